@@ -1,0 +1,15 @@
+import { defineConfig } from "vite";
+import { gzipTwins } from "./bundling/gzip-twins.ts";
+
+export default defineConfig({
+  // Relative URLs follow <base href>, which the server rewrites under a sub-path.
+  base: "./",
+  plugins: [gzipTwins()],
+  build: {
+    // The content security policy allows fonts from this server only, not from data: URLs.
+    assetsInlineLimit: 0,
+    // Vega is large, and is loaded only with the first chart.
+    chunkSizeWarningLimit: 1000,
+    reportCompressedSize: false,
+  },
+});
