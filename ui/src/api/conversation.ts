@@ -1,0 +1,84 @@
+import { apiUrl, get, type Query, request } from "./http";
+import { type PageQuery, pageParameters } from "./paging";
+import type {
+  Call,
+  Chart,
+  Created,
+  Drawing,
+  Form,
+  JsonValue,
+  Page,
+  Preview,
+  Profile,
+  Reaction,
+  Reading,
+  ReadOptions,
+  Snapshot,
+  Started,
+  Tables,
+  Values,
+} from "./types";
+
+/** The empty change lets the server pick a chart for a result. */
+export type ChartChange =
+  { chart: Chart } | { spec: JsonValue } | { words: string } | Record<string, never>;
+export type PinTarget = { dashboard: string } | { title: string };
+export type ConversationApi = ReturnType<typeof conversationApi>;
+export type TableApi = ReturnType<ConversationApi["table"]>;
+
+export function conversationApi(id: string) {
+  const url = (segments: (string | number)[], query?: Query) =>
+    apiUrl(["conversations", id, ...segments], query);
+
+  return {
+    snapshot: () => get<Snapshot>(url([])),
+    eventsUrl: (after: number) => url(["events"], { after }),
+    rename: (title: string) => request("PATCH", url([]), { title }),
+    remove: () => request("DELETE", url([])),
+    exportUrl: (format: "html" | "markdown" | "notebook") => url(["export"], { format }),
+
+    ask: (text: string, key: string, replace?: number) =>
+      request<Started>("POST", url(["turns"]), { text, key, replace }),
+    fetchTable: (name: string, args: Values) =>
+      request<Started>("POST", url(["fetch"]), { function: name, args }),
+    stop: () => request("POST", url(["stop"])),
+    removeFrom: (turn: number) => request("DELETE", url(["turns", turn])),
+    react: (turn: number, reaction: Reaction | null) =>
+      request("PUT", url(["turns", turn, "reaction"]), { reaction }),
+    calls: (turn: number, signal: AbortSignal) =>
+      get<Call[]>(url(["turns", turn, "calls"]), signal),
+
+    settlePrompt: (item: number, values: Values, signal: AbortSignal) =>
+      request<Form>("POST", url(["items", item, "form"]), { values }, signal),
+    answerPrompt: (item: number, values: Values) =>
+      request("POST", url(["items", item, "answer"]), { values }),
+    changeSql: (item: number, sql: string) => request("PUT", url(["items", item, "sql"]), { sql }),
+    drawing: (item: number, signal: AbortSignal) =>
+      get<Drawing>(url(["items", item, "chart"]), signal),
+    changeChart: (item: number, change: ChartChange) =>
+      request("PUT", url(["items", item, "chart"]), change),
+    pin: (item: number, target: PinTarget) =>
+      request<Created>("POST", url(["items", item, "pin"]), target),
+
+    resultPage: (result: string, query: PageQuery, signal: AbortSignal) =>
+      get<Page>(url(["results", result], pageParameters(query)), signal),
+    resultExportUrl: (result: string, format: "csv" | "xlsx" | "parquet") =>
+      url(["results", result, "export"], { format }),
+
+    uploadUrl: (name: string) => url(["uploads"], { name }),
+    readings: () => get<Reading[]>(url(["uploads"])),
+    tables: (signal: AbortSignal) => get<Tables>(url(["tables"]), signal),
+    table: (name: string) => ({
+      rows: (query: PageQuery, signal: AbortSignal) =>
+        get<Page>(url(["tables", name, "rows"], pageParameters(query)), signal),
+      profile: (signal: AbortSignal) => get<Profile>(url(["tables", name, "profile"]), signal),
+      setHidden: (hidden: boolean) => request("PATCH", url(["tables", name]), { hidden }),
+      remove: () => request("DELETE", url(["tables", name])),
+      refresh: () => request<Started>("POST", url(["tables", name, "refresh"])),
+      preview: (options: ReadOptions, signal: AbortSignal) =>
+        request<Preview>("POST", url(["tables", name, "preview"]), { options }, signal),
+      setOptions: (options: ReadOptions) =>
+        request("PUT", url(["tables", name, "options"]), { options }),
+    }),
+  };
+}

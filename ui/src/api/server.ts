@@ -1,0 +1,37 @@
+import { apiUrl, get, request } from "./http";
+import type {
+  Created,
+  DashboardSummary,
+  Entry,
+  Form,
+  Info,
+  Summary,
+  Tables,
+  Values,
+} from "./types";
+
+export type NewEntry = Pick<Entry, "kind" | "name" | "text">;
+
+/** The routes that belong to no one conversation or dashboard. */
+export const server = {
+  info: (signal: AbortSignal) => get<Info>(apiUrl(["info"]), signal),
+  tables: (signal: AbortSignal) => get<Tables>(apiUrl(["tables"]), signal),
+  dashboards: (signal: AbortSignal) => get<DashboardSummary[]>(apiUrl(["dashboards"]), signal),
+  conversations: (search: string, signal: AbortSignal) =>
+    get<Summary[]>(apiUrl(["conversations"], { search: search || undefined }), signal),
+  createConversation: () => request<Created>("POST", apiUrl(["conversations"])),
+
+  functionForm: (name: string, values: Values, conversation: string | null, signal: AbortSignal) =>
+    request<Form>(
+      "POST",
+      apiUrl(["functions", name, "form"]),
+      { values, conversation: conversation ?? undefined },
+      signal,
+    ),
+  clearCache: (name: string) => request("DELETE", apiUrl(["functions", name, "cache"])),
+  clearAllCaches: () => request("DELETE", apiUrl(["cache"])),
+
+  knowledge: (signal: AbortSignal) => get<Entry[]>(apiUrl(["knowledge"]), signal),
+  addKnowledge: (entry: NewEntry) => request<Created>("POST", apiUrl(["knowledge"]), entry),
+  removeKnowledge: (id: string) => request("DELETE", apiUrl(["knowledge", id])),
+};

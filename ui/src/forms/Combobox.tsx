@@ -1,0 +1,127 @@
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
+import type { Choice, JsonValue } from "../api/types";
+import { formatCount, formatValue } from "../lib/format";
+import { Chip } from "../widgets/Chip";
+import type { ControlProps } from "./control";
+import { asList, sameChoice, searchChoices } from "./values";
+
+const MOST_LISTED = 100;
+
+/** A searchable list, after the combobox pattern of the ARIA Authoring Practices. */
+export function Combobox({
+  field,
+  options,
+  value,
+  onChange,
+  attributes,
+}: ControlProps & { options: Choice[] }) {
+  // Null while the list is closed.
+  const [search, setSearch] = useState<string | null>(null);
+  const [active, setActive] = useState(0);
+  const matches = useMemo(
+    () => (search === null ? [] : searchChoices(options, search)),
+    [options, search],
+  );
+  const listed = matches.slice(0, MOST_LISTED);
+  const many = field.shape === "list";
+  const chosen = asList(value);
+  const listId = `${attributes.id}-list`;
+  const activeId = listed[active] && `${listId}-${active}`;
+
+  const labelOf = (item: JsonValue) =>
+    options.find((option) => sameChoice(option.value, item))?.label ?? formatValue(item);
+  const without = (item: JsonValue) => chosen.filter((other) => !sameChoice(other, item));
+  const isChosen = (item: JsonValue) => without(item).length < chosen.length;
+  const current = many ? "" : labelOf(value);
+
+  useLayoutEffect(() => {
+    if (activeId) document.getElementById(activeId)?.scrollIntoView({ block: "nearest" });
+  }, [activeId]);
+
+  function open(text: string) {
+    setSearch(text);
+    setActive(0);
+  }
+
+  function choose({ value: item }: Choice) {
+    if (many) onChange(isChosen(item) ? without(item) : [...chosen, item]);
+    else onChange(item);
+    setSearch(null);
+  }
+
+  function onKeyDown(event: KeyboardEvent) {
+    const option = listed[active];
+    if (event.key === "ArrowDown" && search === null) open("");
+    else if (event.key === "ArrowDown") setActive(Math.min(active + 1, listed.length - 1));
+    else if (event.key === "ArrowUp") setActive(Math.max(active - 1, 0));
+    else if (event.key === "Escape" && search !== null) setSearch(null);
+    else if (event.key === "Enter" && search !== null) option && choose(option);
+    else return;
+    event.preventDefault();
+  }
+
+  return (
+    <div class="combobox">
+      <input
+        {...attributes}
+        type="text"
+        role="combobox"
+        autocomplete="off"
+        aria-autocomplete="list"
+        aria-expanded={listed.length > 0}
+        aria-controls={listId}
+        aria-activedescendant={activeId}
+        placeholder={current || `Search ${formatCount(options.length)} options`}
+        value={search ?? current}
+        onFocus={(event) => event.currentTarget.select()}
+        onClick={() => search === null && open("")}
+        onInput={(event) => open(event.currentTarget.value)}
+        onBlur={() => setSearch(null)}
+        onKeyDown={onKeyDown}
+      />
+      <div class="combobox-popup" hidden={search === null}>
+        <div
+          role="listbox"
+          id={listId}
+          aria-label={`${field.label} options`}
+          aria-multiselectable={many}
+          onMouseDown={(event) => event.preventDefault()}
+        >
+          {listed.map((option, index) => (
+            // biome-ignore lint/a11y/useKeyWithClickEvents: the input keeps the focus and takes the keys
+            <div
+              key={index}
+              role="option"
+              tabIndex={-1}
+              id={`${listId}-${index}`}
+              class={index === active ? "active" : undefined}
+              aria-selected={isChosen(option.value)}
+              onClick={() => choose(option)}
+            >
+              {option.label}
+              {!option.label.includes(formatValue(option.value)) && (
+                <code> {formatValue(option.value)}</code>
+              )}
+            </div>
+          ))}
+        </div>
+        <p class="hint" role="status">
+          {matches.length === 0 && "Nothing matches."}
+          {matches.length > listed.length &&
+            `${formatCount(matches.length - listed.length)} more. Type to narrow the list.`}
+        </p>
+      </div>
+      {(many || !field.required) && chosen.length > 0 && (
+        <ul class="chips" aria-label={`Chosen for ${field.label}`}>
+          {chosen.map((item) => (
+            <Chip
+              key={formatValue(item)}
+              text={labelOf(item)}
+              onRemove={() => onChange(many ? without(item) : null)}
+            />
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}

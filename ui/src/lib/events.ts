@@ -1,0 +1,17 @@
+/** A form's submit handler that stays on the page. */
+export function submitting(handle: () => unknown) {
+  return (event: Event) => {
+    event.preventDefault();
+    handle();
+  };
+}
+
+/** Enter alone: Shift+Enter is a new line, and an input method uses Enter to pick a word. */
+export function isSendKey(event: KeyboardEvent): boolean {
+  return event.key === "Enter" && !event.shiftKey && !event.isComposing;
+}
+
+/** A ref for a field that appears because a person asked for it. */
+export function focusOnMount(element: HTMLElement | null): void {
+  element?.focus();
+}
