@@ -1,0 +1,63 @@
+import { useComputed } from "@preact/signals";
+import { Database, Download, Eraser } from "lucide-preact";
+import { PageHeader } from "../app/PageHeader";
+import { sourcesPanel } from "../app/panels";
+import { useWorkspace } from "../app/workspace";
+import { confirmFirst } from "../widgets/Confirmation";
+import { Menu } from "../widgets/Menu";
+import { useChat } from "./chat";
+
+export function ChatHeader() {
+  const chat = useChat();
+  const summary = useWorkspace().conversations.data?.find(({ id }) => id === chat.id.value);
+  const hasTurns = useComputed(() => chat.feed.value.length > 0).value;
+
+  function clear() {
+    confirmFirst({
+      title: "Clear this conversation?",
+      text: "Every question and answer in it will be removed.",
+      verb: "Clear",
+      action: () => chat.api.removeFrom(0),
+    });
+  }
+
+  return (
+    <PageHeader title={summary?.title || "New chat"}>
+      {hasTurns && (
+        <>
+          <Menu icon={Download} label="Export" showLabel>
+            <a download href={chat.api.exportUrl("html")}>
+              HTML report
+            </a>
+            <a download href={chat.api.exportUrl("markdown")}>
+              Markdown
+            </a>
+            <a download href={chat.api.exportUrl("notebook")}>
+              Jupyter notebook
+            </a>
+          </Menu>
+          <button
+            type="button"
+            class="button quiet"
+            aria-label="Clear"
+            disabled={chat.busy.value}
+            onClick={clear}
+          >
+            <Eraser />
+            <span class="wide-only">Clear</span>
+          </button>
+        </>
+      )}
+      <button
+        type="button"
+        class="button quiet"
+        aria-label="Sources"
+        aria-expanded={sourcesPanel.open.value}
+        onClick={sourcesPanel.toggle}
+      >
+        <Database />
+        <span class="wide-only">Sources</span>
+      </button>
+    </PageHeader>
+  );
+}

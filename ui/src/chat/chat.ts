@@ -1,0 +1,153 @@
+import { batch, computed, signal } from "@preact/signals";
+import { createContext } from "preact";
+import { useContext } from "preact/hooks";
+import { type ConversationApi, conversationApi } from "../api/conversation";
+import { hasStatus, UNREACHABLE } from "../api/http";
+import { server } from "../api/server";
+import type { Event, Snapshot, TableInfo } from "../api/types";
+import { applyEvent, type Feed } from "../feed/feed";
+import { Uploads } from "../sources/uploads";
+import { forgetDraft, loadDraft, saveDraft } from "./draft";
+import { type Connection, followConversation } from "./stream";
+
+export interface ChatObserver {
+  created(id: string): void;
+  /** The conversation's title or its place in the list may have changed. */
+  listingChanged(): void;
+}
+
+/** `crypto.randomUUID` exists only over HTTPS. */
+function randomKey(): string {
+  return crypto.getRandomValues(new Uint32Array(4)).join("-");
+}
+
+/** The state of the open conversation. It is created on the server only when first needed. */
+export class Chat {
+  readonly id = signal<string | null>(null);
+  readonly feed = signal<Feed>([]);
+  readonly loaded = signal(false);
+  readonly connection = signal<Connection>("connecting");
+  readonly draft = signal("");
+  readonly tables = signal<TableInfo[]>([]);
+  /** Goes up whenever the tables need loading again. */
+  readonly tablesVersion = signal(0);
+  /** A question on its way, shown until a turn later than `after` arrives. */
+  readonly sending = signal<{ text: string; after: number } | null>(null);
+  readonly running = computed(() => this.feed.value.at(-1)?.status === "running");
+  readonly busy = computed(() => this.running.value || this.sending.value !== null);
+  readonly uploads = new Uploads(() => this.ensure());
+
+  private readonly observer: ChatObserver;
+  private creating: Promise<ConversationApi> | null = null;
+  private unanswered: { text: string; replace?: number; key: string } | null = null;
+  private unfollow = () => {};
+  private closed = false;
+
+  constructor(id: string | null, observer: ChatObserver) {
+    this.observer = observer;
+    this.id.value = id;
+    this.loaded.value = id === null;
+    this.draft.value = loadDraft(id);
+  }
+
+  /** For anything in the feed, where the conversation is sure to exist. */
+  get api(): ConversationApi {
+    const id = this.id.peek();
+    if (id === null) throw new Error("The conversation has not been created.");
+    return conversationApi(id);
+  }
+
+  open(): void {
+    if (this.id.peek() === null) return;
+    this.unfollow = followConversation(this.api, {
+      snapshot: (snapshot) => this.restore(snapshot),
+      event: (event) => this.receive(event),
+      connection: (state) => {
+        this.connection.value = state;
+      },
+    });
+  }
+
+  /** Uploads go on: their tables are there when the person comes back. */
+  close(): void {
+    this.closed = true;
+    this.unfollow();
+  }
+
+  async ensure(): Promise<ConversationApi> {
+    if (this.id.peek() !== null) return this.api;
+    this.creating ??= this.create().finally(() => {
+      this.creating = null;
+    });
+    return this.creating;
+  }
+
+  setDraft(text: string): void {
+    this.draft.value = text;
+    saveDraft(this.id.peek(), text);
+  }
+
+  /** Asks a question; with `replace`, in place of that turn and all later ones. */
+  async ask(text: string, replace?: number): Promise<void> {
+    // If the reply to the same question was lost, its key keeps it from being asked twice.
+    const earlier = this.unanswered;
+    const key = earlier?.text === text && earlier.replace === replace ? earlier.key : randomKey();
+    const retrying = key === earlier?.key;
+    this.unanswered = null;
+    this.sending.value = { text, after: this.feed.peek().at(-1)?.number ?? -1 };
+    try {
+      const { turn } = await (await this.ensure()).ask(text, key, replace);
+      if (retrying && this.feed.peek().some(({ number }) => number === turn)) {
+        this.sending.value = null;
+      }
+    } catch (error) {
+      this.sending.value = null;
+      if (hasStatus(error, UNREACHABLE)) this.unanswered = { text, replace, key };
+      throw error;
+    }
+  }
+
+  private async create(): Promise<ConversationApi> {
+    const { id } = await server.createConversation();
+    this.id.value = id;
+    if (!this.closed) {
+      forgetDraft(null);
+      saveDraft(id, this.draft.peek());
+      this.observer.created(id);
+      this.open();
+    }
+    return this.api;
+  }
+
+  private restore({ events }: Snapshot): void {
+    batch(() => {
+      this.show(events.reduce(applyEvent, []));
+      // Events were missed, unless this is the first load of a conversation that existed.
+      if (this.loaded.peek()) this.tablesVersion.value += 1;
+      this.loaded.value = true;
+    });
+    this.observer.listingChanged();
+  }
+
+  private receive(event: Event): void {
+    this.show(applyEvent(this.feed.peek(), event));
+    if (event.type === "tables_changed") this.tablesVersion.value += 1;
+    if (event.type !== "item" && event.type !== "append") this.observer.listingChanged();
+  }
+
+  private show(feed: Feed): void {
+    const sending = this.sending.peek();
+    batch(() => {
+      this.feed.value = feed;
+      if (sending && (feed.at(-1)?.number ?? -1) > sending.after) this.sending.value = null;
+    });
+  }
+}
+
+export const ChatContext = createContext<Chat | null>(null);
+
+export function useChat(): Chat {
+  const chat = useContext(ChatContext);
+  if (!chat) throw new Error("No chat is open.");
+  return chat;
+}

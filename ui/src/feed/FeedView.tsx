@@ -1,0 +1,88 @@
+import { ArrowDown } from "lucide-preact";
+import type { ComponentChildren } from "preact";
+import { useEffect, useLayoutEffect, useMemo, useRef } from "preact/hooks";
+import { useWorkspace } from "../app/workspace";
+import { useChat } from "../chat/chat";
+import { Markdown } from "../markdown/Markdown";
+import { announce } from "../widgets/notifications";
+import { Earlier, useTail } from "./Earlier";
+import type { Turn } from "./feed";
+import { describeOutcome } from "./outcome";
+import { Placeholder } from "./Placeholder";
+import { SpeakerBlock } from "./SpeakerBlock";
+import { TurnView } from "./TurnView";
+import { useFollow } from "./use-follow";
+
+const TURNS_AT_ONCE = 20;
+const RECENT_TURNS = 3;
+
+export function FeedView({ empty }: { empty: ComponentChildren }) {
+  const chat = useChat();
+  const { help } = useWorkspace().info;
+  const feed = chat.feed.value;
+  const sending = chat.sending.value;
+  const tail = useTail(feed.length, TURNS_AT_ONCE);
+  const { scroller, away, jumpToEnd } = useFollow(chat.busy.value);
+  useAnnouncedOutcome(feed.at(-1));
+
+  const latestTurn = feed.at(-1)?.number;
+  useLayoutEffect(() => {
+    if (sending || latestTurn !== undefined) jumpToEnd();
+  }, [sending, latestTurn, jumpToEnd]);
+
+  return (
+    <div class="feed-frame">
+      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: so that a keyboard can scroll it */}
+      <section ref={scroller} class="feed" aria-label="Conversation" tabIndex={0}>
+        <div class="feed-content">
+          {help && tail.start === 0 && (
+            <SpeakerBlock speaker={{ name: "Help", avatar: null }}>
+              <Markdown text={help} />
+            </SpeakerBlock>
+          )}
+          {feed.length === 0 && !sending && empty}
+          <Earlier {...tail} />
+          {feed.slice(tail.start).map((turn, index, shown) => (
+            <RestingTurn
+              key={turn.number}
+              turn={turn}
+              age={Math.min(shown.length - 1 - index, RECENT_TURNS)}
+            />
+          ))}
+          {sending && (
+            <div class="turn">
+              <p class="question-text" dir="auto">
+                {sending.text}
+              </p>
+              <Placeholder />
+            </div>
+          )}
+        </div>
+      </section>
+      {away && (
+        <button type="button" class="button jump" onClick={jumpToEnd}>
+          <ArrowDown />
+          Jump to latest
+        </button>
+      )}
+    </div>
+  );
+}
+
+/** Renders a turn again only when that turn changed, not at each token of the latest one. */
+function RestingTurn({ turn, age }: { turn: Turn; age: number }) {
+  return useMemo(
+    () => <TurnView turn={turn} last={age === 0} recent={age < RECENT_TURNS} />,
+    [turn, age],
+  );
+}
+
+/** Reads out an answer once, when it is complete, and not token by token. */
+function useAnnouncedOutcome(turn: Turn | undefined) {
+  const known = useRef(turn?.status === "running" ? -1 : (turn?.number ?? -1));
+  useEffect(() => {
+    if (!turn || turn.status === "running" || turn.number <= known.current) return;
+    known.current = turn.number;
+    announce(describeOutcome(turn));
+  }, [turn]);
+}

@@ -1,0 +1,8 @@
+export function Placeholder() {
+  return (
+    <p class="placeholder">
+      <span class="pulse" />
+      Working…
+    </p>
+  );
+}

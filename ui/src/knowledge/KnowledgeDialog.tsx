@@ -1,0 +1,89 @@
+import { Pencil, Trash2 } from "lucide-preact";
+import { useState } from "preact/hooks";
+import { server } from "../api/server";
+import type { Entry } from "../api/types";
+import { SqlText } from "../editor/SqlText";
+import { useAction } from "../lib/use-action";
+import { useLoad } from "../lib/use-load";
+import { Markdown } from "../markdown/Markdown";
+import { Dialog } from "../widgets/Dialog";
+import { IconButton } from "../widgets/IconButton";
+import { Failure, Loading } from "../widgets/Notice";
+import { EntryForm } from "./EntryForm";
+import { KIND_ORDER, KINDS } from "./kinds";
+
+export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
+  const { data, error, loading, reload } = useLoad("knowledge", server.knowledge);
+  const [editing, setEditing] = useState<Entry>();
+  const { problem, run } = useAction();
+
+  function onSaved() {
+    setEditing(undefined);
+    reload();
+  }
+
+  return (
+    <Dialog title="Knowledge" variant="wide" onClose={onClose}>
+      <p class="hint">
+        Tell the model what your data means. It is given the entries that bear on each question. A
+        thumbs-up on an answer saves its question and SQL here as an example.
+      </p>
+      <div class="knowledge">
+        <EntryForm key={editing?.id} editing={editing} onDone={onSaved} />
+        <div class="stack">
+          <Failure message={error} retry={reload} />
+          <Failure message={problem?.error} />
+          {!data && loading && <Loading />}
+          {data?.length === 0 && <p class="hint">Nothing has been added yet.</p>}
+          {KIND_ORDER.map((kind) => {
+            const entries = data?.filter((entry) => entry.kind === kind) ?? [];
+            if (entries.length === 0) return null;
+            return (
+              <section key={kind} class="stack">
+                <h3 class="eyebrow">{KINDS[kind].plural}</h3>
+                <ul class="stack" aria-label={KINDS[kind].plural}>
+                  {entries.map((entry) => (
+                    <EntryView
+                      key={entry.id}
+                      entry={entry}
+                      onEdit={() => setEditing(entry)}
+                      onDelete={() => run(() => server.removeKnowledge(entry.id).then(reload))}
+                    />
+                  ))}
+                </ul>
+              </section>
+            );
+          })}
+        </div>
+      </div>
+    </Dialog>
+  );
+}
+
+function EntryView({
+  entry,
+  onEdit,
+  onDelete,
+}: {
+  entry: Entry;
+  onEdit: () => void;
+  onDelete: () => void;
+}) {
+  const { kind, name, text } = entry;
+  return (
+    <li class="card padded">
+      <div class="spread">
+        <strong>{name}</strong>
+        {entry.from_spec ? (
+          <span class="badge">From the spec</span>
+        ) : (
+          <div class="tools">
+            <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
+            <IconButton icon={Trash2} label={`Delete ${name}`} onClick={onDelete} />
+          </div>
+        )}
+      </div>
+      {kind === "example" || kind === "metric" ? <SqlText sql={text} /> : <Markdown text={text} />}
+    </li>
+  );
+}

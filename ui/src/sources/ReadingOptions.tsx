@@ -1,0 +1,76 @@
+import { useState } from "preact/hooks";
+import type { TableApi } from "../api/conversation";
+import type { Kind, ReadOptions, TableInfo } from "../api/types";
+import { submitting } from "../lib/events";
+import { useAction } from "../lib/use-action";
+import { useDebounced } from "../lib/use-debounced";
+import { useLoad } from "../lib/use-load";
+import { RowGrid } from "../results/RowGrid";
+import { Disclosure } from "../widgets/Disclosure";
+import { Failure, Loading } from "../widgets/Notice";
+import { Select } from "../widgets/Select";
+import { Notes } from "./Notes";
+import { ReadingFields } from "./ReadingFields";
+
+const KINDS: Kind[] = ["text", "integer", "number", "decimal", "boolean", "date", "timestamp"];
+
+interface Props {
+  table: TableInfo;
+  api: TableApi;
+  onApplied: () => void;
+}
+
+/** Overrides what the reader decided about a file, with a preview of the outcome. */
+export function ReadingOptions({ table, api, onApplied }: Props) {
+  const [options, setOptions] = useState<ReadOptions>(table.options ?? {});
+  const settled = useDebounced(options);
+  const preview = useLoad(JSON.stringify(settled), (signal) => api.preview(settled, signal));
+  const { busy, problem, run } = useAction();
+  const change = (part: ReadOptions) => setOptions({ ...options, ...part });
+  const columns = preview.data?.page.columns ?? table.columns;
+  // A type set for a column that other options have since renamed must stay within reach.
+  const names = new Set([...columns.map(({ name }) => name), ...Object.keys(options.types ?? {})]);
+
+  function setType(column: string, kind: Kind | null) {
+    const { [column]: _old, ...others } = options.types ?? {};
+    change({ types: kind ? { ...others, [column]: kind } : others });
+  }
+
+  return (
+    <form
+      class="stack"
+      onSubmit={submitting(() => run(() => api.setOptions(options).then(onApplied)))}
+    >
+      <ReadingFields options={options} change={change} />
+      <Disclosure summary="Column types">
+        <div class="field-grid">
+          {[...names].map((name) => (
+            <Select
+              key={name}
+              label={name}
+              value={options.types?.[name]}
+              options={KINDS.map((kind) => [kind, kind])}
+              none="Automatic"
+              onChange={(kind) => setType(name, kind)}
+            />
+          ))}
+        </div>
+      </Disclosure>
+      <Failure message={problem?.error ?? preview.error} />
+      {!preview.data && preview.loading && <Loading />}
+      {preview.data && !preview.error && (
+        <div class="stack" aria-busy={preview.loading}>
+          <div class="card preview">
+            <RowGrid label="Preview" page={preview.data.page} />
+          </div>
+          <Notes notes={preview.data.notes} />
+        </div>
+      )}
+      <div class="button-row end">
+        <button type="submit" class="button primary" disabled={busy}>
+          {busy ? "Reading…" : "Apply"}
+        </button>
+      </div>
+    </form>
+  );
+}

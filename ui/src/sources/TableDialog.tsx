@@ -1,0 +1,27 @@
+import { useState } from "preact/hooks";
+import type { TableInfo } from "../api/types";
+import { useChat } from "../chat/chat";
+import { PagedTable } from "../results/PagedTable";
+import { Dialog } from "../widgets/Dialog";
+import { Tabs } from "../widgets/Tabs";
+import { ProfileView } from "./ProfileView";
+import { ReadingOptions } from "./ReadingOptions";
+
+export function TableDialog({ table, onClose }: { table: TableInfo; onClose: () => void }) {
+  const api = useChat().api.table(table.name);
+  const [tab, setTab] = useState(0);
+  const titles = ["Rows", "Profile", ...(table.options ? ["Reading options"] : [])];
+  return (
+    <Dialog title={table.name} variant="wide" onClose={onClose}>
+      <Tabs label="Views of the table" titles={titles} selected={tab} onSelect={setTab}>
+        {tab === 0 && (
+          <div class="card">
+            <PagedTable label={table.name} load={api.rows} />
+          </div>
+        )}
+        {tab === 1 && <ProfileView api={api} />}
+        {tab === 2 && <ReadingOptions table={table} api={api} onApplied={onClose} />}
+      </Tabs>
+    </Dialog>
+  );
+}

@@ -1,0 +1,93 @@
+import { CloudUpload, X } from "lucide-preact";
+import { useRef } from "preact/hooks";
+import { useWorkspace } from "../app/workspace";
+import { useChat } from "../chat/chat";
+import { formatBytes } from "../lib/format";
+import { IconButton } from "../widgets/IconButton";
+import { Failure } from "../widgets/Notice";
+import { pickedFiles } from "./files";
+import type { Upload } from "./uploads";
+
+const PHASES = { waiting: "Waiting", sending: "Uploading", reading: "Reading" };
+
+export function UploadArea() {
+  const { uploads } = useChat();
+  const { info } = useWorkspace();
+  const files = useRef<HTMLInputElement>(null);
+  const folder = useRef<HTMLInputElement>(null);
+
+  function onPicked({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
+    uploads.add(pickedFiles(input.files), info);
+    // Otherwise picking the same file again would not count as a change.
+    input.value = "";
+  }
+
+  return (
+    <div class="stack">
+      <div class="upload-area">
+        <CloudUpload />
+        <p>
+          Drop or choose{" "}
+          <button
+            type="button"
+            class="link-button"
+            aria-label="Choose files"
+            onClick={() => files.current?.click()}
+          >
+            files
+          </button>{" "}
+          or{" "}
+          <button
+            type="button"
+            class="link-button"
+            aria-label="Choose a folder"
+            onClick={() => folder.current?.click()}
+          >
+            a folder
+          </button>
+        </p>
+        <p class="hint" title={info.accept.join(" ")}>
+          CSV, Excel, JSON, Parquet… up to {formatBytes(info.upload_limit)}
+        </p>
+        <input
+          ref={files}
+          hidden
+          type="file"
+          multiple
+          accept={info.accept.join(",")}
+          onChange={onPicked}
+        />
+        <input ref={folder} hidden type="file" {...{ webkitdirectory: true }} onChange={onPicked} />
+      </div>
+      {uploads.list.value.length > 0 && (
+        <ul class="stack" aria-label="Uploads">
+          {uploads.list.value.map((upload) => (
+            <UploadRow key={upload.id} upload={upload} onRemove={() => uploads.remove(upload)} />
+          ))}
+        </ul>
+      )}
+    </div>
+  );
+}
+
+function UploadRow({ upload, onRemove }: { upload: Upload; onRemove: () => void }) {
+  const { name, phase, fraction, error } = upload;
+  return (
+    <li class="upload">
+      <div class="upload-title">
+        <span class="truncate">{name}</span>
+        {!error && (
+          <span class="hint">
+            {PHASES[phase]} {Math.round(fraction * 100)}%
+          </span>
+        )}
+        <IconButton icon={X} label={`${error ? "Dismiss" : "Cancel"} ${name}`} onClick={onRemove} />
+      </div>
+      {error ? (
+        <Failure message={error} />
+      ) : (
+        <progress aria-label={`${PHASES[phase]} ${name}`} value={fraction} />
+      )}
+    </li>
+  );
+}
