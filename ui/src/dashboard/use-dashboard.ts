@@ -1,0 +1,82 @@
+import { useEffect, useMemo, useState } from "preact/hooks";
+import { type DashboardApi, dashboardApi } from "../api/dashboard";
+import type { DashboardState, JsonValue, Values } from "../api/types";
+import { replaceAddress } from "../app/navigation";
+import { dashboardPath } from "../app/route";
+import { sameJson } from "../lib/json";
+import { TYPING_PAUSE_MS } from "../lib/use-debounced";
+import { useLoad } from "../lib/use-load";
+import { searchFromState, stateFromSearch } from "./url-state";
+
+const WATCH_MS = 2000;
+
+export interface Dashboard extends DashboardState {
+  api: DashboardApi;
+  /** The state that `board` was computed for. */
+  state: Values;
+  /** The state as the visitor has set it, which may be ahead of `state`. */
+  draft: Values;
+  /** Whether the draft has yet to be applied. */
+  dirty: boolean;
+  /** An undefined value removes the key. */
+  change(key: string, value: JsonValue | undefined): void;
+  apply(): void;
+  reset(): void;
+  reload(): void;
+}
+
+function refreshInterval({ board, watched }: DashboardState): number {
+  const intervals = board.sections.map(({ refresh_ms }) => refresh_ms ?? Infinity);
+  return Math.min(watched ? WATCH_MS : Infinity, ...intervals);
+}
+
+/** Loads a dashboard, keeps it fresh, and keeps the visitor's state in the URL. */
+export function useDashboard(id: string) {
+  const api = useMemo(() => dashboardApi(id), [id]);
+  const [draft, setDraft] = useState(() => stateFromSearch(location.search));
+  const [applied, setApplied] = useState(draft);
+  const search = searchFromState(applied);
+  const { data, error, loading, reload } = useLoad(search, async (signal) => ({
+    ...(await api.load(applied, signal)),
+    state: applied,
+  }));
+
+  const manual = data?.board.manual ?? false;
+  useEffect(() => {
+    if (manual) return;
+    const timer = setTimeout(() => setApplied(draft), TYPING_PAUSE_MS);
+    return () => clearTimeout(timer);
+  }, [draft, manual]);
+
+  useEffect(() => {
+    if (search !== location.search) replaceAddress(dashboardPath(id) + search + location.hash);
+  }, [id, search]);
+
+  // Timed from the last reply, so that a slow source is not asked again before it has answered.
+  const interval = data ? refreshInterval(data) : Infinity;
+  useEffect(() => {
+    if (loading || interval === Infinity) return;
+    const timer = setTimeout(reload, interval);
+    return () => clearTimeout(timer);
+  }, [loading, interval, reload]);
+
+  function reset() {
+    setDraft({});
+    setApplied({});
+  }
+
+  const dashboard: Dashboard | undefined = data && {
+    ...data,
+    api,
+    draft,
+    dirty: !sameJson(draft, applied),
+    change: (key, value) =>
+      setDraft(({ [key]: _old, ...others }) =>
+        value === undefined ? others : { ...others, [key]: value },
+      ),
+    apply: () => setApplied(draft),
+    reset,
+    reload,
+  };
+  return { dashboard, error, loading, reload, reset: search ? reset : undefined };
+}
