@@ -5,7 +5,7 @@ import type { Column, JsonValue, Problem } from "../api/types";
 import { useChat } from "../chat/chat";
 import { CodeEditor } from "../editor/CodeEditor";
 import type { ItemOf } from "../feed/feed";
-import { submitting } from "../lib/events";
+import { revealOnMount, submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { useLoad } from "../lib/use-load";
 import { Failure } from "../widgets/Notice";
@@ -31,7 +31,7 @@ export function ChartEditor({ id, item, spec, columns }: Props) {
   const json = JSON.stringify(item.custom ?? withoutData(spec), null, 2);
 
   return (
-    <div class="editor-pane stack">
+    <div ref={revealOnMount} class="editor-pane stack">
       <Tabs
         label="Ways to edit the chart"
         titles={["Controls", "In words", "Vega-Lite JSON"]}

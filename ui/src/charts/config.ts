@@ -59,12 +59,13 @@ export function chartConfig(theme: Theme): Config {
   return {
     background: surface,
     font: FONT,
-    view: { stroke: null, continuousHeight: 240 },
+    view: { stroke: null, continuousHeight: 200 },
     mark: { color: series[0] },
     bar: { cornerRadiusEnd: 2 },
     text: { color: text },
     rule: { color: muted },
-    scale: { barBandPaddingInner: 0.25 },
+    scale: { barBandPaddingInner: 0.35 },
+    selection: { interval: { mark: { fill: muted, fillOpacity: 0.15, stroke: muted } } },
     range: { category: series, ramp, heatmap: ramp },
     axis: {
       ...guide,

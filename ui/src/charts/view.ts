@@ -1,4 +1,4 @@
-import { type Loader, parse, type TooltipHandler, View } from "vega";
+import { type Loader, type Mark, parse, type TooltipHandler, View } from "vega";
 import { expressionInterpreter } from "vega-interpreter";
 import { compile, type TopLevelSpec } from "vega-lite";
 import type { JsonValue } from "../api/types";
@@ -16,11 +16,20 @@ interface Options {
   tooltip?: TooltipHandler;
 }
 
+/** A selection's rectangle says nothing to a screen reader, yet would be met as a nameless image. */
+function hideBrushes(marks: Mark[] = []): void {
+  for (const mark of marks) {
+    if (mark.type === "group") hideBrushes(mark.marks);
+    else if (/_brush(_bg)?$/.test(mark.name ?? "")) mark.aria = false;
+  }
+}
+
 /** Compiles a Vega-Lite spec into a view, which draws when it is run. */
 export function createView(container: HTMLElement, spec: JsonValue, options: Options): View {
   // Vega writes into the rows that it is given.
   const copy = structuredClone(spec) as unknown as TopLevelSpec;
   const compiled = compile(copy, { config: chartConfig(options.theme) }).spec;
+  hideBrushes(compiled.marks);
   // Expressions are interpreted, as the content security policy forbids generated code.
   return new View(parse(compiled, undefined, { ast: true }), {
     container,

@@ -33,7 +33,8 @@ export function ChatPage({ id }: { id: string | null }) {
 }
 
 function OpenChat({ chat }: { chat: Chat }) {
-  const tables = useLoad(String(chat.tablesVersion.value), (signal) =>
+  // Loaded after the feed, so that no change can fall between the two.
+  const tables = useLoad(chat.loaded.value ? String(chat.tablesVersion.value) : null, (signal) =>
     chat.id.peek() === null ? server.tables(signal) : chat.api.tables(signal),
   );
   useEffect(() => {

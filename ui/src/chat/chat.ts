@@ -122,8 +122,7 @@ export class Chat {
   private restore({ events }: Snapshot): void {
     batch(() => {
       this.show(events.reduce(applyEvent, []));
-      // Events were missed, unless this is the first load of a conversation that existed.
-      if (this.loaded.peek()) this.tablesVersion.value += 1;
+      this.tablesVersion.value += 1;
       this.loaded.value = true;
     });
     this.observer.listingChanged();

@@ -30,10 +30,27 @@ export function FeedView({ empty }: { empty: ComponentChildren }) {
     if (sending || latestTurn !== undefined) jumpToEnd();
   }, [sending, latestTurn, jumpToEnd]);
 
+  // Undo, Rerun and Submit vanish when used, which would send a keyboard to the top of the page.
+  const focused = useRef<EventTarget | null>(null);
+  useLayoutEffect(() => {
+    const vanished = focused.current instanceof Node && !focused.current.isConnected;
+    if (vanished && document.activeElement === document.body) {
+      scroller.current?.focus({ preventScroll: true });
+    }
+  });
+
   return (
     <div class="feed-frame">
-      {/* biome-ignore lint/a11y/noNoninteractiveTabindex: so that a keyboard can scroll it */}
-      <section ref={scroller} class="feed" aria-label="Conversation" tabIndex={0}>
+      <section
+        ref={scroller}
+        class="feed"
+        aria-label="Conversation"
+        onFocusIn={({ target }) => {
+          focused.current = target;
+        }}
+        // biome-ignore lint/a11y/noNoninteractiveTabindex: so that a keyboard can scroll it
+        tabIndex={0}
+      >
         <div class="feed-content">
           {help && tail.start === 0 && (
             <SpeakerBlock speaker={{ name: "Help", avatar: null }}>

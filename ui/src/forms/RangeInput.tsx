@@ -37,6 +37,11 @@ export function RangeInput({ field, value, onChange }: ControlProps) {
         onChange={(to) => set(low, to)}
         attributes={{ "aria-label": `${label} to`, placeholder: formatValue(maximum) || "To" }}
       />
+      {field.type === "date" && minimum !== null && maximum !== null && (
+        <p class="hint">
+          {formatValue(minimum).slice(0, 10)} to {formatValue(maximum).slice(0, 10)}
+        </p>
+      )}
     </div>
   );
 }

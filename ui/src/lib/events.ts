@@ -11,6 +11,11 @@ export function isSendKey(event: KeyboardEvent): boolean {
   return event.key === "Enter" && !event.shiftKey && !event.isComposing;
 }
 
+/** A ref for a pane that may open below the edge of the view. */
+export function revealOnMount(element: HTMLElement | null): void {
+  element?.scrollIntoView({ block: "nearest" });
+}
+
 /** A ref for a field that appears because a person asked for it. */
 export function focusOnMount(element: HTMLElement | null): void {
   element?.focus();
