@@ -1,0 +1,83 @@
+use super::*;
+use crate::Catalog;
+use serde_json::json;
+
+async fn rows(sql: &str) -> (Engine, Data) {
+    let engine = Engine::scratch().0;
+    let data = engine.query(&Catalog::default(), sql).await.unwrap().data;
+    (engine, data)
+}
+
+async fn draw(sql: &str, chart: Value) -> Result<Drawing> {
+    let (engine, data) = rows(sql).await;
+    engine.draw(&data, &serde_json::from_value(chart).unwrap()).await
+}
+
+const MANY: &str = "SELECT n, n % 7 AS v, 'k' || (n % 100) AS k, 'g' || (n % 2) AS g FROM generate_series(1, 20000) n";
+
+#[tokio::test]
+async fn a_large_result_is_reduced_and_says_so() {
+    for (chart, points, note) in [
+        (json!({"mark": "scatter", "x": "n", "y": "v"}), 5000, "sample of 5,000 of the 20,000 rows"),
+        (json!({"mark": "line", "x": "n", "y": "v"}), 1000, "average"),
+        (json!({"mark": "bar", "x": "k", "y": "v"}), 60, "60 largest of the 100"),
+        (json!({"mark": "arc", "x": "g", "y": "v"}), 2, "sum"),
+        (json!({"mark": "box", "x": "g", "y": "v"}), 2, "whiskers"),
+        (json!({"mark": "heatmap", "x": "g", "y": "v", "color": "n"}), 14, "average"),
+        (json!({"mark": "histogram", "x": "v"}), 7, "All 20,000 rows"),
+    ] {
+        let drawing = draw(MANY, chart.clone()).await.unwrap();
+        assert_eq!(drawing.spec["data"]["values"].as_array().unwrap().len(), points, "{chart}");
+        assert!(drawing.note.unwrap().contains(note), "{chart}");
+    }
+    let bins = draw(MANY, json!({"mark": "histogram", "x": "n"})).await.unwrap().spec;
+    assert_eq!(
+        bins["data"]["values"].as_array().unwrap().iter().map(|bin| bin["Row count"].as_i64().unwrap()).sum::<i64>(),
+        20000
+    );
+}
+
+#[tokio::test]
+async fn names_years_and_times_are_safe_for_vega() {
+    let sql = "SELECT 2022 AS year, TIMESTAMP '2024-01-01 00:00:00' AS at, 0 AS \"a.b[0]\"";
+    let line = draw(sql, json!({"mark": "line", "x": "YEAR", "y": "a.b[0]", "log_y": true})).await.unwrap();
+    assert_eq!(line.spec["encoding"]["y"]["field"], "a\\.b\\[0\\]");
+    assert_eq!(line.spec["encoding"]["x"]["axis"]["format"], "d");
+    assert!(line.note.unwrap().contains("not logarithmic"));
+    let timed = draw(sql, json!({"mark": "line", "x": "at", "y": "year"})).await.unwrap().spec;
+    assert_eq!(
+        (&timed["encoding"]["x"]["scale"]["type"], &timed["data"]["values"][0]["at"]),
+        (&json!("utc"), &json!("2024-01-01T00:00:00Z"))
+    );
+    assert!(
+        draw(sql, json!({"mark": "bar", "x": "yaer"})).await.unwrap_err().message.contains("Did you mean \"year\"")
+    );
+}
+
+#[tokio::test]
+async fn any_result_gets_a_chart() {
+    for (columns, mark) in [
+        ("'k' || n AS k, n * 1.5 AS v", Mark::Bar),
+        ("DATE '2024-01-01' + CAST(n AS INT) AS d, n AS v", Mark::Line),
+        ("n * 1.5 AS a, n * 2.5 AS b", Mark::Scatter),
+        ("n * 1.5 AS a", Mark::Histogram),
+        ("'k' || (n % 2) AS k, n * 1.5 AS v", Mark::Box),
+        ("'k' AS k, 'j' AS k", Mark::Bar),
+    ] {
+        let (engine, data) = rows(&format!("SELECT {columns} FROM generate_series(1, 9) n")).await;
+        let chart = Chart::choose(&data, None);
+        assert_eq!(chart.mark, mark, "{columns}");
+        assert!(!engine.draw(&data, &chart).await.unwrap().spec["data"]["values"].as_array().unwrap().is_empty());
+    }
+}
+
+#[tokio::test]
+async fn a_persons_spec_loads_nothing() {
+    let (engine, data) = rows("SELECT 1 AS a").await;
+    let spec = json!({"usermeta": {}, "layer": [{"data": {"url": "x"}, "mark": "bar", "encoding": {"href": {"field": "a"}, "x": {"field": "A"}}}]});
+    let drawn = engine.draw_custom(&data, &spec).await.unwrap().spec;
+    assert_eq!(
+        (&drawn["layer"], drawn.get("usermeta")),
+        (&json!([{"mark": "bar", "encoding": {"x": {"field": "a"}}}]), None)
+    );
+}

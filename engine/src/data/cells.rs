@@ -1,0 +1,93 @@
+//! Cells as exact text and as JSON.
+
+use super::{Data, Kind};
+use crate::Result;
+use datafusion::arrow::{
+    array::{Array, ArrayRef, AsArray},
+    compute::cast,
+    datatypes::{DataType, Float64Type},
+    util::display::{ArrayFormatter, DurationFormat, FormatOptions},
+};
+use serde_json::{Value, value::RawValue};
+
+/// Every cell of an array: numbers with all their digits, times in ISO 8601, and zoned times in UTC.
+pub fn cell_texts(array: &ArrayRef) -> Result<Vec<Option<String>>> {
+    let array = match array.data_type() {
+        DataType::Timestamp(unit, Some(_)) => cast(array, &DataType::Timestamp(*unit, Some("+00:00".into())))?,
+        DataType::Date64 => cast(array, &DataType::Date32)?,
+        _ => array.clone(),
+    };
+    let options = FormatOptions::new().with_duration_format(DurationFormat::Pretty).with_null("null");
+    let formatter = ArrayFormatter::try_new(&array, &options)?;
+    let nulls = array.logical_nulls();
+    let cell = |row: usize| match nulls.as_ref().is_some_and(|nulls| nulls.is_null(row)) {
+        true => Ok(None),
+        false => Ok(Some(formatter.value(row).try_to_string()?)),
+    };
+    (0..array.len()).map(cell).collect()
+}
+
+impl Data {
+    /// All rows as exact text; `None` is a missing value.
+    pub fn texts(&self) -> Result<Vec<Vec<Option<String>>>> {
+        let mut rows = vec![Vec::new(); self.rows()];
+        for column in 0..self.schema.fields().len() {
+            rows.iter_mut().zip(self.column_texts(column)?).for_each(|(row, cell)| row.push(cell));
+        }
+        Ok(rows)
+    }
+
+    #[doc(hidden)]
+    pub fn column_texts(&self, column: usize) -> Result<Vec<Option<String>>> {
+        let mut cells = Vec::new();
+        for batch in self.batches.iter() {
+            cells.extend(cell_texts(batch.column(column))?);
+        }
+        Ok(cells)
+    }
+
+    /// A numeric column's finite values.
+    #[doc(hidden)]
+    pub fn numbers(&self, column: usize) -> Result<Vec<Option<f64>>> {
+        let mut numbers = Vec::new();
+        for batch in self.batches.iter() {
+            let floats = cast(batch.column(column), &DataType::Float64)?;
+            numbers.extend(
+                floats.as_primitive::<Float64Type>().iter().map(|number| number.filter(|number| number.is_finite())),
+            );
+        }
+        Ok(numbers)
+    }
+
+    /// All rows as JSON in which numbers keep every digit.
+    #[doc(hidden)]
+    pub fn exact_json(&self) -> Result<Vec<Vec<Box<RawValue>>>> {
+        self.map_cells(|kind, cell| match cell {
+            Some(text) if is_literal(kind, &text) => RawValue::from_string(text),
+            other => serde_json::value::to_raw_value(&other),
+        })
+    }
+
+    /// All rows as JSON values. Decimals may be rounded.
+    #[doc(hidden)]
+    pub fn values(&self) -> Result<Vec<Vec<Value>>> {
+        self.map_cells(|kind, cell| match cell {
+            Some(text) if is_literal(kind, &text) => serde_json::from_str(&text),
+            Some(_) if kind == Kind::Number => Ok(Value::Null),
+            other => Ok(other.into()),
+        })
+    }
+
+    fn map_cells<T>(&self, convert: impl Fn(Kind, Option<String>) -> serde_json::Result<T>) -> Result<Vec<Vec<T>>> {
+        let columns = self.columns();
+        let row = |row: Vec<Option<String>>| {
+            row.into_iter().zip(&columns).map(|(cell, column)| Ok(convert(column.kind, cell)?)).collect()
+        };
+        self.texts()?.into_iter().map(row).collect()
+    }
+}
+
+/// JSON has no literal for NaN or infinity.
+fn is_literal(kind: Kind, text: &str) -> bool {
+    kind == Kind::Boolean || (kind.is_numeric() && text.ends_with(|c: char| c.is_ascii_digit()))
+}

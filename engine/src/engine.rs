@@ -1,0 +1,103 @@
+//! The handle through which work runs, with its limits and its threads.
+
+use crate::{Error, Result};
+use datafusion::execution::{SessionState, memory_pool::FairSpillPool, runtime_env::RuntimeEnvBuilder};
+use std::{
+    path::{Path, PathBuf},
+    sync::{Arc, LazyLock},
+    time::Duration,
+};
+use tokio_util::task::AbortOnDropHandle;
+
+/// How much one query or file may use.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Limits {
+    pub query_time: Duration,
+    /// Bytes that running queries share. Sorts and aggregates spill to disk past it.
+    pub query_memory: u64,
+    /// Bytes in one result.
+    pub result_size: u64,
+    /// Bytes in one upload or download.
+    pub upload_size: u64,
+    /// Bytes that one archive unpacks to.
+    pub unpacked_size: u64,
+    pub columns: usize,
+    pub json_depth: usize,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self {
+            query_time: Duration::from_secs(120),
+            query_memory: 4 << 30,
+            result_size: 1 << 30,
+            upload_size: 2 << 30,
+            unpacked_size: 8 << 30,
+            columns: 5000,
+            json_depth: 32,
+        }
+    }
+}
+
+/// Reads data and runs queries. Cheap to clone.
+#[derive(Clone)]
+pub struct Engine {
+    limits: Arc<Limits>,
+    cache: Arc<Path>,
+    pub(crate) session: Arc<SessionState>,
+}
+
+/// Queries have threads of their own, so a busy one never holds up a request.
+static QUERY_THREADS: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyLock::new(|| {
+    // Planning recurses once for each level of a query.
+    tokio::runtime::Builder::new_multi_thread().thread_name("query").thread_stack_size(256 << 20).enable_all().build()
+});
+
+impl Engine {
+    /// `cache` is the folder for converted files and cached results.
+    pub fn new(cache: impl Into<PathBuf>, limits: Limits) -> Result<Self> {
+        let pool = Arc::new(FairSpillPool::new(limits.query_memory as usize));
+        let session = crate::sql::session(RuntimeEnvBuilder::new().with_memory_pool(pool).build_arc()?)?;
+        Ok(Self { limits: Arc::new(limits), cache: cache.into().into(), session: Arc::new(session) })
+    }
+
+    /// The same engine, keeping converted files in another folder.
+    #[must_use]
+    pub fn caching_in(&self, folder: &Path) -> Self {
+        Self { cache: folder.into(), ..self.clone() }
+    }
+
+    pub fn limits(&self) -> &Limits {
+        &self.limits
+    }
+
+    pub fn cache_folder(&self) -> &Path {
+        &self.cache
+    }
+
+    /// Runs work on the query threads, under the time limit. Dropping the future ends it.
+    pub(crate) async fn offload<T: Send + 'static>(
+        &self,
+        work: impl Future<Output = Result<T>> + Send + 'static,
+    ) -> Result<T> {
+        let threads =
+            QUERY_THREADS.as_ref().map_err(|error| Error::new(format!("No thread could be started: {error}")))?;
+        let limit = self.limits.query_time;
+        match tokio::time::timeout(limit, AbortOnDropHandle::new(threads.spawn(work))).await {
+            Ok(outcome) => outcome.map_err(|error| Error::from(error).within("The query failed"))?,
+            Err(_) => Err(Error::new(format!(
+                "The query passed the time limit of {} s. Narrow it, or raise --query-timeout.",
+                limit.as_secs()
+            ))),
+        }
+    }
+}
+
+#[cfg(test)]
+impl Engine {
+    pub(crate) fn scratch() -> (Self, tempfile::TempDir) {
+        let folder = tempfile::tempdir().unwrap();
+        (Self::new(folder.path().join("cache"), Limits::default()).unwrap(), folder)
+    }
+}

@@ -1,0 +1,243 @@
+//! Data-fetch functions. Rust closures, URL templates and commands all become one [`Function`].
+
+mod cache;
+mod command;
+mod registry;
+mod spec;
+#[cfg(test)]
+mod tests;
+mod web;
+
+pub use cache::{Cache, Policy};
+pub use registry::{FunctionInfo, Functions};
+pub use spec::{FunctionSpec, check_functions};
+
+use crate::{
+    Data, Engine, Error, Note, Result, Values, http,
+    params::{Field, Param, Params, Rule},
+};
+use futures::{FutureExt, future::BoxFuture};
+use polars_core::frame::DataFrame;
+use schemars::JsonSchema;
+use serde::de::DeserializeOwned;
+use serde_json::Value;
+use std::{sync::Arc, time::Duration};
+use tokio_util::sync::CancellationToken;
+
+/// A running call: report progress through it, and see whether it was stopped.
+#[derive(Clone)]
+pub struct Call {
+    report: Arc<dyn Fn(String) + Send + Sync>,
+    stopped: CancellationToken,
+}
+
+impl Call {
+    /// Shows a line under the call's step.
+    pub fn progress(&self, message: impl Into<String>) {
+        (self.report)(message.into());
+    }
+
+    /// An async function is dropped on Stop. A blocking one has to look here.
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.is_cancelled()
+    }
+}
+
+/// Rows, and what the reader decided about them.
+#[derive(Clone)]
+pub(crate) struct Reply {
+    data: Data,
+    notes: Vec<Note>,
+}
+
+type Body = Arc<dyn Fn(Engine, Values, Call) -> BoxFuture<'static, Result<Reply>> + Send + Sync>;
+
+/// A way to fetch a table: a form for people, and a tool for the Source agent.
+#[derive(Clone)]
+#[must_use]
+pub struct Function {
+    name: String,
+    description: String,
+    label: Option<String>,
+    group: Option<String>,
+    table: Option<String>,
+    hidden: bool,
+    params: Params,
+    constants: Values,
+    cache: Option<Cache>,
+    timeout: Duration,
+    /// Values to blank out of every message.
+    secrets: Vec<String>,
+    /// Changes when the definition does, so that results on disk are not reused for another one.
+    version: String,
+    body: Body,
+    /// The first mistake in the definition, reported at start-up.
+    mistake: Option<Error>,
+}
+
+impl Function {
+    /// An async function from a struct of arguments to a frame. The struct is the form.
+    pub fn new<A, F, Fut>(name: &str, description: &str, function: F) -> Self
+    where
+        A: DeserializeOwned + JsonSchema,
+        F: Fn(A) -> Fut + Send + Sync + 'static,
+        Fut: Future<Output = anyhow::Result<DataFrame>> + Send + 'static,
+    {
+        Self::with_progress(name, description, move |args, _| function(args))
+    }
+
+    /// A function that blocks. It runs on a thread of its own.
+    pub fn blocking<A, F>(name: &str, description: &str, function: F) -> Self
+    where
+        A: DeserializeOwned + JsonSchema + Send + 'static,
+        F: Fn(A, Call) -> anyhow::Result<DataFrame> + Send + Sync + 'static,
+    {
+        let function = Arc::new(function);
+        Self::with_progress(name, description, move |args, call| {
+            let function = function.clone();
+            async move { tokio::task::spawn_blocking(move || function(args, call)).await.map_err(Error::from)? }
+        })
+    }
+
+    /// An async function that also gets its [`Call`].
+    pub fn with_progress<A, F, Fut>(name: &str, description: &str, function: F) -> Self
+    where
+        A: DeserializeOwned + JsonSchema,
+        F: Fn(A, Call) -> Fut + Send + Sync + 'static,
+        Fut: Future<Output = anyhow::Result<DataFrame>> + Send + 'static,
+    {
+        let body: Body = Arc::new(move |_, values, call| {
+            let running = parse_arguments(values).map(|args| function(args, call));
+            async move {
+                let frame = running?.await.map_err(|error| Error::new(describe(&error)))?;
+                Ok(Reply { data: Data::from_frame(&frame)?, notes: Vec::new() })
+            }
+            .boxed()
+        });
+        let params = Params::of::<A>();
+        Self {
+            mistake: params.as_ref().err().cloned(),
+            ..Self::from_body(name, description, params.unwrap_or_default(), body)
+        }
+    }
+
+    fn from_body(name: &str, description: &str, params: Params, body: Body) -> Self {
+        Self {
+            name: name.into(),
+            description: description.into(),
+            label: None,
+            group: None,
+            table: None,
+            hidden: false,
+            params,
+            constants: Values::new(),
+            cache: None,
+            timeout: Duration::from_secs(120),
+            secrets: Vec::new(),
+            version: String::new(),
+            body,
+            mistake: None,
+        }
+    }
+
+    /// The title of the form.
+    pub fn label(self, label: &str) -> Self {
+        Self { label: Some(label.into()), ..self }
+    }
+
+    /// Functions with the same group are shown together under it.
+    pub fn group(self, group: &str) -> Self {
+        Self { group: Some(group.into()), ..self }
+    }
+
+    /// The start of the names of its tables. By default, the function's name.
+    pub fn table(self, table: &str) -> Self {
+        Self { table: Some(table.into()), ..self }
+    }
+
+    /// Caches its results, and the outcomes of its [`depends`](Self::depends) callbacks.
+    pub fn cache(self, cache: Cache) -> Self {
+        Self { cache: Some(cache), ..self }
+    }
+
+    /// Two minutes by default.
+    pub fn timeout(self, timeout: Duration) -> Self {
+        Self { timeout, ..self }
+    }
+
+    /// Blanks this value out of the function's errors and progress.
+    pub fn secret(mut self, value: impl Into<String>) -> Self {
+        self.secrets.push(value.into());
+        self
+    }
+
+    /// Merges changes into a parameter.
+    pub fn param(self, name: &str, changes: Param) -> Self {
+        self.change(name, |field| changes.apply(field))
+    }
+
+    /// Keeps only a parameter's type, and takes the rest from `param`.
+    pub fn replace_param(self, name: &str, param: Param) -> Self {
+        self.change(name, |field| {
+            *field = Field {
+                shape: field.shape,
+                required: field.required,
+                depends_on: field.depends_on.clone(),
+                ..Field::new(name, field.kind)
+            };
+            param.apply(field);
+        })
+    }
+
+    /// Fixes an argument, and hides it from people and the model.
+    pub fn bind(mut self, name: &str, value: impl Into<Value>) -> Self {
+        self = self.change(name, |_| {});
+        self.params.fields.retain(|field| field.name != name);
+        self.constants.insert(name.into(), value.into());
+        self
+    }
+
+    /// Computes a parameter's options, bounds or enabled state from others. The fields of `D` name those others.
+    pub fn depends<D, F, Fut>(mut self, name: &str, callback: F) -> Self
+    where
+        D: DeserializeOwned + JsonSchema,
+        F: Fn(D) -> Fut + Send + Sync + 'static,
+        Fut: Future<Output = anyhow::Result<Param>> + Send + 'static,
+    {
+        let rule: Rule = Arc::new(move |values| {
+            let running = parse_arguments(values).map(&callback);
+            async move { running?.await }.boxed()
+        });
+        self.params.rules.insert(name.into(), rule);
+        match Params::of::<D>() {
+            Ok(inputs) => self
+                .change(name, |field| field.depends_on = inputs.fields.into_iter().map(|input| input.name).collect()),
+            Err(mistake) => Self { mistake: self.mistake.clone().or(Some(mistake)), ..self },
+        }
+    }
+
+    fn change(mut self, name: &str, change: impl FnOnce(&mut Field)) -> Self {
+        if let Err(mistake) = self.params.field_mut(name).map(change) {
+            self.mistake.get_or_insert(mistake);
+        }
+        self
+    }
+}
+
+fn parse_arguments<A: DeserializeOwned>(mut values: Values) -> Result<A> {
+    values.retain(|_, value| !value.is_null());
+    let none = values.is_empty();
+    let parsed = serde_json::from_value(Value::Object(values))
+        .or_else(|error| if none { serde_json::from_value(Value::Null).map_err(|_| error) } else { Err(error) });
+    parsed.map_err(|error| Error::new(format!("the arguments do not fit: {error}")))
+}
+
+/// An error and its causes, without the parts of URLs where keys travel.
+pub fn describe(error: &anyhow::Error) -> String {
+    let hide = |word: &str| {
+        word.find("http://")
+            .or(word.find("https://"))
+            .map_or(word.into(), |at| format!("{}{}", &word[..at], http::without_secrets(&word[at..])))
+    };
+    crate::text::clip(&format!("{error:#}").split(' ').map(hide).collect::<Vec<String>>().join(" "), 1000)
+}

@@ -1,0 +1,40 @@
+//! What every outgoing HTTP request shares.
+
+use std::time::Duration;
+
+/// An HTTP client builder with the one TLS back end in place.
+pub fn client_builder() -> reqwest::ClientBuilder {
+    install_tls();
+    reqwest::Client::builder()
+        .connect_timeout(Duration::from_secs(15))
+        .user_agent(concat!("candela/", env!("CARGO_PKG_VERSION")))
+}
+
+#[allow(
+    deprecated,
+    reason = "ring lacks post-quantum key exchange, but is the one back end that every dependency shares"
+)]
+pub(crate) fn install_tls() {
+    // An error means that a provider is installed already.
+    let _ = rustls::crypto::ring::default_provider().install_default();
+}
+
+/// The cause of a failed request, without its URL, which may hold a key.
+pub fn describe_failure(error: &reqwest::Error) -> String {
+    if error.is_timeout() {
+        return "it did not answer in time".into();
+    }
+    let mut cause = std::error::Error::source(error);
+    while let Some(deeper) = cause.and_then(std::error::Error::source) {
+        cause = Some(deeper);
+    }
+    cause.map_or("the request failed".into(), ToString::to_string)
+}
+
+/// A URL without its user, password and query.
+pub fn without_secrets(url: &str) -> String {
+    let Some((scheme, rest)) = url.split_once("://") else { return url.into() };
+    let rest = rest.split('?').next().filter(|before| before.contains('@') || !rest.contains('@')).unwrap_or(rest);
+    let rest = rest.rsplit('@').next().unwrap_or_default();
+    format!("{scheme}://{}", rest.split(['?', '#']).next().unwrap_or_default())
+}

@@ -1,0 +1,33 @@
+//! Candela's tables: files, databases and functions in; SQL, pipelines and charts out.
+//!
+//! This crate is an inner part of `candela`, which re-exports what is meant for library users.
+
+pub mod chart;
+pub mod data;
+mod engine;
+mod error;
+pub mod functions;
+mod http;
+pub mod insight;
+pub mod params;
+pub mod pipeline;
+pub mod read;
+mod remote;
+pub mod sql;
+mod table;
+pub mod text;
+
+pub use data::{Column, Data, Kind};
+pub use engine::{Engine, Limits};
+pub use error::{Error, Result, panic_text};
+pub use http::{client_builder, describe_failure, without_secrets};
+pub use polars_core as polars;
+pub use table::{Catalog, Fetched, ForeignKey, Note, Origin, Source, Table};
+
+/// Named JSON values: arguments, or the state of a form.
+pub type Values = serde_json::Map<String, serde_json::Value>;
+
+/// Locks a mutex whose contents stay valid even if a holder panicked.
+pub fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
+}

@@ -1,0 +1,104 @@
+//! Parquet and Arrow, which declare their own types.
+
+use super::{
+    Job, Part,
+    store::{self, Stored},
+};
+use crate::{Engine, Error, Note, Origin, Result, Table, data::cast_batch, text};
+use datafusion::{
+    arrow::{
+        array::RecordBatchReader,
+        datatypes::{Field, Schema},
+        ipc::reader::{FileReader, StreamReader},
+    },
+    catalog::TableProvider,
+    datasource::{
+        ViewTable,
+        file_format::parquet::ParquetFormat,
+        listing::{ListingOptions, ListingTable, ListingTableConfig, ListingTableUrl},
+        provider_as_source,
+    },
+    logical_expr::LogicalPlanBuilder,
+    parquet::file::metadata::ParquetMetaDataReader,
+    prelude::ident,
+};
+use std::{fs::File, path::Path, sync::Arc};
+
+pub(super) fn check_width(engine: &Engine, columns: usize) -> Result<()> {
+    let limit = engine.limits().columns;
+    if columns > limit {
+        Err(Error::too_large(format!("it has more than the limit of {}.", text::counted(limit, "column"))))
+    } else {
+        Ok(())
+    }
+}
+
+pub(super) fn read_arrow(job: &Job, path: &Path, name: String, has_footer: bool) -> Result<Part> {
+    let part = store::cached(job, path, name, |sink| {
+        let file = File::open(path)?;
+        let reader: Box<dyn RecordBatchReader> = if has_footer {
+            Box::new(FileReader::try_new_buffered(file, None)?)
+        } else {
+            Box::new(StreamReader::try_new_buffered(file, None)?)
+        };
+        let given = reader.schema();
+        check_width(&job.engine, given.fields().len())?;
+        let names = text::unique_names(given.fields().iter().map(|field| field.name().as_str()));
+        let fields: Vec<Field> = given
+            .fields()
+            .iter()
+            .zip(names)
+            .map(|(field, name)| Field::new(name, field.data_type().clone(), true))
+            .collect();
+        let schema = Arc::new(Schema::new(fields));
+        sink.begin(schema.clone())?;
+        for batch in reader {
+            job.progress.report(0.5)?;
+            sink.write(cast_batch(&batch?, &schema)?)?;
+        }
+        Ok(Vec::new())
+    })?;
+    Ok(Part { typed: true, ..part })
+}
+
+impl Engine {
+    pub(super) async fn open_stored(&self, name: &str, stored: Stored) -> Result<Table> {
+        match stored {
+            Stored::Memory(data) => Ok(Table { origin: Origin::File, ..Table::in_memory(name, &data)? }),
+            Stored::Parquet(path) => {
+                let (engine, name) = (self.clone(), name.to_string());
+                self.offload(async move { engine.open_parquet(&name, &path).await }).await
+            }
+        }
+    }
+
+    async fn open_parquet(&self, name: &str, path: &Path) -> Result<Table> {
+        let rows = ParquetMetaDataReader::new().parse_and_finish(&File::open(path)?)?.file_metadata().num_rows();
+        // As a URL, brackets and stars in the path are not taken for a glob.
+        let url =
+            url::Url::from_file_path(path.canonicalize()?).map_err(|()| Error::new("the path cannot be opened."))?;
+        let options = ListingOptions::new(Arc::new(ParquetFormat::new())).with_file_extension("");
+        let config = ListingTableConfig::new(ListingTableUrl::parse(url)?)
+            .with_listing_options(options)
+            .infer_schema(self.session.as_ref())
+            .await?;
+        let mut provider: Arc<dyn TableProvider> = Arc::new(ListingTable::try_new(config)?);
+        let given: Vec<String> = provider.schema().fields().iter().map(|field| field.name().clone()).collect();
+        check_width(self, given.len())?;
+        let names = text::unique_names(given.iter().map(String::as_str));
+        let notes = given
+            .iter()
+            .zip(&names)
+            .filter(|(given, name)| given.trim() != *name)
+            .map(|(given, name)| Note::on(name, format!("renamed from \"{given}\".")));
+        let notes = notes.collect();
+        if names != given {
+            let renamed = given.iter().zip(&names).map(|(given, name)| ident(given).alias(name));
+            provider = Arc::new(ViewTable::new(
+                LogicalPlanBuilder::scan("file", provider_as_source(provider), None)?.project(renamed)?.build()?,
+                None,
+            ));
+        }
+        Ok(Table { rows: usize::try_from(rows).ok(), notes, ..Table::over(name, Origin::File, provider) })
+    }
+}

@@ -1,0 +1,64 @@
+//! What delimited text, JSON and sheets have in common: rows of cells that can be read more than once.
+
+use crate::{Note, Result};
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Row {
+    pub cells: csv::StringRecord,
+    /// Marks the cells that the format itself typed: a real number, or a deliberately empty text.
+    pub native: Vec<bool>,
+    /// Where the row starts, from 1.
+    pub line: usize,
+    /// Empty lines right before this row that the format did not report as rows.
+    pub gap: usize,
+}
+
+impl Row {
+    pub fn cell(&self, index: usize) -> &str {
+        self.cells.get(index).unwrap_or_default()
+    }
+
+    /// Reuses this row's memory.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.cells.clear();
+        self.cells.extend(&other.cells);
+        self.native.clone_from(&other.native);
+        (self.line, self.gap) = (other.line, other.gap);
+    }
+
+    pub fn is_native(&self, index: usize) -> bool {
+        self.native.get(index).copied().unwrap_or(false)
+    }
+
+    pub fn filled(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(str::trim).filter(|cell| !cell.is_empty())
+    }
+
+    pub fn is_blank(&self) -> bool {
+        self.filled().next().is_none()
+    }
+
+    /// The number of cells up to the last filled one.
+    pub fn width(&self) -> usize {
+        (0..self.cells.len()).rfind(|index| !self.cell(*index).trim().is_empty()).map_or(0, |last| last + 1)
+    }
+}
+
+/// Takes a row and the share of the file that has been read. Returns whether to go on.
+pub(super) type Each<'a> = &'a mut dyn FnMut(&Row, f32) -> Result<bool>;
+
+pub(super) trait Grid {
+    fn scan(&mut self, each: Each<'_>) -> Result<()>;
+
+    /// The column names met so far, if the format has its own and so no header row.
+    fn names(&self) -> Option<Vec<String>> {
+        None
+    }
+
+    fn notes(&self) -> Vec<Note>;
+
+    /// Whether the separator suggests that commas are decimal marks.
+    fn leans_to_comma(&self) -> bool {
+        false
+    }
+}

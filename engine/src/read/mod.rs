@@ -1,0 +1,271 @@
+//! The one reader, behind paths, folders, globs, URLs, uploads and functions' replies.
+//!
+//! A text file or sheet is a [`grid::Grid`] of cells. A first pass surveys every cell and decides each
+//! column's type; a second converts them, to memory or to a cached Parquet file.
+
+mod archive;
+mod build;
+mod cells;
+mod columnar;
+mod dates;
+mod decode;
+mod delimited;
+mod grid;
+mod json;
+mod layout;
+mod locate;
+mod numbers;
+mod store;
+mod survey;
+#[cfg(test)]
+mod tests;
+mod typing;
+mod workbook;
+
+pub(crate) use dates::month_number;
+pub use locate::Loaded;
+
+use crate::{Engine, Kind, Result, Table, refuse, text};
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::{
+    fs::File,
+    io::Read,
+    path::{Path, PathBuf},
+    sync::{
+        Arc,
+        atomic::{AtomicBool, AtomicU32, Ordering},
+    },
+};
+use ts_rs::TS;
+
+/// The extensions that are read from a folder or an archive, and offered for upload.
+pub const EXTENSIONS: [&str; 20] = [
+    "csv", "tsv", "tab", "psv", "txt", "json", "jsonl", "ndjson", "parquet", "pq", "arrow", "feather", "ipc", "xlsx",
+    "xlsm", "xlsb", "xls", "ods", "gz", "zip",
+];
+
+/// Overrides for what the reader would decide by itself.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
+#[serde(default, deny_unknown_fields)]
+#[ts(optional_fields)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// Such as `utf-8`, `windows-1252` or `shift_jis`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub encoding: Option<String>,
+    /// One character, or `tab`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub separator: Option<String>,
+    /// The line that holds the column names, from 1; 0 if there is none.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub header_row: Option<usize>,
+    /// `.` or `,`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub decimal: Option<String>,
+    /// Whether 01/02/2024 is the first of February.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub day_first: Option<bool>,
+    /// The texts that mean missing, in place of the usual ones.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub missing: Option<Vec<String>>,
+    /// Keeps totals, footnotes and repeated headers as rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_total: Option<bool>,
+    /// The dotted path to the records in a JSON object.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub records: Option<String>,
+    /// The types of named columns.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub types: Option<IndexMap<String, Kind>>,
+}
+
+/// What is needed to read a table again.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub struct FileOrigin {
+    pub path: PathBuf,
+    /// The name that the person knows the file by. It is never used as a path.
+    pub name: String,
+    /// The table's name within the file, which may hold several.
+    pub part: String,
+    pub options: ReadOptions,
+    /// Whether the file declares its own types, so that options do not apply.
+    pub typed: bool,
+}
+
+/// How far a read has come. Also carries the request to stop.
+#[derive(Debug, Clone, Default)]
+pub struct Progress(Arc<(AtomicU32, AtomicBool)>);
+
+impl Progress {
+    pub fn fraction(&self) -> f32 {
+        f32::from_bits(self.0.0.load(Ordering::Relaxed))
+    }
+
+    fn report(&self, fraction: f32) -> Result<()> {
+        self.0.0.store(fraction.to_bits(), Ordering::Relaxed);
+        if self.0.1.load(Ordering::Relaxed) {
+            refuse!("reading was stopped");
+        }
+        Ok(())
+    }
+}
+
+/// Stops the reading thread when the caller goes away.
+struct StopOnDrop(Option<Progress>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        if let Some(progress) = &self.0 {
+            progress.0.1.store(true, Ordering::Relaxed);
+        }
+    }
+}
+
+/// One request to read.
+#[derive(Clone)]
+struct Job {
+    engine: Engine,
+    options: ReadOptions,
+    progress: Progress,
+    /// Reads this part alone.
+    only: Option<String>,
+}
+
+/// A table that has been read, before it is opened for queries.
+struct Part {
+    name: String,
+    rows: store::Stored,
+    notes: Vec<crate::Note>,
+    typed: bool,
+}
+
+impl Engine {
+    /// Reads the file at `path`, whose format and table names come from `name`.
+    pub async fn read_file(
+        &self,
+        path: &Path,
+        name: &str,
+        options: &ReadOptions,
+        progress: &Progress,
+    ) -> Result<Vec<Table>> {
+        self.read_parts(
+            path,
+            name,
+            Job { engine: self.clone(), options: options.clone(), progress: progress.clone(), only: None },
+        )
+        .await
+    }
+
+    /// Reads one table of a file again.
+    pub async fn reread(&self, origin: &FileOrigin) -> Result<Table> {
+        let job = Job {
+            engine: self.clone(),
+            options: origin.options.clone(),
+            progress: Progress::default(),
+            only: Some(origin.part.clone()),
+        };
+        let table =
+            self.read_parts(&origin.path, &origin.name, job).await?.into_iter().find(|table| table.name == origin.part);
+        table.ok_or_else(|| crate::Error::new(format!("{} no longer holds the table {}.", origin.name, origin.part)))
+    }
+
+    async fn read_parts(&self, path: &Path, name: &str, job: Job) -> Result<Vec<Table>> {
+        let mut guard = StopOnDrop(Some(job.progress.clone()));
+        let (options, file, known_as) = (job.options.clone(), path.to_path_buf(), name.to_string());
+        let parts = tokio::task::spawn_blocking(move || job.read(&file, &known_as, 0)).await;
+        guard.0 = None;
+        let mut tables = Vec::new();
+        for part in parts.unwrap_or_else(|crash| Err(crash.into())).map_err(|error| error.within(name))? {
+            let mut table = self.open_stored(&part.name, part.rows).await.map_err(|error| error.within(name))?;
+            table.notes.splice(0..0, part.notes);
+            table.file = Some(FileOrigin {
+                path: path.into(),
+                name: name.into(),
+                part: part.name,
+                options: options.clone(),
+                typed: part.typed,
+            });
+            tables.push(table);
+        }
+        Ok(tables)
+    }
+}
+
+impl Job {
+    /// The first bytes decide the format where they can, as extensions often lie.
+    fn read(&self, path: &Path, name: &str, archives_entered: usize) -> Result<Vec<Part>> {
+        let mut start = Vec::new();
+        File::open(path)?.take(8).read_to_end(&mut start)?;
+        let (stem, extension) = split_name(name);
+        let table = text::table_name(stem);
+        match &start[..] {
+            [] => refuse!("the file is empty."),
+            [0x1f, 0x8b, ..] => archive::gzip(self, path, name, archives_entered),
+            [b'P', b'K', 3 | 5, 4 | 6, ..] if !archive::is_workbook(path) => archive::zip(self, path, archives_entered),
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::read(self, path, &table),
+            [b'P', b'A', b'R', b'1', 0 | 0x15, ..] => Ok(vec![Part {
+                name: table,
+                rows: store::Stored::Parquet(path.into()),
+                notes: Vec::new(),
+                typed: true,
+            }]),
+            [b'A', b'R', b'R', b'O', b'W', b'1', ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
+                Ok(vec![columnar::read_arrow(self, path, table, start[0] == b'A')?])
+            }
+            b"SQLite f" => refuse!("this is a SQLite database. Give its path when the server starts."),
+            _ if text::listed("parquet pq arrow feather ipc xlsx xlsm xlsb ods zip", &extension) => {
+                refuse!("this is not a valid .{extension} file. It may be damaged or cut short.")
+            }
+            _ => Ok(vec![self.read_text(path, table, &extension)?]),
+        }
+    }
+
+    fn read_text(&self, path: &Path, table: String, extension: &str) -> Result<Part> {
+        store::cached(self, path, table, |sink| {
+            let source = decode::TextFile::open(path, self)?;
+            let mut notes: Vec<_> = source.note().into_iter().collect();
+            if json::is_json(&source.head()?, extension) {
+                notes.extend(build::convert(self, &mut json::Json::new(source, self), sink)?);
+            } else {
+                notes.extend(build::convert(self, &mut delimited::Delimited::new(source, self, extension)?, sink)?);
+            }
+            Ok(notes)
+        })
+    }
+}
+
+/// The stem and the lower-case extension of the last part of a name.
+fn split_name(name: &str) -> (&str, String) {
+    let file = name.rsplit(['/', '\\']).next().unwrap_or(name);
+    match file.rsplit_once('.') {
+        Some((stem, extension)) if extension.len() <= 8 && extension.starts_with(|c: char| c.is_ascii_alphabetic()) => {
+            (stem, extension.to_lowercase())
+        }
+        _ => (file, String::new()),
+    }
+}
+
+/// Whether a file found in a folder or an archive is meant to be read.
+fn is_data_file(name: &str) -> bool {
+    let hidden = name
+        .split(['/', '\\'])
+        .any(|part| (part.starts_with('.') && part != ".") || part.starts_with("~$") || part == "__MACOSX");
+    !hidden && EXTENSIONS.contains(&split_name(name).1.as_str())
+}
+
+#[cfg(test)]
+impl Engine {
+    /// A table from CSV or JSON text.
+    pub(crate) fn read_text(&self, name: &str, content: &str) -> Table {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, content).unwrap();
+        let job =
+            Job { engine: self.clone(), options: ReadOptions::default(), progress: Progress::default(), only: None };
+        let store::Stored::Memory(data) = job.read_text(file.path(), name.into(), "").unwrap().rows else {
+            panic!("too large")
+        };
+        Table::in_memory(name, &data).unwrap()
+    }
+}

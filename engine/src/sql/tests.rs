@@ -1,0 +1,116 @@
+use super::looks_like_sql;
+use crate::{Catalog, Engine, Source};
+
+async fn run(sql: &str) -> Result<(Vec<String>, String), String> {
+    let (engine, _folder) = Engine::scratch();
+    let table = |name: &str, csv: &str| engine.read_text(name, csv);
+    let people = table("people", "Name,Age,a.b,user\nAda,36,1,x\nBo,7,2,y\n");
+    let pets = table("pets", "name,Owner\nRex,Ada\n");
+    let other = table("pets", "name\nTom\n");
+    let catalog = Catalog::new(&[Source::new("home", [people, pets]), Source::new("farm", [other])]);
+    let data = engine.query(&catalog, sql).await.map_err(|error| error.message)?.data;
+    let rows: Vec<String> = data
+        .texts()
+        .unwrap()
+        .into_iter()
+        .map(|row| row.into_iter().map(|cell| cell.unwrap_or("null".into())).collect::<Vec<_>>().join("|"))
+        .collect();
+    Ok((data.columns().into_iter().map(|column| column.name).collect(), rows.join(";")))
+}
+
+#[tokio::test]
+async fn queries_give_postgresqls_answers() {
+    let mut wrong = Vec::new();
+    for (sql, expected) in [
+        ("SELECT 7 / 2, 1 / 0, CAST(2.7 AS INT), 1::float / 3 > 0.333333333", "3.5|null|3|true"),
+        ("SELECT median(age), CAST(2000000000 AS INT) * CAST(2 AS INT) FROM people", "21.5|4000000000"),
+        ("SELECT NAME FROM PEOPLE ORDER BY AGE", "Bo;Ada"),
+        ("SELECT p.name, t.NAME FROM people p JOIN home.pets t ON t.owner = P.name", "Ada|Rex"),
+        ("SELECT home.pets.name, farm.pets.name FROM home.pets, farm.pets", "Rex|Tom"),
+        ("SELECT a.b, user FROM people WHERE age > 10", "1|x"),
+        ("SELECT name, * FROM farm.pets", "Tom|Tom"),
+        ("WITH Old AS (SELECT name AS Who FROM people WHERE age > 30) SELECT WHO FROM old", "Ada"),
+        ("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3) SELECT sum(i) FROM n", "6"),
+        ("SELECT count FROM (SELECT count(*) FROM people) t", "2"),
+        ("SELECT name, count(*) FROM people GROUP BY name ORDER BY count, name", "Ada|1;Bo|1"),
+        ("SELECT name FROM people p WHERE EXISTS (SELECT 1 FROM home.pets WHERE owner = p.name)", "Ada"),
+        (
+            "SELECT name FROM people UNION SELECT name FROM farm.pets ORDER BY NAME DESC FETCH FIRST 2 ROWS ONLY",
+            "Tom;Bo",
+        ),
+        ("SELECT sum(g) FROM generate_series(1, 4) g", "10"),
+        ("SELECT round(avg(age)::numeric, 1), mod(7, 4) FROM people", "21.5|3"),
+        ("SELECT DATE '2024-03-01' - DATE '2024-02-01', DATE '2024-02-28' + 2", "29|2024-03-01"),
+        (
+            "SELECT extract(year FROM age(DATE '2024-06-15', DATE '1990-06-16')), extract(isodow FROM DATE '2024-06-16')",
+            "33|7",
+        ),
+        (
+            "SELECT to_char(DATE '2024-03-05', 'FMMonth DD, YYYY \"Q\"Q'), to_char(TIME '17:04:00', 'HH12:MI am')",
+            "March 05, 2024 Q1|05:04 pm",
+        ),
+        ("SELECT to_char(1234.5, 'FM9,990.00'), to_char(7, '000')", "1,234.50| 007"),
+        (
+            "SELECT to_date('5 mar 2024', 'DD Mon YYYY'), to_timestamp('2024-01-02 03:04', 'YYYY-MM-DD HH24:MI')",
+            "2024-03-05|2024-01-02T03:04:00",
+        ),
+        ("SELECT TIMESTAMPTZ '2024-07-01 12:00:00Z' AT TIME ZONE 'America/New_York'", "2024-07-01T08:00:00"),
+    ] {
+        let got = run(sql).await.map(|(_, rows)| rows);
+        if got.as_deref() != Ok(expected) {
+            wrong.push(format!("{sql}: {got:?}"));
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[tokio::test]
+async fn columns_keep_their_names() {
+    let (names, _) = run("SELECT name, name, age AS Years, COUNT(*) FROM people GROUP BY 1, 3").await.unwrap();
+    assert_eq!(names, ["Name", "Name", "Years", "COUNT(*)"]);
+}
+
+#[tokio::test]
+async fn faults_are_named() {
+    let long = format!("SELECT 1{}", " + 1".repeat(50_000));
+    let deep = format!("SELECT {}1{}", "(".repeat(5000), ")".repeat(5000));
+    for (sql, expected) in [
+        ("SELECT nmae FROM people", "Did you mean \"Name\"?"),
+        ("SELECT * FROM peple", "Did you mean \"people\"?"),
+        ("SELECT * FROM pets", "home.pets or farm.pets"),
+        ("SELECT * FROM read_csv('x.csv')", "registered tables only"),
+        ("SELECT 1 +* FROM (", "Syntax error"),
+        ("WITH gone AS (DELETE FROM people RETURNING *) SELECT * FROM gone", "read-only"),
+        ("SELECT * FROM people FOR UPDATE", "read-only"),
+        ("EXPLAIN ANALYZE SELECT 1", "read-only"),
+        ("SET a = 1", "read-only"),
+        ("SELECT to_date('x', 'YYYY')", "'x' is not a date"),
+        (&long, "operators"),
+        (&deep, "nested too deeply"),
+    ] {
+        let error = run(sql).await.unwrap_err();
+        assert!(error.contains(expected), "{error}");
+    }
+}
+
+#[test]
+fn sentences_are_not_sql() {
+    for sql in [
+        "select * from t",
+        "SELECT nonsense here",
+        "with a as (select 1) select * from a",
+        "drop table t",
+        "-- note\nselect 1",
+    ] {
+        assert!(looks_like_sql(sql), "{sql}");
+    }
+    for sentence in [
+        "Select the heaviest from Dream",
+        "With 2008 only, what is the mean?",
+        "Drop the outliers",
+        "Update the chart",
+        "Show tables",
+    ] {
+        assert!(!looks_like_sql(sentence), "{sentence}");
+    }
+}
