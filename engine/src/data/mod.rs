@@ -172,6 +172,12 @@ impl Data {
         Column::all(&self.schema)
     }
 
+    /// Whether both are clones of one result.
+    #[doc(hidden)]
+    pub fn is_same(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.batches, &other.batches)
+    }
+
     /// The memory that the rows take.
     #[doc(hidden)]
     pub fn bytes(&self) -> usize {

@@ -129,7 +129,8 @@ impl Grid for Delimited {
             if row.cells.as_slice().contains(" \"") {
                 row.cells = rejoin_spaced_quotes(&row.cells, char::from(self.separator));
             }
-            if !(self.declares_separator && row.line == 1) && !each(&row, self.file.fraction())? {
+            let is_declaration = self.declares_separator && row.line == 1;
+            if !is_declaration && !each(&row, self.file.fraction())? {
                 return Ok(());
             }
         }

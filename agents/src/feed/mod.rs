@@ -1,0 +1,212 @@
+//! A conversation is its numbered event log. The feed writes that log, and holds what it adds up to.
+
+mod events;
+mod transcript;
+
+pub use events::*;
+pub use transcript::{Message, Said, Transcript};
+
+use candela_engine::lock;
+use chrono::{DateTime, Utc};
+use indexmap::IndexMap;
+use std::sync::{Arc, Mutex};
+
+#[derive(Debug, Clone)]
+pub struct Entry {
+    pub speaker: Speaker,
+    pub at: DateTime<Utc>,
+    pub item: Item,
+}
+
+/// A message and everything that answered it.
+#[derive(Debug, Clone)]
+pub struct Exchange {
+    pub turn: u32,
+    pub text: String,
+    pub at: DateTime<Utc>,
+    pub built_in: bool,
+    /// `None` while it runs.
+    pub status: Option<TurnStatus>,
+    pub reaction: Option<Reaction>,
+    pub entries: IndexMap<u32, Entry>,
+}
+
+impl Exchange {
+    pub fn items(&self) -> impl DoubleEndedIterator<Item = &Item> {
+        self.entries.values().map(|entry| &entry.item)
+    }
+
+    /// The id and query of its last result.
+    pub fn result(&self) -> Option<(&str, Option<&str>)> {
+        self.items().rev().find_map(|item| match item {
+            Item::Result { result, sql, .. } => Some((result.as_str(), sql.as_deref())),
+            _ => None,
+        })
+    }
+
+    pub fn sql(&self) -> Option<&str> {
+        self.result()?.1
+    }
+
+    /// Its texts and errors.
+    pub fn reply(&self) -> String {
+        let texts = self.items().filter_map(|item| match item {
+            Item::Text { text, stale: false, .. } | Item::Error { text, .. } => Some(text.as_str()),
+            _ => None,
+        });
+        texts.collect::<Vec<_>>().join("\n\n")
+    }
+}
+
+#[derive(Default)]
+pub struct Log {
+    pub exchanges: Vec<Exchange>,
+    /// The number of the last event.
+    pub seq: u32,
+    last_turn: u32,
+    last_item: u32,
+}
+
+impl Log {
+    pub fn apply(&mut self, event: Event) {
+        self.seq += 1;
+        match event {
+            Event::TurnStarted { turn, text, at, built_in } => {
+                self.last_turn = turn;
+                self.exchanges.push(Exchange {
+                    turn,
+                    text,
+                    at,
+                    built_in,
+                    status: None,
+                    reaction: None,
+                    entries: IndexMap::new(),
+                });
+            }
+            Event::TurnEnded { turn, status } => self.change(turn, |exchange| exchange.status = Some(status)),
+            Event::Reaction { turn, reaction } => self.change(turn, |exchange| exchange.reaction = reaction),
+            Event::Item { turn, id, speaker, at, item } => {
+                self.last_item = self.last_item.max(id);
+                self.change(turn, |exchange| drop(exchange.entries.insert(id, Entry { speaker, at, item })));
+            }
+            Event::Append { id, text: more } => {
+                let entry = self.exchanges.iter_mut().rev().find_map(|exchange| exchange.entries.get_mut(&id));
+                if let Some(Entry { item: Item::Text { text, .. } | Item::Step { detail: text, .. }, .. }) = entry {
+                    text.push_str(&more);
+                }
+            }
+            Event::Removed { from_turn } => self.exchanges.retain(|exchange| exchange.turn < from_turn),
+            Event::TablesChanged => {}
+        }
+    }
+
+    fn change(&mut self, turn: u32, change: impl FnOnce(&mut Exchange)) {
+        self.exchanges.iter_mut().rfind(|exchange| exchange.turn == turn).map(change);
+    }
+
+    pub fn exchange(&self, turn: u32) -> Option<&Exchange> {
+        self.exchanges.iter().rfind(|exchange| exchange.turn == turn)
+    }
+
+    pub fn entry(&self, id: u32) -> Option<(&Exchange, &Entry)> {
+        self.exchanges.iter().rev().find_map(|exchange| Some((exchange, exchange.entries.get(&id)?)))
+    }
+
+    /// The fewest events that rebuild the present state.
+    pub fn compacted(&self) -> Vec<Event> {
+        let mut events = Vec::new();
+        for Exchange { turn, text, at, built_in, status, reaction, entries } in self.exchanges.iter().cloned() {
+            events.push(Event::TurnStarted { turn, text, at, built_in });
+            events.extend(entries.into_iter().map(|(id, Entry { speaker, at, item })| Event::Item {
+                turn,
+                id,
+                speaker,
+                at,
+                item,
+            }));
+            events.extend(status.map(|status| Event::TurnEnded { turn, status }));
+            events.extend(reaction.map(|_| Event::Reaction { turn, reaction }));
+        }
+        events
+    }
+}
+
+type Sink = dyn Fn(u32, &Event) + Send + Sync;
+
+/// Cheap to clone.
+#[derive(Clone)]
+pub struct Feed {
+    log: Arc<Mutex<Log>>,
+    sink: Arc<Sink>,
+}
+
+impl Feed {
+    /// `sink` gets each new event with its number, in order. It must not block.
+    pub fn new(log: Log, sink: impl Fn(u32, &Event) + Send + Sync + 'static) -> Self {
+        Self { log: Arc::new(Mutex::new(log)), sink: Arc::new(sink) }
+    }
+
+    pub fn read<T>(&self, look: impl FnOnce(&Log) -> T) -> T {
+        look(&lock(&self.log))
+    }
+
+    fn write(&self, log: &mut Log, event: Event) {
+        (self.sink)(log.seq + 1, &event);
+        log.apply(event);
+    }
+
+    pub fn emit(&self, event: Event) {
+        self.write(&mut lock(&self.log), event);
+    }
+
+    pub fn start_turn(&self, text: &str, built_in: bool) -> u32 {
+        let mut log = lock(&self.log);
+        let turn = log.last_turn + 1;
+        self.write(&mut log, Event::TurnStarted { turn, text: text.into(), at: Utc::now(), built_in });
+        turn
+    }
+
+    pub fn add(&self, turn: u32, speaker: &Speaker, item: Item) -> u32 {
+        self.add_with(turn, speaker, |_| item)
+    }
+
+    /// `make` learns the item's id before its event is written.
+    pub(crate) fn add_with(&self, turn: u32, speaker: &Speaker, make: impl FnOnce(u32) -> Item) -> u32 {
+        let mut log = lock(&self.log);
+        let id = log.last_item + 1;
+        let item = make(id);
+        self.write(&mut log, Event::Item { turn, id, speaker: speaker.clone(), at: Utc::now(), item });
+        id
+    }
+
+    pub fn update(&self, id: u32, change: impl FnOnce(&mut Item)) {
+        let mut log = lock(&self.log);
+        let Some((exchange, old)) = log.entry(id) else { return };
+        let (turn, Entry { speaker, at, mut item }) = (exchange.turn, old.clone());
+        change(&mut item);
+        if item != old.item {
+            self.write(&mut log, Event::Item { turn, id, speaker, at, item });
+        }
+    }
+
+    /// Ends a turn, and closes the steps and prompts that it left open.
+    pub fn end_turn(&self, turn: u32, status: TurnStatus) {
+        let ids: Vec<u32> = self.read(|log| {
+            log.exchange(turn).map(|exchange| exchange.entries.keys().copied().collect()).unwrap_or_default()
+        });
+        for id in ids {
+            self.update(id, |item| match item {
+                Item::Step { status: open @ (StepStatus::Running | StepStatus::Pending), .. } => {
+                    *open = if status == TurnStatus::Failed && *open == StepStatus::Running {
+                        StepStatus::Failed
+                    } else {
+                        StepStatus::Stopped
+                    };
+                }
+                Item::Prompt { state: open @ PromptState::Open, .. } => *open = PromptState::Closed,
+                _ => {}
+            });
+        }
+        self.emit(Event::TurnEnded { turn, status });
+    }
+}
