@@ -1,24 +1,212 @@
 //! Pipelines: a table or query, then filters and transforms.
+//!
+//! ```
+//! use candela_engine::pipeline::{Filter, Method, Pipeline, Transform};
+//!
+//! async fn compare(penguins: Pipeline) -> candela_engine::Result<()> {
+//!     let dream = penguins.filter(Filter::equals("island", "Dream"));
+//!     let means = dream.transform(Transform::aggregate(Method::Mean, ["species"]));
+//!     let heavy = dream.transform(Transform::query("body_mass_g > 4500"));
+//!     println!("{:?} {:?}", means.frame().await?, heavy.frame().await?);
+//!     Ok(())
+//! }
+//! ```
 
-use crate::{Catalog, Data, Engine, Result};
+mod expression;
+mod filter;
+mod pandas;
+mod reshape;
+mod rows;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod tokens;
+mod transform;
+
+pub use expression::Expression;
+pub use filter::Filter;
+pub use transform::{How, Method, Transform};
+
+use crate::{
+    Catalog, Column, Data, Engine, Error, Result,
+    data::{Page, PageQuery},
+    lock,
+    text::quote_name,
+};
+use futures::{FutureExt, future::BoxFuture};
+use polars_core::frame::DataFrame;
+use rows::Rows;
+use serde_json::Value;
+use std::{
+    collections::HashMap,
+    sync::{Arc, Mutex},
+};
+use tokio::sync::OnceCell;
 
 /// A recipe for rows. Cheap to clone.
-#[derive(Debug, Clone)]
-pub struct Pipeline {
-    engine_catalog: Catalog,
-    sql: String,
-    data: Data,
+///
+/// Each step gives a new pipeline and leaves this one as it is, so branches share what it has computed.
+#[derive(Clone)]
+#[must_use]
+pub struct Pipeline(Arc<Stage>);
+
+struct Stage {
+    step: Step,
+    rows: OnceCell<Rows>,
+    data: OnceCell<Data>,
+    /// Small answers about the rows, by their query.
+    facts: Mutex<HashMap<String, Data>>,
+}
+
+type Custom = Arc<dyn Fn(DataFrame) -> anyhow::Result<DataFrame> + Send + Sync>;
+
+enum Step {
+    Start(Result<Rows>),
+    Filter(Pipeline, Filter),
+    Transform(Pipeline, Transform),
+    Custom(Pipeline, Custom),
+}
+
+impl std::fmt::Debug for Pipeline {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match &self.0.step {
+            Step::Start(rows) => write!(formatter, "{}", rows.as_ref().map_or("?", |rows| &rows.name)),
+            Step::Filter(parent, filter) => write!(formatter, "{parent:?} → {filter:?}"),
+            Step::Transform(parent, transform) => write!(formatter, "{parent:?} → {transform:?}"),
+            Step::Custom(parent, _) => write!(formatter, "{parent:?} → a function"),
+        }
+    }
 }
 
 impl Pipeline {
-    /// A pipeline that starts from a query whose result is known already.
-    #[doc(hidden)]
-    pub fn from_result(_engine: &Engine, catalog: &Catalog, sql: &str, data: Data) -> Self {
-        Self { engine_catalog: catalog.clone(), sql: sql.into(), data }
+    fn new(step: Step, data: Option<Data>) -> Self {
+        Self(Arc::new(Stage { step, rows: OnceCell::new(), data: OnceCell::new_with(data), facts: Mutex::default() }))
     }
 
+    /// A pipeline that starts from a table.
+    #[doc(hidden)]
+    pub fn over(engine: &Engine, catalog: &Catalog, table_label: &str) -> Result<Self> {
+        let rows = Rows::of_table(engine, catalog, catalog.get(table_label)?);
+        Ok(Self::new(Step::Start(Ok(rows)), None))
+    }
+
+    /// A pipeline that starts from a query whose result is known already.
+    #[doc(hidden)]
+    pub fn from_result(engine: &Engine, catalog: &Catalog, sql: &str, data: Data) -> Self {
+        Self::new(Step::Start(Rows::of_query(engine, catalog, sql).holding(&data)), Some(data))
+    }
+
+    /// Keeps the rows that pass. On a database, the database does it.
+    pub fn filter(&self, filter: Filter) -> Self {
+        Self::new(Step::Filter(self.clone(), filter), None)
+    }
+
+    pub fn transform(&self, transform: Transform) -> Self {
+        Self::new(Step::Transform(self.clone(), transform), None)
+    }
+
+    /// A transform of your own. It may block.
+    pub fn apply(&self, function: impl Fn(DataFrame) -> anyhow::Result<DataFrame> + Send + Sync + 'static) -> Self {
+        Self::new(Step::Custom(self.clone(), Arc::new(function)), None)
+    }
+
+    /// The result, computed once.
     pub async fn data(&self) -> Result<Data> {
-        let _ = (&self.engine_catalog, &self.sql);
-        Ok(self.data.clone())
+        self.0.data.get_or_try_init(|| async { self.rows().await?.data().await }).await.cloned()
+    }
+
+    /// The result as a polars frame.
+    pub async fn frame(&self) -> Result<DataFrame> {
+        self.data().await?.to_frame()
+    }
+
+    /// The result's columns. A database's rows are not fetched for this.
+    pub async fn columns(&self) -> Result<Vec<Column>> {
+        Ok(self.rows().await?.columns)
+    }
+
+    /// The first values of a column in order, each once and without null.
+    pub async fn distinct(&self, column: &str, most: usize) -> Result<Vec<Value>> {
+        let rows = self.rows().await?;
+        let name = rows.quoted(column)?;
+        let sql = format!("SELECT DISTINCT {name} FROM {} WHERE {name} IS NOT NULL ORDER BY 1 LIMIT {most}", rows.from);
+        Ok(self.fact(&rows, sql).await?.values()?.into_iter().flatten().collect())
+    }
+
+    /// The least and the greatest value of a column.
+    pub async fn bounds(&self, column: &str) -> Result<(Value, Value)> {
+        let rows = self.rows().await?;
+        let name = rows.quoted(column)?;
+        let found = self.fact(&rows, format!("SELECT min({name}), max({name}) FROM {}", rows.from)).await?;
+        let mut ends = found.values()?.into_iter().flatten();
+        Ok((ends.next().unwrap_or_default(), ends.next().unwrap_or_default()))
+    }
+
+    /// Leafing through a large table fetches one page of it, and not the whole.
+    #[doc(hidden)]
+    pub async fn page(&self, query: &PageQuery) -> Result<Page> {
+        const WORTH_PAGING: usize = 100_000;
+        let rows = self.rows().await?;
+        if rows.held.is_none() && query.sort.is_none() && query.filters.as_deref().is_none_or(|given| given == "{}") {
+            let counted = self.fact(&rows, format!("SELECT count(*) FROM {}", rows.from)).await?.numbers(0)?;
+            let total = counted.first().copied().flatten().unwrap_or_default() as usize;
+            if total > WORTH_PAGING {
+                // Without a full order, a row could show on two pages.
+                let sortable = rows.columns.iter().filter(|column| column.kind != crate::Kind::Other);
+                let keys = rows.order.iter().cloned().chain(sortable.take(8).map(|column| quote_name(&column.name)));
+                let ordered = Rows { order: keys.collect(), ..rows.clone() }.query();
+                let (limit, offset) = (query.limit.unwrap_or(50).min(1000), query.offset.min(total));
+                let cells = rows.run(&format!("{ordered} LIMIT {limit} OFFSET {offset}")).await?.texts()?;
+                return Ok(Page { columns: rows.columns, rows: cells, offset, matched: total, total });
+            }
+        }
+        rows.engine.page_of_result(&self.data().await?, query).await
+    }
+
+    /// The memory that this step's result takes so far.
+    #[doc(hidden)]
+    pub fn bytes(&self) -> usize {
+        self.0.data.get().or(self.0.rows.get().and_then(|rows| rows.held.as_ref())).map_or(0, Data::bytes)
+    }
+
+    async fn fact(&self, rows: &Rows, sql: String) -> Result<Data> {
+        if let Some(known) = lock(&self.0.facts).get(&sql) {
+            return Ok(known.clone());
+        }
+        let found = rows.run(&sql).await?;
+        lock(&self.0.facts).insert(sql, found.clone());
+        Ok(found)
+    }
+
+    /// Once the result has been fetched, later steps start from it and spare the source.
+    fn rows(&self) -> BoxFuture<'_, Result<Rows>> {
+        async move {
+            let rows = self.0.rows.get_or_try_init(|| self.take_step()).await?;
+            match self.0.data.get() {
+                Some(data) if rows.held.is_none() => rows.holding(data),
+                _ => Ok(rows.clone()),
+            }
+        }
+        .boxed()
+    }
+
+    async fn take_step(&self) -> Result<Rows> {
+        match &self.0.step {
+            Step::Start(rows) => rows.clone(),
+            Step::Filter(parent, filter) => {
+                let rows = parent.rows().await?;
+                rows.narrow(&filter.condition(&rows.columns)?).await
+            }
+            Step::Transform(parent, transform) => {
+                let rows = parent.rows().await?;
+                steps::apply(rows, transform).boxed().await.map_err(|error| error.within(transform.name()))
+            }
+            Step::Custom(parent, function) => {
+                let (frame, function) = (parent.frame().await?, function.clone());
+                let changed = tokio::task::spawn_blocking(move || function(frame)).await?;
+                let changed = changed.map_err(|error| Error::new(crate::functions::describe(&error)))?;
+                parent.rows().await?.holding(&Data::from_frame(&changed)?)
+            }
+        }
     }
 }

@@ -1,0 +1,149 @@
+//! The rows between two steps: held in memory, or a query that their source has yet to run.
+
+use crate::{Catalog, Column, Data, Engine, Result, Table, refuse, text::quote_name};
+use std::sync::Arc;
+
+const HELD: &str = "__held";
+
+#[derive(Clone)]
+pub(super) struct Rows {
+    pub engine: Engine,
+    pub catalog: Catalog,
+    /// The table that the pipeline started from.
+    pub name: String,
+    /// What follows FROM.
+    pub from: String,
+    pub columns: Vec<Column>,
+    /// A sort that is still to be done, as a subquery does not keep one.
+    pub order: Vec<String>,
+    pub held: Option<Data>,
+}
+
+impl Rows {
+    pub fn of_table(engine: &Engine, catalog: &Catalog, table: &Table) -> Self {
+        Self {
+            name: table.name.clone(),
+            from: format!("{}.{}", quote_name(&table.source), quote_name(&table.name)),
+            columns: table.columns(),
+            held: table.data.clone(),
+            ..Self::of_query(engine, catalog, "")
+        }
+    }
+
+    pub fn of_query(engine: &Engine, catalog: &Catalog, sql: &str) -> Self {
+        Self {
+            engine: engine.clone(),
+            catalog: catalog.clone(),
+            name: "data".into(),
+            from: format!("({sql}) AS step"),
+            columns: Vec::new(),
+            order: Vec::new(),
+            held: None,
+        }
+    }
+
+    pub fn holding(&self, data: &Data) -> Result<Self> {
+        let table = Table::in_memory(HELD, data)?;
+        Ok(Self {
+            from: HELD.into(),
+            columns: table.columns(),
+            order: Vec::new(),
+            held: table.data.clone(),
+            catalog: Catalog::of(self.catalog.tables().iter().cloned().chain([Arc::new(table)])),
+            ..self.clone()
+        })
+    }
+
+    pub fn column(&self, name: &str) -> Result<&Column> {
+        Column::find(&self.columns, name)
+    }
+
+    pub fn quoted(&self, name: &str) -> Result<String> {
+        Ok(quote_name(&self.column(name)?.name))
+    }
+
+    pub fn all_quoted(&self, names: &[String]) -> Result<Vec<String>> {
+        names.iter().map(|name| self.quoted(name)).collect()
+    }
+
+    /// Each column as an expression and a name, for a step to alter.
+    pub fn outputs(&self) -> Vec<(String, String)> {
+        self.columns.iter().map(|column| (quote_name(&column.name), column.name.clone())).collect()
+    }
+
+    pub fn query(&self) -> String {
+        let order = if self.order.is_empty() { String::new() } else { format!(" ORDER BY {}", self.order.join(", ")) };
+        format!("SELECT * FROM {}{order}", self.from)
+    }
+
+    pub async fn run(&self, sql: &str) -> Result<Data> {
+        // The position would be one in SQL that nobody wrote.
+        let answer = self.engine.query(&self.catalog, sql).await;
+        Ok(answer.map_err(|error| crate::Error { position: None, ..error })?.data)
+    }
+
+    pub async fn fetch(&self, sql: &str) -> Result<Self> {
+        self.holding(&self.run(sql).await?)
+    }
+
+    pub async fn data(&self) -> Result<Data> {
+        match &self.held {
+            Some(data) => Ok(data.clone()),
+            None => self.run(&self.query()).await,
+        }
+    }
+
+    /// The rows in memory with their positions as one more column, which `columns` leaves out.
+    pub async fn numbered(&self) -> Result<Self> {
+        Ok(Self { columns: self.columns.clone(), ..self.holding(&self.data().await?.numbered()?)? })
+    }
+
+    /// A list for SELECT that leaves the positions out.
+    pub fn list(&self) -> String {
+        self.columns.iter().map(|column| quote_name(&column.name)).collect::<Vec<_>>().join(", ")
+    }
+
+    pub async fn narrow(&self, condition: &str) -> Result<Self> {
+        let sql = format!("SELECT {} FROM {} WHERE {condition}", self.list(), self.from);
+        if self.held.is_some() {
+            return self.fetch(&sql).await;
+        }
+        Ok(Self { from: format!("({sql}) AS step"), ..self.clone() })
+    }
+
+    pub async fn select(&self, outputs: &[(String, String)]) -> Result<Self> {
+        if outputs.is_empty() {
+            refuse!("No column is left. Choose at least one.");
+        }
+        let repeated =
+            |(index, (_, name)): &(usize, &(String, String))| outputs[..*index].iter().any(|own| own.1 == *name);
+        if let Some((_, (_, name))) = outputs.iter().enumerate().find(repeated) {
+            refuse!("Two columns would be called \"{name}\".");
+        }
+        let rows = if self.order.is_empty() { self.clone() } else { self.fetch(&self.query()).await? };
+        let list: Vec<String> =
+            outputs.iter().map(|(value, name)| format!("{value} AS {}", quote_name(name))).collect();
+        let sql = format!("SELECT {} FROM {}", list.join(", "), rows.from);
+        if rows.held.is_some() {
+            return rows.fetch(&sql).await;
+        }
+        let unchanged = |(value, name): &(String, String)| {
+            let column = rows.columns.iter().find(|column| quote_name(&column.name) == *value)?;
+            Some(Column { name: name.clone(), kind: column.kind })
+        };
+        let columns = match outputs.iter().map(unchanged).collect() {
+            Some(columns) => columns,
+            None => rows.run(&format!("{sql} LIMIT 1")).await?.columns(),
+        };
+        Ok(Self { from: format!("({sql}) AS step"), columns, ..rows })
+    }
+
+    /// In memory, ties keep their order.
+    pub async fn sort(&self, keys: Vec<String>) -> Result<Self> {
+        if self.held.is_none() {
+            return Ok(Self { order: [keys, self.order.clone()].concat(), ..self.clone() });
+        }
+        let (rows, keys) = (self.numbered().await?, [keys, vec![quote_name(Data::ROW_NUMBER)]].concat());
+        rows.fetch(&format!("SELECT {} FROM {} ORDER BY {}", rows.list(), rows.from, keys.join(", "))).await
+    }
+}
