@@ -1,0 +1,29 @@
+//! Candela's YAML spec: read with positions, checked without data, and shown to each visitor.
+//!
+//! Text becomes a tree (`yaml`), which is held to a JSON Schema (`schema`) and linked into a `model`.
+//! A [`Visit`] then fills in one visitor's values and computes what they see.
+//!
+//! This crate is an inner part of `candela`, which re-exports what is meant for library users.
+
+mod externals;
+mod knowledge;
+mod memo;
+mod model;
+mod parts;
+mod registry;
+mod report;
+mod schema;
+mod spec;
+mod visit;
+mod wire;
+mod yaml;
+
+pub use knowledge::Known;
+pub use registry::{Registry, Shown};
+pub use report::Diagnostic;
+pub use spec::{LoadOptions, Spec, template_vars};
+pub use visit::{Export, Visit, Visitor};
+pub use wire::{
+    Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Pins, Section, Selector, Tile,
+};
+pub use yaml::to_yaml;

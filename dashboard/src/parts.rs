@@ -1,0 +1,265 @@
+//! The components of a spec once their references are filled in. The JSON Schema is derived from these.
+
+use crate::Arrangement;
+use candela_engine::{Values, chart::Chart, data::Format, pipeline::Expression, read::ReadOptions};
+use indexmap::IndexMap;
+use schemars::JsonSchema;
+use serde::Deserialize;
+use serde_json::Value;
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Config {
+    pub title: Option<String>,
+    /// Markdown, shown at the top of the chat.
+    pub help: Option<String>,
+    /// An image's path or URL.
+    pub logo: Option<String>,
+    pub theme: Option<Theme>,
+    pub layout: Arrangement,
+    /// The layouts in one row of the grid.
+    pub ncols: Option<usize>,
+    /// With false, changes wait for an Update button.
+    pub auto_update: Option<bool>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Theme {
+    Default,
+    Light,
+    Dark,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(crate) enum Variable {
+    Constant {
+        #[serde(default)]
+        default: Value,
+    },
+    Widget(Box<Widget>),
+    Env(Lookup),
+    Url(Lookup),
+    Header(Lookup),
+    Cookie(Lookup),
+    User(Lookup),
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct Lookup {
+    /// The name to look up. By default, the variable's own.
+    pub key: Option<String>,
+    #[serde(default)]
+    pub default: Value,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Widget {
+    /// A Panel widget's name, such as Select, MultiSelect, TextInput, IntSlider, RangeSlider or Checkbox.
+    pub kind: Option<String>,
+    pub label: Option<String>,
+    pub description: String,
+    pub default: Value,
+    /// A list of values, or a map from labels to values.
+    pub options: Value,
+    pub start: Value,
+    pub end: Value,
+    /// Whether several values can be chosen.
+    pub multi: Option<bool>,
+    pub disabled: bool,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(crate) enum Source {
+    /// Files, folders, globs and URLs.
+    #[serde(rename = "file")]
+    Files(Box<Files>),
+    #[schemars(extend("additionalProperties" = false))]
+    Database {
+        url: String,
+        /// The tables to offer, or a map from new names to tables or queries.
+        tables: Option<Named<Expression>>,
+    },
+    /// The result of a function, as a table of the function's name.
+    #[schemars(extend("additionalProperties" = false))]
+    Function {
+        function: String,
+        #[serde(default)]
+        args: Values,
+        /// Another name for the table.
+        table: Option<String>,
+    },
+    /// Whether websites answer, as the table `status`.
+    #[schemars(extend("additionalProperties" = false))]
+    Live { urls: Vec<String> },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Files {
+    /// Locations, in a list or by the names of their tables.
+    pub tables: Named<Location>,
+    #[serde(default)]
+    pub read: ReadOptions,
+    /// Arguments of pandas' readers.
+    #[serde(default)]
+    pub kwargs: Values,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged)]
+pub(crate) enum Named<T> {
+    List(Vec<T>),
+    Map(IndexMap<String, T>),
+}
+
+impl<T> Named<T> {
+    pub fn members(&self) -> Vec<(Option<&str>, &T)> {
+        match self {
+            Self::List(items) => items.iter().map(|item| (None, item)).collect(),
+            Self::Map(members) => members.iter().map(|(name, member)| (Some(name.as_str()), member)).collect(),
+        }
+    }
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(untagged, deny_unknown_fields)]
+pub(crate) enum Location {
+    Path(String),
+    /// A path and its format, which the reader finds by itself.
+    Pair(Vec<String>),
+    Read {
+        path: String,
+        #[serde(default)]
+        read: Box<ReadOptions>,
+        /// One table of a workbook or an archive.
+        sheet: Option<String>,
+    },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(crate) enum Filter {
+    Widget {
+        field: String,
+        #[serde(flatten)]
+        widget: Box<Widget>,
+    },
+    #[schemars(extend("additionalProperties" = false))]
+    Constant {
+        field: String,
+        /// One value, a list of values, or `{range: [low, high]}`.
+        value: Value,
+    },
+    /// Repeats a layout's views for each value.
+    Facet { field: String },
+    /// What is selected in a chart.
+    #[schemars(extend("additionalProperties" = false))]
+    Param {
+        /// `VIEW.selection_expr`
+        #[expect(dead_code, reason = "the model links it to its view")]
+        parameter: String,
+    },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(tag = "type", rename_all = "snake_case")]
+pub(crate) enum View {
+    Table {
+        #[serde(default)]
+        columns: Vec<String>,
+        #[serde(default)]
+        hidden_columns: Vec<String>,
+        page_size: Option<usize>,
+    },
+    /// The field's value in the last row, as a large number.
+    Indicator {
+        field: String,
+        label: Option<String>,
+        /// Such as `{value:,.1f} kg`.
+        format: Option<String>,
+    },
+    /// The field's value in the last row, as text.
+    String {
+        field: String,
+    },
+    Markdown {
+        text: String,
+    },
+    Vegalite {
+        spec: Values,
+    },
+    Hvplot(Box<Plot>),
+    /// A chart as the chat describes it.
+    Chart {
+        chart: Box<Chart>,
+    },
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Plot {
+    pub kind: PlotKind,
+    pub x: Option<String>,
+    pub y: Vec<String>,
+    /// Columns whose values are drawn as separate series.
+    pub by: Vec<String>,
+    /// A column, or a CSS colour.
+    pub color: Option<String>,
+    /// A column, or a number.
+    pub size: Option<String>,
+    /// A column whose values each get a small chart.
+    pub col: Option<String>,
+    pub stacked: Option<bool>,
+    pub invert: bool,
+    pub logx: bool,
+    pub logy: bool,
+    pub xlabel: Option<String>,
+    pub ylabel: Option<String>,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum PlotKind {
+    #[default]
+    Line,
+    Step,
+    Bar,
+    Barh,
+    Area,
+    Scatter,
+    Points,
+    Hist,
+    Box,
+    Heatmap,
+}
+
+/// What surrounds a view or a layout.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Frame {
+    pub title: Option<String>,
+    /// Pixels.
+    pub height: Option<u32>,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct Facet {
+    pub by: Vec<String>,
+    /// Fields whose values put the cards in order.
+    pub sort: Vec<String>,
+    pub reverse: bool,
+}
+
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct Offer {
+    pub format: Format,
+    /// The tables or pipelines to offer. By default, all.
+    #[serde(default)]
+    pub tables: Vec<String>,
+    pub filename: Option<String>,
+}

@@ -1,0 +1,223 @@
+//! Loading a spec, and what it holds for everyone.
+
+use crate::{
+    Diagnostic, Known, Registry, Visit, Visitor,
+    externals::Externals,
+    memo::Memo,
+    model::Model,
+    parts::Config,
+    report::Report,
+    schema::Schemas,
+    visit::Slot,
+    yaml::{self, Node},
+};
+use candela_engine::{
+    Engine, Error, Result, Source, Values,
+    functions::{FunctionSpec, Functions},
+    pipeline::Pipeline,
+    refuse,
+};
+use std::{
+    hash::{BuildHasher, RandomState},
+    path::{Path, PathBuf},
+    sync::{Arc, OnceLock},
+};
+
+/// Sources stay open under this many of the settings that variables give them.
+const SPARE_SOURCES: usize = 16;
+
+/// What a spec is loaded with.
+#[derive(Clone, Default)]
+pub struct LoadOptions {
+    /// The values of `{{ NAME }}`.
+    pub template_vars: Values,
+    pub registry: Registry,
+}
+
+/// Reads `--template-vars`: a map in JSON, YAML or Python's spelling, or one `NAME=VALUE`.
+pub fn template_vars(text: &str) -> Result<Values> {
+    if let Some((name, value)) =
+        text.split_once('=').filter(|(name, _)| name.chars().all(|c| c.is_alphanumeric() || c == '_'))
+    {
+        return Ok(Values::from_iter([(name.into(), value.into())]));
+    }
+    let parsed = || yaml::parse(text, &mut Report::default()).filter(|map| map.references().is_empty());
+    match serde_json::from_str(text).ok().or_else(|| Some(parsed()?.json())) {
+        Some(serde_json::Value::Object(values)) => Ok(values),
+        _ => refuse!("Write template variables like {{\"USER\": \"ada\"}} or USER=ada."),
+    }
+}
+
+/// A valid spec. Cheap to clone.
+#[derive(Clone)]
+pub struct Spec(pub(crate) Arc<Loaded>);
+
+pub(crate) struct Loaded {
+    pub engine: Engine,
+    pub path: PathBuf,
+    pub model: Model,
+    pub schemas: Schemas,
+    pub registry: Registry,
+    pub externals: Externals,
+    pub warnings: Vec<Diagnostic>,
+    pub opened: Memo<Slot>,
+    /// Goes into every key, so that none can be matched against a guess at a secret.
+    pub salt: u64,
+    settled: OnceLock<Settled>,
+}
+
+/// The sections that may use variables, with their default values.
+#[derive(Default)]
+struct Settled {
+    config: Config,
+    functions: Functions,
+    knowledge: Vec<Known>,
+}
+
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+fn read(path: &Path) -> Result<String> {
+    std::fs::read_to_string(path).map_err(|error| Error::from(error).within(&path.display().to_string()))
+}
+
+fn build(text: &str, path: &Path, schemas: &Schemas, functions: &Functions, report: &mut Report) -> Model {
+    let root = yaml::parse(text, report);
+    root.map(|root| Model::build(root, folder_of(path), schemas, functions, report)).unwrap_or_default()
+}
+
+impl Spec {
+    /// Every error and warning. No data is read, and no command is run.
+    pub fn validate(path: &Path, rust_functions: &Functions, registry: &Registry) -> Result<Vec<Diagnostic>> {
+        let (text, mut report) = (read(path)?, Report::default());
+        build(&text, path, &Schemas::new(registry), rust_functions, &mut report);
+        Ok(report.finish(path, &text))
+    }
+
+    /// Loads a file that the operator named, and runs its `shell()` templates. The error lists every mistake.
+    pub async fn load(path: &Path, engine: &Engine, rust_functions: &Functions, options: &LoadOptions) -> Result<Self> {
+        Self::from_text(&read(path)?, path, engine, rust_functions, options, true).await
+    }
+
+    /// A spec that Candela wrote, as if it lay at `path`. It gets nothing from the environment or the shell.
+    #[doc(hidden)]
+    pub async fn generated(text: &str, path: &Path, engine: &Engine) -> Result<Self> {
+        Self::from_text(text, path, engine, &Functions::default(), &LoadOptions::default(), false).await
+    }
+
+    async fn from_text(
+        text: &str,
+        path: &Path,
+        engine: &Engine,
+        functions: &Functions,
+        options: &LoadOptions,
+        trusted: bool,
+    ) -> Result<Self> {
+        let (schemas, mut report) = (Schemas::new(&options.registry), Report::default());
+        let model = build(text, path, &schemas, functions, &mut report);
+        let mut externals = Externals::default();
+        if trusted && report.errors().next().is_none() {
+            let from_env = model.variables.iter().filter(|(_, node)| node.text_of("type").as_deref() == Some("env"));
+            let keys = from_env.map(|(name, node)| node.text_of("key").unwrap_or(name.clone())).collect();
+            let parts: Vec<&Node> = model.sections.values().collect();
+            externals = Externals::gather(&parts, keys, &options.template_vars, folder_of(path), &mut report).await;
+        }
+        let warnings = report.finish(path, text);
+        if warnings.iter().any(|found| found.is_error) {
+            refuse!("{}", warnings.iter().map(ToString::to_string).collect::<Vec<_>>().join("\n"));
+        }
+        let spec = Self(Arc::new(Loaded {
+            engine: engine.clone(),
+            path: path.into(),
+            opened: Memo::new(model.sources.len() + SPARE_SOURCES),
+            model,
+            schemas,
+            registry: options.registry.clone(),
+            externals,
+            warnings,
+            salt: RandomState::new().hash_one(0),
+            settled: OnceLock::new(),
+        }));
+        let settled = spec.settle(functions).await.map_err(|error| spec.0.concealed(error))?;
+        spec.0.settled.get_or_init(|| settled);
+        Ok(spec)
+    }
+
+    async fn settle(&self, rust_functions: &Functions) -> Result<Settled> {
+        let (visit, Loaded { engine, model, schemas, externals, .. }) = (self.visit(Visitor::default()), &*self.0);
+        let specs = visit.typed(&model.section("functions"), &schemas.functions).await?;
+        let knowledge: crate::knowledge::Knowledge =
+            visit.typed(&model.section("knowledge"), &schemas.knowledge).await?;
+        let own = FunctionSpec::build_all(engine, &specs, self.0.folder(), &externals.secrets)?;
+        Ok(Settled {
+            functions: rust_functions.with(engine, own)?,
+            knowledge: knowledge.list(self.0.folder())?,
+            config: visit.typed(&model.section("config"), &schemas.config).await?,
+        })
+    }
+
+    /// The dashboard as one visitor sees it.
+    pub fn visit(&self, visitor: Visitor) -> Visit {
+        Visit::new(self.0.clone(), visitor)
+    }
+
+    /// Those written in Rust, and the spec's own.
+    pub fn functions(&self) -> Functions {
+        self.0.functions()
+    }
+
+    /// Opens every source, with the variables at their defaults and no filter applied.
+    pub async fn sources(&self) -> Result<Vec<Source>> {
+        self.visit(Visitor::default()).sources().await.map_err(|error| self.0.concealed(error))
+    }
+
+    /// A named pipeline, with its filters at their defaults.
+    pub async fn pipeline(&self, name: &str) -> Result<Pipeline> {
+        Ok(self.pipeline_with(name, &[]).await?.0)
+    }
+
+    pub fn title(&self) -> Option<&str> {
+        self.0.settled.get()?.config.title.as_deref()
+    }
+
+    pub fn help(&self) -> Option<&str> {
+        self.0.settled.get()?.config.help.as_deref()
+    }
+
+    /// The logo's URL, or else its path.
+    pub fn logo(&self) -> Option<String> {
+        let logo = self.0.settled.get()?.config.logo.as_deref()?;
+        Some(if logo.contains("://") { logo.into() } else { self.0.folder().join(logo).display().to_string() })
+    }
+
+    pub fn has_layouts(&self) -> bool {
+        !self.0.model.layouts.is_empty()
+    }
+
+    pub fn has_auth(&self) -> bool {
+        !self.0.model.section("auth").entries().is_empty()
+    }
+
+    pub fn knowledge(&self) -> Vec<Known> {
+        self.0.settled.get().map(|settled| settled.knowledge.clone()).unwrap_or_default()
+    }
+
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings.iter().map(Diagnostic::brief).collect()
+    }
+}
+
+impl Loaded {
+    pub fn folder(&self) -> &Path {
+        folder_of(&self.path)
+    }
+
+    pub fn functions(&self) -> Functions {
+        self.settled.get().map(|settled| settled.functions.clone()).unwrap_or_default()
+    }
+
+    pub fn concealed(&self, error: Error) -> Error {
+        Error::new(self.externals.conceal(&error.message))
+    }
+}

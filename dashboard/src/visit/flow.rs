@@ -1,0 +1,114 @@
+//! From a stage of the spec to a pipeline. Equal steps give the same pipeline, so only what changed is computed.
+
+use super::{Visit, sources::Opened};
+use crate::{model::Input, schema::Family, yaml::Node};
+use candela_engine::{
+    Catalog, Column, Result, Table, Values,
+    pipeline::{Filter, Pipeline, Transform},
+    refuse,
+};
+use futures::{FutureExt, future::BoxFuture};
+use serde_json::json;
+use std::sync::Arc;
+
+/// The memory for one source's kept results.
+const KEPT_BYTES: usize = 512 << 20;
+
+/// What one tile narrows a stage to.
+#[derive(Default)]
+pub(super) struct Focus<'a> {
+    pub facet: Values,
+    /// A chart is not filtered by its own selection.
+    pub own_selection: Option<&'a str>,
+}
+
+#[derive(Clone)]
+pub(super) struct Flow {
+    pub pipeline: Pipeline,
+    /// Changes exactly when a step or the source does.
+    pub key: String,
+    pub table: Arc<Table>,
+    /// The keys of the last grouping, or else the table's index: a chart's default x.
+    pub index: Vec<String>,
+    /// The facet fields that the focus leaves open, each with the rows to take its values from.
+    pub open_facets: Vec<(String, Pipeline)>,
+    opened: Arc<Opened>,
+}
+
+impl Flow {
+    pub fn source_has(&self, field: &str) -> bool {
+        self.opened.source.tables().iter().any(|table| Column::find(&table.columns(), field).is_ok())
+    }
+}
+
+impl Visit {
+    pub(super) async fn start(&self, source: &str, table: Option<&str>) -> Result<Flow> {
+        let opened = self.open(source).await?;
+        let table = opened.table(table)?.clone();
+        let key = self.key((&opened.key, &table.name));
+        let fresh = Pipeline::over(&self.spec.engine, &Catalog::new([&opened.source]), &table.name)?;
+        opened.steps.trim(KEPT_BYTES + fresh.bytes(), Pipeline::bytes);
+        let index = opened.indexes.get(&table.name).cloned().unwrap_or_default();
+        Ok(Flow { pipeline: opened.steps.get_or(&key, || fresh), key, table, index, open_facets: Vec::new(), opened })
+    }
+
+    pub(super) fn flow<'a>(&'a self, stage: usize, focus: &'a Focus) -> BoxFuture<'a, Result<Flow>> {
+        async move {
+            let stage = &self.spec.model.stages[stage];
+            let mut flow = match &stage.input {
+                Input::Nothing => refuse!("This view has no data."),
+                Input::Stage(parent) => self.flow(*parent, focus).await?,
+                Input::Source(source, None) => self.start(source, None).await?,
+                Input::Source(source, Some(table)) => {
+                    let table: String = self.typed(table, &json!({ "type": "string" })).await?;
+                    self.start(source, Some(&table)).await?
+                }
+            };
+            self.apply_filters(stage, &mut flow, focus).boxed().await?;
+            for transform in &stage.transforms {
+                self.apply_transform(transform, &mut flow).await?;
+            }
+            Ok(flow)
+        }
+        .boxed()
+    }
+
+    fn step(&self, flow: &mut Flow, step: impl std::fmt::Debug, take: impl FnOnce(&Pipeline) -> Pipeline) {
+        flow.key = self.key((&flow.key, step));
+        flow.pipeline = flow.opened.steps.get_or(&flow.key, || take(&flow.pipeline));
+    }
+
+    pub(super) fn filter(&self, flow: &mut Flow, filter: Filter) {
+        self.step(flow, &filter, |pipeline| pipeline.filter(filter.clone()));
+    }
+
+    pub(super) fn transform(&self, flow: &mut Flow, transform: Transform) {
+        self.step(flow, &transform, |pipeline| pipeline.transform(transform.clone()));
+    }
+
+    async fn apply_transform(&self, node: &Node, flow: &mut Flow) -> Result<()> {
+        let filled = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
+        if let Some(change) = self.spec.registry.transforms.get(filled["type"].as_str().unwrap_or_default()).cloned() {
+            self.step(flow, filled.to_string(), |pipeline| pipeline.apply(move |frame| change(filled.clone(), frame)));
+            return Ok(());
+        }
+        let mut transform: Transform = self.parsed(node, filled)?;
+        match &mut transform {
+            Transform::Aggregate { by: keys, .. } | Transform::Pivot { index: keys, .. } => flow.index = keys.clone(),
+            // In pandas an index is not a column, so choosing columns keeps it.
+            Transform::Columns { columns }
+                if !flow.index.is_empty() && flow.opened.indexes.get(&flow.table.name) == Some(&flow.index) =>
+            {
+                let present = flow.pipeline.columns().await?;
+                let lost = |name: &&String| {
+                    !columns.iter().any(|own| own.eq_ignore_ascii_case(name))
+                        && present.iter().any(|own| own.name == **name)
+                };
+                *columns = flow.index.iter().filter(lost).chain(columns.iter()).cloned().collect();
+            }
+            _ => {}
+        }
+        self.transform(flow, transform);
+        Ok(())
+    }
+}

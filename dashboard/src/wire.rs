@@ -1,0 +1,109 @@
+//! A dashboard as the page gets it.
+
+use candela_engine::{chart::Drawing, data::Page, params::Field};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use ts_rs::TS;
+
+/// How the sections share the page.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Arrangement {
+    #[default]
+    Grid,
+    Tabs,
+    Column,
+}
+
+/// A view's place. `key` changes when its content does.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Tile {
+    pub id: String,
+    pub title: Option<String>,
+    pub key: String,
+    pub height: Option<u32>,
+}
+
+/// A section's views, once for each facet.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Card {
+    pub title: Option<String>,
+    pub rows: Vec<Vec<Tile>>,
+}
+
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Download {
+    pub id: String,
+    pub label: String,
+    pub format: String,
+}
+
+/// One of a spec's layouts.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Section {
+    pub title: String,
+    pub cards: Vec<Card>,
+    pub refresh_ms: Option<u32>,
+    pub downloads: Vec<Download>,
+    pub error: Option<String>,
+}
+
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Board {
+    pub title: String,
+    pub logo: Option<String>,
+    pub theme: Option<String>,
+    pub arrangement: Arrangement,
+    pub ncols: usize,
+    pub controls: Vec<Field>,
+    /// Whether changes wait for the Update button.
+    pub manual: bool,
+    pub sections: Vec<Section>,
+    pub warnings: Vec<String>,
+}
+
+/// The columns that a pinned dashboard could filter by, and those that it does.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Pins {
+    pub filterable: Vec<String>,
+    pub filters: Vec<String>,
+}
+
+/// `error` says why the spec on disk was not taken, while the last good one is shown.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct DashboardState {
+    pub board: Board,
+    pub version: u32,
+    pub watched: bool,
+    pub error: Option<String>,
+    pub pins: Option<Pins>,
+}
+
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct DashboardSummary {
+    pub id: String,
+    pub title: String,
+    pub pinned: bool,
+}
+
+/// Links the selection `param` of a chart to `key` in the visitor's state.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Selector {
+    pub key: String,
+    pub param: String,
+    pub interval: bool,
+    pub fields: Vec<String>,
+}
+
+/// What a tile shows.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Content {
+    Table { page: Page, page_size: usize },
+    Chart { drawing: Drawing, selector: Option<Selector> },
+    Indicator { label: String, value: Option<String> },
+    Text { text: String },
+    Markdown { text: String },
+}
