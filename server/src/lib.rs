@@ -1,0 +1,55 @@
+//! A self-hosted data explorer: ask about your data, and get a table, a chart and an explanation.
+//!
+//! ```no_run
+//! use candela::{DataFrame, Explorer, Function, polars::df};
+//!
+//! #[derive(serde::Deserialize, schemars::JsonSchema)]
+//! struct Squares {
+//!     /// How many to list.
+//!     count: i64,
+//! }
+//!
+//! async fn squares(args: Squares) -> anyhow::Result<DataFrame> {
+//!     Ok(df!("square" => (1..=args.count).map(|n| n * n).collect::<Vec<_>>())?)
+//! }
+//!
+//! #[tokio::main]
+//! async fn main() -> anyhow::Result<()> {
+//!     Explorer::builder().function(Function::new("squares", "Square numbers.", squares)).serve().await
+//! }
+//! ```
+
+mod app;
+mod cli;
+mod conversation;
+mod explorer;
+mod export;
+mod routes;
+mod store;
+#[cfg(test)]
+mod typescript;
+
+pub use candela_agents::{
+    Agent, Keys, Prompt, Step, Text, Tool, Turn,
+    feed::{Message, Said, Transcript, TurnStatus},
+    model::ModelOptions,
+};
+pub use candela_engine::{
+    Column, Data, Error, Kind, Limits, Source,
+    chart::{Chart, Layer, Mark, Sort},
+    functions::{Cache, Call, Function, Policy},
+    params::{Choice, Param},
+    pipeline::Pipeline,
+    polars::{self, frame::DataFrame},
+};
+pub use explorer::{Answer, Builder, Chat, Explorer};
+
+/// A `reqwest` client builder with Candela's TLS set up, for functions that fetch over HTTP.
+pub use candela_engine::client_builder as http_client;
+
+/// For the derive macro and the binary. Not part of the API.
+#[doc(hidden)]
+pub mod __private {
+    pub use crate::cli::main;
+    pub use candela_agents::__private::*;
+}

@@ -1,0 +1,240 @@
+//! Everything that a running Candela shares between its conversations.
+
+use crate::{
+    Builder,
+    conversation::{Conversation, ResultCache},
+    explorer::Hook,
+    routes::Refusal,
+    store::Store,
+};
+use anyhow::Context as _;
+use candela_agents::{Settings, Team, knowledge::Entry, model::Models};
+use candela_dashboard::Spec;
+use candela_engine::{
+    Catalog, Engine, Source,
+    functions::Functions,
+    lock,
+    read::{Loaded, Progress},
+    text,
+};
+use candela_prompts::Prompts;
+use std::{
+    collections::HashMap,
+    io::IsTerminal,
+    path::{Path, PathBuf},
+    sync::{Arc, Mutex},
+    time::{Duration, Instant},
+};
+use tokio_util::sync::CancellationToken;
+
+/// Conversations that nobody is using stay in memory up to this number.
+const MOST_IDLE: usize = 64;
+
+/// What comes from the spec, and so changes when it is loaded again.
+#[derive(Clone)]
+struct Configured {
+    spec: Option<Spec>,
+    catalog: Catalog,
+    functions: Functions,
+}
+
+pub(crate) struct App {
+    /// The settings that it was started with.
+    pub setup: Builder,
+    pub settings: Arc<Settings>,
+    pub team: Team,
+    pub hooks: Vec<Hook>,
+    pub store: Store,
+    /// Holds a folder for each conversation.
+    pub state_dir: PathBuf,
+    pub results: ResultCache,
+    pub shutdown: CancellationToken,
+    /// What went wrong at start-up without stopping it.
+    pub warnings: Vec<String>,
+    own_sources: Vec<Source>,
+    own_functions: Functions,
+    configured: Mutex<Configured>,
+    open: tokio::sync::Mutex<HashMap<String, (Arc<Conversation>, Instant)>>,
+    _scratch: Option<tempfile::TempDir>,
+}
+
+impl App {
+    pub async fn start(setup: Builder) -> anyhow::Result<Arc<Self>> {
+        let home = setup
+            .state_dir
+            .clone()
+            .or_else(|| Some(dirs::data_dir()?.join("candela")))
+            .context("There is no data folder. Set CANDELA_STATE_DIR.")?;
+        let home = std::path::absolute(home)?;
+        let engine = Engine::new(home.join("cache"), setup.limits.clone())?;
+        let models =
+            Models::connect(&setup.model, &|name| std::env::var(name).ok().filter(|_| setup.reads_environment))?;
+        let prompts = Prompts::load(setup.prompts.as_deref())?;
+        let settings = Settings {
+            engine: engine.clone(),
+            models,
+            prompts,
+            schema_only: setup.schema_only,
+            verbose_errors: setup.verbose_errors,
+        };
+        let (team, own_functions) =
+            (Team::new(setup.agents.clone(), &settings)?, Functions::new(&engine, setup.functions.clone())?);
+        let mut loaded = Loaded { sources: setup.sources.clone(), skipped: Vec::new() };
+        for location in &setup.data {
+            loaded.extend(open_showing_progress(&engine, location, &setup).await?);
+        }
+        let configured = configure(&setup, &engine, &loaded.sources, &own_functions).await?;
+        let scratch = setup.forgetful.then(tempfile::tempdir).transpose()?;
+        let store = Store::open((!setup.forgetful).then_some(&home))
+            .await
+            .with_context(|| format!("The state folder {} cannot be used", home.display()))?;
+        let skipped = loaded.skipped.iter().map(|cause| format!("Skipped {cause}"));
+        Ok(Arc::new(Self {
+            settings: Arc::new(settings),
+            team,
+            hooks: setup.hooks.clone(),
+            store,
+            state_dir: scratch.as_ref().map_or(home, |scratch| scratch.path().into()),
+            results: ResultCache::default(),
+            shutdown: CancellationToken::new(),
+            warnings: skipped.chain(configured.spec.iter().flat_map(Spec::warnings)).collect(),
+            own_sources: loaded.sources,
+            own_functions,
+            configured: Mutex::new(configured),
+            open: tokio::sync::Mutex::default(),
+            _scratch: scratch,
+            setup,
+        }))
+    }
+
+    /// Loads the spec again. On an error the last good one stays.
+    pub async fn reload_spec(&self) -> candela_engine::Result<()> {
+        let configured = configure(&self.setup, self.engine(), &self.own_sources, &self.own_functions).await?;
+        *lock(&self.configured) = configured;
+        Ok(())
+    }
+
+    pub fn engine(&self) -> &Engine {
+        &self.settings.engine
+    }
+
+    pub fn spec(&self) -> Option<Spec> {
+        lock(&self.configured).spec.clone()
+    }
+
+    /// The tables that every conversation has.
+    pub fn catalog(&self) -> Catalog {
+        lock(&self.configured).catalog.clone()
+    }
+
+    pub fn functions(&self) -> Functions {
+        lock(&self.configured).functions.clone()
+    }
+
+    pub fn title(&self) -> String {
+        self.setup.title.clone().or_else(|| self.spec()?.title().map(String::from)).unwrap_or_else(|| "Candela".into())
+    }
+
+    /// The spec's entries, then those made on the page.
+    pub async fn knowledge(&self) -> anyhow::Result<Vec<Entry>> {
+        let mut entries = Vec::new();
+        for known in self.spec().iter().flat_map(Spec::knowledge) {
+            let id = text::digest(format!("spec {} {}", known.kind, known.name));
+            entries.push(Entry {
+                id,
+                kind: serde_json::from_value(known.kind.into())?,
+                name: known.name,
+                text: known.text,
+                from_spec: true,
+            });
+        }
+        entries.extend(self.store.documents::<Entry>("knowledge").await?);
+        Ok(entries)
+    }
+
+    pub async fn new_conversation(self: &Arc<Self>) -> anyhow::Result<Arc<Conversation>> {
+        let id = uuid::Uuid::new_v4().simple().to_string();
+        self.store.create_conversation(&id).await?;
+        self.conversation(&id).await
+    }
+
+    pub async fn conversation(self: &Arc<Self>, id: &str) -> anyhow::Result<Arc<Conversation>> {
+        let mut open = self.open.lock().await;
+        if let Some((conversation, used)) = open.get_mut(id) {
+            *used = Instant::now();
+            return Ok(conversation.clone());
+        }
+        self.store.summary(id).await?.ok_or_else(|| Refusal::not_found("conversation"))?;
+        let idle = |conversation: &Arc<Conversation>| Arc::strong_count(conversation) == 1 && conversation.is_saved();
+        let mut unused: Vec<(Instant, String)> = open
+            .iter()
+            .filter(|(_, (conversation, _))| idle(conversation))
+            .map(|(id, (_, used))| (*used, id.clone()))
+            .collect();
+        unused.sort();
+        unused.iter().rev().skip(MOST_IDLE).for_each(|(_, id)| drop(open.remove(id)));
+        let conversation = Conversation::load(self, id).await?;
+        open.insert(id.into(), (conversation.clone(), Instant::now()));
+        Ok(conversation)
+    }
+
+    pub async fn delete_conversation(&self, conversation: &Conversation) -> anyhow::Result<()> {
+        conversation.stop().await;
+        let mut open = self.open.lock().await;
+        self.store.delete_conversation(&conversation.id).await?;
+        open.remove(&conversation.id);
+        conversation.deleted.cancel();
+        self.functions().forget(&conversation.id);
+        self.results.forget(&conversation.folder);
+        Ok(tokio::fs::remove_dir_all(&conversation.folder).await?)
+    }
+
+    /// Ends the running turns, and waits until everything is stored.
+    pub async fn close(&self) -> anyhow::Result<()> {
+        self.shutdown.cancel();
+        let open: Vec<_> = self.open.lock().await.drain().collect();
+        futures::future::join_all(open.iter().map(|(_, (conversation, _))| conversation.idle())).await;
+        self.store.flush().await
+    }
+}
+
+async fn configure(
+    setup: &Builder,
+    engine: &Engine,
+    own_sources: &[Source],
+    own_functions: &Functions,
+) -> candela_engine::Result<Configured> {
+    let Some(path) = &setup.config else {
+        return Ok(Configured { spec: None, catalog: Catalog::new(own_sources), functions: own_functions.clone() });
+    };
+    let spec = Spec::load(path, engine, own_functions, &setup.load).await?;
+    let mut all = Loaded { sources: own_sources.to_vec(), skipped: Vec::new() };
+    if !setup.skips_spec_sources {
+        all.extend(Loaded { sources: spec.sources().await?, skipped: Vec::new() });
+    }
+    Ok(Configured { catalog: Catalog::new(&all.sources), functions: spec.functions(), spec: Some(spec) })
+}
+
+/// A terminal gets one line that counts up; a log gets a line now and then.
+async fn open_showing_progress(engine: &Engine, location: &str, setup: &Builder) -> candela_engine::Result<Loaded> {
+    let (progress, on_terminal) = (Progress::default(), std::io::stderr().is_terminal());
+    let mut opening = std::pin::pin!(engine.open(location, Path::new(""), &setup.read, &progress));
+    let mut shown = false;
+    loop {
+        if let Ok(outcome) =
+            tokio::time::timeout(Duration::from_secs(if on_terminal { 1 } else { 10 }), &mut opening).await
+        {
+            if shown && on_terminal {
+                eprint!("\r\x1b[K");
+            }
+            return outcome;
+        }
+        shown = true;
+        eprint!(
+            "Reading {}: {:.0}%{}",
+            candela_engine::without_secrets(location),
+            progress.fraction() * 100.0,
+            if on_terminal { '\r' } else { '\n' }
+        );
+    }
+}

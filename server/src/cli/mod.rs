@@ -1,0 +1,151 @@
+//! The command line.
+
+mod answers;
+mod eval;
+mod mcp;
+mod options;
+mod output;
+mod serve;
+
+use crate::{Builder, Explorer};
+use clap::{CommandFactory, Parser};
+use options::{CommonFlags, DataFlags, ModelFlags};
+use std::{io::IsTerminal, path::PathBuf, process::ExitCode};
+use tracing_subscriber::EnvFilter;
+
+/// Ask about your data, and get a table, a chart and an explanation.
+#[derive(Parser)]
+#[command(name = "candela", version)]
+enum Command {
+    /// Serve the chat, and a spec's dashboards
+    Serve(serve::Serve),
+    /// Answer one question
+    Ask {
+        question: String,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        data: DataFlags,
+        #[command(flatten)]
+        model: ModelFlags,
+    },
+    /// Run one read-only query
+    Sql {
+        #[arg(allow_hyphen_values = true)]
+        query: String,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        data: DataFlags,
+    },
+    /// Call one of a spec's functions
+    Fetch {
+        function: String,
+        /// The spec that defines it
+        #[arg(long, value_name = "SPEC")]
+        config: PathBuf,
+        /// An argument; repeat for more
+        #[arg(long, value_name = "NAME=VALUE", value_parser = options::pair)]
+        arg: Vec<(String, String)>,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        common: CommonFlags,
+    },
+    /// Ask a file of questions, and report how many get the expected rows
+    Eval(eval::Eval),
+    /// Serve the tables and functions to other agents, over MCP on standard input and output
+    Mcp {
+        #[command(flatten)]
+        data: DataFlags,
+        #[command(flatten)]
+        model: ModelFlags,
+    },
+    /// Print a script that completes these commands in a shell
+    Completions { shell: clap_complete::Shell },
+}
+
+pub fn main() -> ExitCode {
+    let command = Command::parse();
+    start_logging();
+    let outcome = tokio::runtime::Builder::new_multi_thread()
+        .enable_all()
+        .thread_stack_size(16 << 20)
+        .build()
+        .map_err(anyhow::Error::from)
+        .and_then(|runtime| {
+            let outcome = runtime.block_on(Box::pin(run(command)));
+            runtime.shutdown_background();
+            outcome
+        });
+    outcome.unwrap_or_else(|error| {
+        eprintln!("error: {}", output::printable(&format!("{error:#}")));
+        ExitCode::FAILURE
+    })
+}
+
+pub(crate) async fn serve_library(builder: Builder) -> anyhow::Result<()> {
+    start_logging();
+    Box::pin(serve::Serve::parse().run(builder)).await
+}
+
+/// `CANDELA_LOG=candela=debug` shows each context update. A logger that the program set up itself stays.
+fn start_logging() {
+    let filter = EnvFilter::try_from_env("CANDELA_LOG").unwrap_or_else(|_| EnvFilter::new("off,candela=info"));
+    let _ = tracing_subscriber::fmt()
+        .with_env_filter(filter)
+        .with_writer(std::io::stderr)
+        .with_ansi(std::io::stderr().is_terminal())
+        .try_init();
+}
+
+async fn build(builder: Builder) -> anyhow::Result<Explorer> {
+    let explorer = builder.build().await?;
+    explorer.app.warnings.iter().for_each(|warning| eprintln!("warning: {}", output::printable(warning)));
+    Ok(explorer)
+}
+
+/// For a command that ends by itself, and leaves no conversation behind.
+fn passing() -> Builder {
+    Builder { forgetful: true, ..Builder::default() }
+}
+
+/// Runs work, and then lets the explorer delete its temporary files.
+async fn with<T>(builder: Builder, work: impl AsyncFnOnce(&Explorer) -> anyhow::Result<T>) -> anyhow::Result<T> {
+    let explorer = build(builder).await?;
+    let outcome = work(&explorer).await;
+    explorer.app.close().await?;
+    outcome
+}
+
+async fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Serve(serve) => serve.run(Builder::default()).await?,
+        Command::Ask { question, json, data, model } => {
+            return with(model.apply(data.apply(passing())?), async |explorer| {
+                answers::ask(explorer, &question, json).await
+            })
+            .await;
+        }
+        Command::Sql { query, json, data } => {
+            with(data.apply(passing())?, async |explorer| answers::sql(explorer, &query, json).await).await?
+        }
+        Command::Fetch { function, config, arg, json, common } => {
+            let builder = Builder { skips_spec_sources: true, ..common.apply(passing().config(config)) };
+            with(builder, async |explorer| answers::fetch(explorer, &function, arg, json).await).await?;
+        }
+        Command::Eval(eval) => eval.run().await?,
+        Command::Mcp { data, model } => {
+            with(model.apply(data.apply(passing())?), async |explorer| mcp::serve(explorer).await).await?
+        }
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Command::command(), "candela", &mut script);
+            output::say(&String::from_utf8_lossy(&script))?;
+        }
+    }
+    Ok(ExitCode::SUCCESS)
+}

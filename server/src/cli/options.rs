@@ -1,0 +1,215 @@
+//! The flags that several commands share, laid over a builder.
+
+use crate::Builder;
+use anyhow::bail;
+use candela_engine::{Kind, Values};
+use clap::Args;
+use std::{path::PathBuf, time::Duration};
+
+#[derive(Args, Clone)]
+pub(super) struct DataFlags {
+    /// Files, folders, globs, URLs or database URLs; a .yaml file is a spec
+    pub data: Vec<String>,
+    /// A YAML spec with sources, functions, knowledge and dashboards
+    #[arg(long, value_name = "SPEC")]
+    config: Option<PathBuf>,
+    #[command(flatten)]
+    common: CommonFlags,
+    #[command(flatten)]
+    reading: ReadingFlags,
+}
+
+#[derive(Args, Clone)]
+pub(super) struct CommonFlags {
+    /// Values for the spec's {{ NAME }}, as an object: "{'USER': 'ada'}"
+    #[arg(long, value_name = "OBJECT", value_parser = template_vars)]
+    template_vars: Option<Values>,
+    /// Where conversations, uploads and caches are kept [default: the platform's data folder]
+    #[arg(long, env = "CANDELA_STATE_DIR", value_name = "FOLDER")]
+    state_dir: Option<PathBuf>,
+    /// The longest that a query may run [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
+    query_timeout: Option<Duration>,
+    /// The memory that running queries share [default: 4GB]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    query_memory: Option<u64>,
+    /// The largest result or function reply [default: 1GB]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    result_size: Option<u64>,
+    /// The largest upload or download [default: 2GB]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    upload_size: Option<u64>,
+    /// The most that an archive may unpack to [default: 8GB]
+    #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
+    unpacked_size: Option<u64>,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Reading files (each is detected unless given)")]
+struct ReadingFlags {
+    /// Such as utf-8, windows-1252 or shift_jis
+    #[arg(long)]
+    encoding: Option<String>,
+    /// One character, or "tab"
+    #[arg(long)]
+    separator: Option<String>,
+    /// The line with the column names, from 1; 0 if there is none
+    #[arg(long, value_name = "LINE")]
+    header_row: Option<usize>,
+    /// The decimal mark
+    #[arg(long, value_parser = [".", ","])]
+    decimal: Option<String>,
+    /// Read 01/02/2024 as the first of February
+    #[arg(long, conflicts_with = "month_first")]
+    day_first: bool,
+    /// Read 01/02/2024 as the second of January
+    #[arg(long)]
+    month_first: bool,
+    /// A text that means missing, in place of the usual ones; repeat for more
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    missing: Vec<String>,
+    /// Keep totals, footnotes and repeated headers as rows
+    #[arg(long)]
+    keep_total: bool,
+    /// The dotted path to the records in a JSON object
+    #[arg(long, value_name = "PATH")]
+    records: Option<String>,
+    /// A column's type: text, integer, number, decimal, boolean, date, time or timestamp
+    #[arg(long = "type", value_name = "COLUMN=TYPE", value_parser = column_type)]
+    types: Vec<(String, Kind)>,
+}
+
+#[derive(Args, Clone)]
+#[command(next_help_heading = "Model")]
+pub(super) struct ModelFlags {
+    /// The model's name; "none" forces the built-in interpreter
+    #[arg(long, env = "CANDELA_MODEL")]
+    model: Option<String>,
+    /// The base URL of any OpenAI-compatible server
+    #[arg(long, env = "CANDELA_MODEL_URL", value_name = "URL", hide_env_values = true)]
+    model_url: Option<String>,
+    /// The key for that server
+    #[arg(long, env = "CANDELA_API_KEY", value_name = "KEY", hide_env_values = true)]
+    api_key: Option<String>,
+    /// openai, anthropic, gemini, mistral, openrouter, azure or ollama
+    #[arg(long, env = "CANDELA_PROVIDER")]
+    provider: Option<String>,
+    /// The budget for one request and its reply [default: 16000; 4096 for ollama]
+    #[arg(long, env = "CANDELA_CONTEXT_TOKENS", value_name = "TOKENS")]
+    context_tokens: Option<usize>,
+    /// Another model for one agent, such as Analyst=small-model; repeat for more
+    #[arg(long, value_name = "AGENT=MODEL", value_parser = pair)]
+    agent_model: Vec<(String, String)>,
+    /// How long to wait for a reply, or for its next piece [default: 120]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    model_timeout: Option<Duration>,
+    /// Sent only if it is given
+    #[arg(long)]
+    temperature: Option<f64>,
+    /// A folder of templates that replace the built-in prompts
+    #[arg(long, env = "CANDELA_PROMPTS", value_name = "FOLDER")]
+    prompts: Option<PathBuf>,
+    /// Send the model names and types, never values
+    #[arg(long, env = "CANDELA_SCHEMA_ONLY", value_parser = clap::builder::BoolishValueParser::new())]
+    schema_only: bool,
+    /// Show the causes of an error, and not just its summary
+    #[arg(long)]
+    verbose_errors: bool,
+}
+
+pub(super) fn pair(text: &str) -> Result<(String, String), String> {
+    text.split_once('=').map(|(name, value)| (name.into(), value.into())).ok_or_else(|| "write it as NAME=VALUE".into())
+}
+
+fn column_type(text: &str) -> Result<(String, Kind), String> {
+    let (column, kind) = text.rsplit_once('=').ok_or("write it as COLUMN=TYPE")?;
+    Ok((column.into(), serde_json::from_value(kind.into()).map_err(|error| error.to_string())?))
+}
+
+fn seconds(text: &str) -> Result<Duration, String> {
+    text.parse()
+        .ok()
+        .filter(|seconds| (0.001..=1e6).contains(seconds))
+        .map(Duration::from_secs_f64)
+        .ok_or_else(|| "give a positive number of seconds".into())
+}
+
+fn size(text: &str) -> Result<u64, String> {
+    let upper = text.trim().to_uppercase();
+    let (number, shift) = [("GB", 30), ("MB", 20), ("KB", 10)]
+        .into_iter()
+        .find_map(|(unit, shift)| Some((upper.strip_suffix(unit)?, shift)))
+        .unwrap_or((&upper, 0));
+    number
+        .trim()
+        .parse::<u64>()
+        .ok()
+        .filter(|number| (1..1 << 32).contains(number))
+        .map(|number| number << shift)
+        .ok_or_else(|| "write it like 500MB or 2GB".into())
+}
+
+/// Lumen's users write a Python dictionary, with single quotes.
+fn template_vars(text: &str) -> Result<Values, String> {
+    serde_json::from_str(text)
+        .or_else(|_| serde_json::from_str(&text.replace('\'', "\"")))
+        .map_err(|_| "write it like \"{'NAME': 'value'}\"".into())
+}
+
+impl CommonFlags {
+    pub fn apply(self, mut builder: Builder) -> Builder {
+        builder.load.template_vars.extend(self.template_vars.unwrap_or_default());
+        builder.state_dir = self.state_dir.or(builder.state_dir);
+        let limits = &mut builder.limits;
+        limits.query_time = self.query_timeout.unwrap_or(limits.query_time);
+        limits.query_memory = self.query_memory.unwrap_or(limits.query_memory);
+        limits.result_size = self.result_size.unwrap_or(limits.result_size);
+        limits.upload_size = self.upload_size.unwrap_or(limits.upload_size);
+        limits.unpacked_size = self.unpacked_size.unwrap_or(limits.unpacked_size);
+        builder
+    }
+}
+
+impl DataFlags {
+    pub fn apply(self, builder: Builder) -> anyhow::Result<Builder> {
+        let mut builder = self.common.apply(builder);
+        let (specs, data): (Vec<String>, Vec<String>) = self.data.into_iter().partition(|location| {
+            !location.contains("://")
+                && [".yaml", ".yml"].iter().any(|ending| location.to_lowercase().ends_with(ending))
+        });
+        let mut specs: Vec<PathBuf> = specs.into_iter().map(PathBuf::from).chain(self.config).collect();
+        if specs.len() > 1 {
+            bail!("Give one spec, not {}.", specs.len());
+        }
+        builder.config = specs.pop().or(builder.config);
+        builder.data.extend(data);
+        let (flags, read) = (self.reading, &mut builder.read);
+        (read.encoding, read.separator, read.header_row, read.decimal, read.records) =
+            (flags.encoding, flags.separator, flags.header_row, flags.decimal, flags.records);
+        read.day_first = (flags.day_first || flags.month_first).then_some(flags.day_first);
+        read.keep_total = flags.keep_total.then_some(true);
+        read.missing = (!flags.missing.is_empty()).then_some(flags.missing);
+        read.types = (!flags.types.is_empty()).then(|| flags.types.into_iter().collect());
+        Ok(builder)
+    }
+}
+
+impl ModelFlags {
+    pub fn apply(self, mut builder: Builder) -> Builder {
+        let model = &mut builder.model;
+        // A key that was set in code is for the server that was set with it.
+        let own_key = model.api_key.take().filter(|_| self.model_url.is_none() && self.provider.is_none());
+        model.api_key = self.api_key.or(own_key);
+        model.model = self.model.or(model.model.take());
+        model.url = self.model_url.or(model.url.take());
+        model.provider = self.provider.or(model.provider.take());
+        model.context_tokens = self.context_tokens.or(model.context_tokens);
+        model.timeout = self.model_timeout.or(model.timeout);
+        model.temperature = self.temperature.or(model.temperature);
+        model.agent_models.splice(0..0, self.agent_model);
+        builder.prompts = self.prompts.or(builder.prompts);
+        builder.schema_only |= self.schema_only;
+        builder.verbose_errors |= self.verbose_errors;
+        Builder { reads_environment: true, ..builder }
+    }
+}

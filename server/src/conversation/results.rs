@@ -1,0 +1,93 @@
+//! Results are Arrow files. The recently used ones are also held in memory.
+
+use super::{Conversation, new_id};
+use crate::routes::Refusal;
+use candela_agents::feed::Item;
+use candela_engine::{
+    Data,
+    chart::{Chart, Drawing},
+    lock,
+};
+use indexmap::IndexMap;
+use std::{
+    path::{Path, PathBuf},
+    sync::Mutex,
+};
+
+const CACHE_BYTES: usize = 256 << 20;
+const CACHE_ITEMS: usize = 256;
+
+#[derive(Default)]
+pub(crate) struct ResultCache(Mutex<IndexMap<PathBuf, (Data, usize)>>);
+
+impl ResultCache {
+    fn get(&self, path: &Path) -> Option<Data> {
+        let mut held = lock(&self.0);
+        let (from, last) = (held.get_index_of(path)?, held.len() - 1);
+        held.move_index(from, last);
+        Some(held[last].0.clone())
+    }
+
+    /// The newest always stays, however large, or paging through it would read it each time.
+    fn put(&self, path: PathBuf, data: &Data) {
+        let mut held = lock(&self.0);
+        held.insert(path, (data.clone(), data.bytes()));
+        while held.len() > CACHE_ITEMS
+            || (held.len() > 1 && held.values().map(|(_, bytes)| bytes).sum::<usize>() > CACHE_BYTES)
+        {
+            held.shift_remove_index(0);
+        }
+    }
+
+    pub fn forget(&self, under: &Path) {
+        lock(&self.0).retain(|path, _| !path.starts_with(under));
+    }
+}
+
+impl Conversation {
+    fn result_path(&self, id: &str) -> anyhow::Result<PathBuf> {
+        let id = uuid::Uuid::try_parse(id).map_err(|_| Refusal::not_found("result"))?;
+        Ok(self.folder.join("results").join(format!("{}.arrow", id.simple())))
+    }
+
+    pub(super) async fn store_result(&self, data: &Data) -> anyhow::Result<String> {
+        let id = new_id();
+        let (path, rows) = (self.result_path(&id)?, data.clone());
+        tokio::task::spawn_blocking(move || rows.save(&path))
+            .await?
+            .map_err(|error| error.within("The result could not be saved"))?;
+        self.app.results.put(self.result_path(&id)?, data);
+        Ok(id)
+    }
+
+    pub async fn result(&self, id: &str) -> anyhow::Result<Data> {
+        let path = self.result_path(id)?;
+        if let Some(data) = self.app.results.get(&path) {
+            return Ok(data);
+        }
+        let file = Some(path.clone()).filter(|path| path.exists()).ok_or_else(|| Refusal::not_found("result"))?;
+        let data = tokio::task::spawn_blocking(move || Data::load(&file)).await??;
+        self.app.results.put(path, &data);
+        Ok(data)
+    }
+
+    pub(super) fn delete_result(&self, id: &str) {
+        if let Ok(path) = self.result_path(id) {
+            self.app.results.forget(&path);
+            let _ = std::fs::remove_file(path);
+        }
+    }
+
+    pub async fn drawing(&self, item: u32) -> anyhow::Result<Drawing> {
+        let (_, Item::Chart { result, chart, custom }) = self.item(item)? else {
+            return Err(Refusal::not_found("chart").into());
+        };
+        let data = self.result(&result).await?;
+        Ok(match custom {
+            serde_json::Value::Null => {
+                self.app.engine().draw(&data, &chart.unwrap_or_else(|| Chart::choose(&data, None))).await?
+            }
+            spec => self.app.engine().draw_custom(&data, &spec).await?,
+        })
+    }
+}

@@ -1,0 +1,120 @@
+//! How a library user, or the command line, sets an explorer up.
+
+use super::Explorer;
+use crate::{app::App, cli};
+use candela_agents::{Agent, AnyAgent, feed::Said, model::ModelOptions};
+use candela_dashboard::LoadOptions;
+use candela_engine::{Limits, Source, functions::Function, read::ReadOptions};
+use std::{path::PathBuf, sync::Arc};
+
+pub(crate) type Hook = Arc<dyn Fn(&Said) + Send + Sync>;
+
+/// Made by [`Explorer::builder`].
+#[derive(Clone, Default)]
+#[must_use]
+pub struct Builder {
+    pub(crate) title: Option<String>,
+    pub(crate) help: Option<String>,
+    pub(crate) data: Vec<String>,
+    pub(crate) sources: Vec<Source>,
+    pub(crate) read: ReadOptions,
+    pub(crate) config: Option<PathBuf>,
+    pub(crate) load: LoadOptions,
+    pub(crate) functions: Vec<Function>,
+    pub(crate) agents: Vec<AnyAgent>,
+    pub(crate) hooks: Vec<Hook>,
+    pub(crate) model: ModelOptions,
+    pub(crate) prompts: Option<PathBuf>,
+    pub(crate) schema_only: bool,
+    pub(crate) verbose_errors: bool,
+    pub(crate) state_dir: Option<PathBuf>,
+    pub(crate) limits: Limits,
+    /// Whether providers' keys may be taken from the environment.
+    pub(crate) reads_environment: bool,
+    /// Keeps conversations only while the process runs.
+    pub(crate) forgetful: bool,
+    /// Leaves the spec's sources unread, for a command that has no use for them.
+    pub(crate) skips_spec_sources: bool,
+}
+
+impl Builder {
+    pub fn title(self, title: impl Into<String>) -> Self {
+        Self { title: Some(title.into()), ..self }
+    }
+
+    /// Markdown shown at the top of each conversation. It is not sent to the model.
+    pub fn help(self, help: impl Into<String>) -> Self {
+        Self { help: Some(help.into()), ..self }
+    }
+
+    /// Adds a file, folder, glob, URL or database URL.
+    pub fn data(mut self, location: impl Into<String>) -> Self {
+        self.data.push(location.into());
+        self
+    }
+
+    pub fn source(mut self, source: Source) -> Self {
+        self.sources.push(source);
+        self
+    }
+
+    /// A YAML spec, with sources, functions, knowledge and dashboards.
+    pub fn config(self, path: impl Into<PathBuf>) -> Self {
+        Self { config: Some(path.into()), ..self }
+    }
+
+    pub fn function(mut self, function: Function) -> Self {
+        self.functions.push(function);
+        self
+    }
+
+    /// Adds an agent, or a [`Tool`](crate::Tool).
+    pub fn agent(mut self, agent: impl Agent) -> Self {
+        self.agents.push(AnyAgent::new(agent));
+        self
+    }
+
+    /// Runs once for each finished message, the person's too. It should return quickly.
+    pub fn after_message(mut self, hook: impl Fn(&Said) + Send + Sync + 'static) -> Self {
+        self.hooks.push(Arc::new(hook));
+        self
+    }
+
+    pub fn model(self, model: ModelOptions) -> Self {
+        Self { model, ..self }
+    }
+
+    /// A folder of templates that replace the built-in prompts.
+    pub fn prompts(self, folder: impl Into<PathBuf>) -> Self {
+        Self { prompts: Some(folder.into()), ..self }
+    }
+
+    /// Sends the model names and types, never values.
+    pub fn schema_only(self, schema_only: bool) -> Self {
+        Self { schema_only, ..self }
+    }
+
+    /// Shows an error's causes in the feed, and not just its summary.
+    pub fn verbose_errors(self, verbose_errors: bool) -> Self {
+        Self { verbose_errors, ..self }
+    }
+
+    /// Where conversations, uploads and caches are kept. By default, in the platform's data folder.
+    pub fn state_dir(self, folder: impl Into<PathBuf>) -> Self {
+        Self { state_dir: Some(folder.into()), ..self }
+    }
+
+    pub fn limits(self, limits: Limits) -> Self {
+        Self { limits, ..self }
+    }
+
+    /// Loads the data. It reads neither flags nor the model's variables.
+    pub async fn build(self) -> anyhow::Result<Explorer> {
+        Ok(Explorer { app: App::start(self).await? })
+    }
+
+    /// Serves until Ctrl-C, with the flags and variables of `candela serve` laid over these settings.
+    pub async fn serve(self) -> anyhow::Result<()> {
+        cli::serve_library(self).await
+    }
+}

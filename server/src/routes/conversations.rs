@@ -1,0 +1,121 @@
+//! Conversations, their event stream and their export.
+
+use super::{Api, Created, DONE, Open, Refusal, Reply, Shared, download};
+use crate::{
+    export::{self, Document},
+    store::Summary,
+};
+use axum::{
+    Json,
+    extract::{Query, State},
+    http::{HeaderMap, StatusCode},
+    response::{IntoResponse, Response, Sse, sse},
+};
+use candela_agents::feed::Event;
+use futures::{StreamExt, stream};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::convert::Infallible;
+use ts_rs::TS;
+
+/// `events` rebuilds the feed as it stood at event number `seq`.
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Snapshot {
+    id: String,
+    title: String,
+    seq: u32,
+    events: Vec<Event>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Search {
+    search: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Rename {
+    title: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct After {
+    /// The last event number that the caller has. The Last-Event-ID header wins over it.
+    after: Option<u32>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Export {
+    format: Document,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("GET /api/conversations", "Lists or searches conversations, the newest first", list)
+        .query::<Search>()
+        .reply::<Vec<Summary>>();
+    api.route("POST /api/conversations", "Starts a conversation", create).reply::<Created>();
+    api.route("GET /api/conversations/{conversation}", "A conversation as it stands", snapshot).reply::<Snapshot>();
+    api.route("PATCH /api/conversations/{conversation}", "Renames a conversation", rename).body::<Rename>();
+    api.route("DELETE /api/conversations/{conversation}", "Deletes a conversation and its files", delete);
+    api.route("GET /api/conversations/{conversation}/events", "Streams the numbered events", events)
+        .query::<After>()
+        .reply_with_events::<Event>();
+    api.route("GET /api/conversations/{conversation}/export", "The conversation as one document", export)
+        .query::<Export>()
+        .reply_as("*/*");
+}
+
+async fn list(State(app): Shared, Query(query): Query<Search>) -> Reply<Json<Vec<Summary>>> {
+    Ok(Json(app.store.conversations(&query.search.unwrap_or_default()).await?))
+}
+
+async fn create(State(app): Shared) -> Reply<Json<Created>> {
+    Ok(Json(Created { id: app.new_conversation().await?.id.clone() }))
+}
+
+async fn snapshot(Open(conversation): Open) -> Reply<Json<Snapshot>> {
+    let (seq, events) = conversation.feed.read(|log| (log.seq, log.compacted()));
+    // What a page has seen should be on disk. If the disk is full, what is there can still be read.
+    let _ = conversation.app.store.flush().await;
+    let title =
+        conversation.app.store.summary(&conversation.id).await?.map(|summary| summary.title).unwrap_or_default();
+    Ok(Json(Snapshot { id: conversation.id.clone(), title, seq, events }))
+}
+
+async fn rename(Open(conversation): Open, Json(body): Json<Rename>) -> Reply<StatusCode> {
+    if !(1..=200).contains(&body.title.trim().chars().count()) {
+        return Err(Refusal::new(422, "A title needs 1 to 200 characters."));
+    }
+    conversation.app.store.rename(&conversation.id, body.title.trim()).await?;
+    DONE
+}
+
+async fn delete(Open(conversation): Open) -> Reply<StatusCode> {
+    conversation.app.delete_conversation(&conversation).await?;
+    DONE
+}
+
+/// Reads from the store at the caller's pace, so a slow reader holds one batch and no more.
+async fn events(Open(conversation): Open, Query(query): Query<After>, headers: HeaderMap) -> Response {
+    let resumed = headers.get("last-event-id").and_then(|id| id.to_str().ok()?.parse().ok());
+    let (closing, deleted) = (conversation.app.shutdown.clone(), conversation.deleted.clone());
+    let batches =
+        stream::unfold((conversation, resumed.or(query.after).unwrap_or(0)), async |(conversation, after)| {
+            conversation.saved.clone().wait_for(|saved| *saved > after).await.map(drop).ok()?;
+            let batch = conversation.app.store.events(&conversation.id, after).await.ok()?;
+            let last = batch.last()?.0;
+            Some((stream::iter(batch), (conversation, last)))
+        });
+    let events = batches.flatten().map(|(seq, json)| sse::Event::default().id(seq.to_string()).data(json));
+    let events = stream::iter([sse::Event::default().comment("open")])
+        .chain(events)
+        .take_until(closing.cancelled_owned())
+        .take_until(deleted.cancelled_owned());
+    ([("x-accel-buffering", "no")], Sse::new(events.map(Ok::<_, Infallible>)).keep_alive(sse::KeepAlive::default()))
+        .into_response()
+}
+
+async fn export(Open(conversation): Open, Query(Export { format }): Query<Export>) -> Reply<Response> {
+    let report = export::Report::of(&conversation).await?;
+    let (extension, media_type, text) = report.render(format)?;
+    Ok(download::attachment(&report.title, extension, media_type, text))
+}

@@ -1,0 +1,43 @@
+//! What the server is and offers.
+
+use super::{Api, DONE, Shared};
+use axum::{Json, extract::State};
+use candela_engine::{functions::FunctionInfo, read::EXTENSIONS};
+use schemars::JsonSchema;
+use serde::Serialize;
+use ts_rs::TS;
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Info {
+    title: String,
+    version: String,
+    /// Null for the built-in interpreter.
+    model: Option<String>,
+    help: Option<String>,
+    schema_only: bool,
+    functions: Vec<FunctionInfo>,
+    accept: Vec<String>,
+    #[ts(type = "number")]
+    upload_limit: u64,
+    /// The dashboard that the page opens with.
+    home: Option<String>,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("GET /api/info", "The title, the model and the functions", info).reply::<Info>();
+    api.route("GET /api/health", "Answers while the server runs", async || DONE);
+}
+
+async fn info(State(app): Shared) -> Json<Info> {
+    Json(Info {
+        title: app.title(),
+        version: env!("CARGO_PKG_VERSION").into(),
+        model: app.settings.models.as_ref().map(|models| models.name().into()),
+        help: app.setup.help.clone().or_else(|| app.spec()?.help().map(String::from)),
+        schema_only: app.settings.schema_only,
+        functions: app.functions().list(),
+        accept: EXTENSIONS.iter().map(|extension| format!(".{extension}")).collect(),
+        upload_limit: app.engine().limits().upload_size,
+        home: app.spec().filter(|spec| spec.has_layouts()).map(|_| "main".into()),
+    })
+}

@@ -1,0 +1,106 @@
+//! Results, charts and prompts in the feed.
+
+use super::{Api, DONE, Open, Reply, download};
+use crate::conversation::ChartEdit;
+use axum::{
+    Json,
+    extract::{Path, Query},
+    http::StatusCode,
+    response::Response,
+};
+use candela_engine::{
+    Values,
+    chart::Drawing,
+    data::{Format, Page, PageQuery},
+    params::Form,
+};
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+type ItemPath = Path<(String, u32)>;
+
+#[derive(Deserialize, JsonSchema)]
+struct Filled {
+    #[serde(default)]
+    values: Values,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct SqlEdit {
+    sql: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Export {
+    format: Format,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("POST /api/conversations/{conversation}/items/{item}/form", "Settles an open prompt's form", form)
+        .body::<Filled>()
+        .reply::<Form>();
+    api.route("POST /api/conversations/{conversation}/items/{item}/answer", "Answers an open prompt", answer)
+        .body::<Filled>();
+    api.route("PUT /api/conversations/{conversation}/items/{item}/sql", "Runs other SQL in a result's place", edit_sql)
+        .body::<SqlEdit>();
+    api.route("GET /api/conversations/{conversation}/items/{item}/chart", "A chart as Vega-Lite, with its data", chart)
+        .reply::<Drawing>();
+    api.route(
+        "PUT /api/conversations/{conversation}/items/{item}/chart",
+        "Changes a chart, or gives a result one",
+        edit_chart,
+    )
+    .body::<ChartEdit>();
+    api.route("GET /api/conversations/{conversation}/results/{result}", "A page of a result", page)
+        .query::<PageQuery>()
+        .reply::<Page>();
+    api.route("GET /api/conversations/{conversation}/results/{result}/export", "A whole result as a file", export)
+        .query::<Export>()
+        .reply_as("*/*");
+}
+
+async fn form(Open(conversation): Open, Path((_, item)): ItemPath, Json(body): Json<Filled>) -> Reply<Json<Form>> {
+    Ok(Json(conversation.prompt(item)?.form(&body.values).await?))
+}
+
+async fn answer(Open(conversation): Open, Path((_, item)): ItemPath, Json(body): Json<Filled>) -> Reply<StatusCode> {
+    conversation.prompt(item)?.answer(&body.values).await?;
+    DONE
+}
+
+async fn edit_sql(Open(conversation): Open, Path((_, item)): ItemPath, Json(body): Json<SqlEdit>) -> Reply<StatusCode> {
+    conversation.edit_sql(item, &body.sql).await?;
+    DONE
+}
+
+async fn chart(Open(conversation): Open, Path((_, item)): ItemPath) -> Reply<Json<Drawing>> {
+    Ok(Json(conversation.drawing(item).await?))
+}
+
+async fn edit_chart(
+    Open(conversation): Open,
+    Path((_, item)): ItemPath,
+    Json(edit): Json<ChartEdit>,
+) -> Reply<StatusCode> {
+    conversation.edit_chart(item, edit).await?;
+    DONE
+}
+
+async fn page(
+    Open(conversation): Open,
+    Path((_, result)): Path<(String, String)>,
+    Query(query): Query<PageQuery>,
+) -> Reply<Json<Page>> {
+    Ok(Json(conversation.app.engine().page_of_result(&conversation.result(&result).await?, &query).await?))
+}
+
+async fn export(
+    Open(conversation): Open,
+    Path((_, result)): Path<(String, String)>,
+    Query(query): Query<Export>,
+) -> Reply<Response> {
+    let question = conversation.feed.read(|log| {
+        log.exchanges.iter().find(|own| own.result().is_some_and(|(id, _)| id == result)).map(|own| own.text.clone())
+    });
+    download::export(conversation.result(&result).await?, question.as_deref().unwrap_or("result"), query.format).await
+}

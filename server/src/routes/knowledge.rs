@@ -1,0 +1,54 @@
+//! Descriptions, terms, metrics, notes and examples.
+
+use super::{Api, Created, DONE, Refusal, Reply, Shared};
+use axum::{
+    Json,
+    extract::{Path, State},
+    http::StatusCode,
+};
+use candela_agents::knowledge::{Entry, EntryKind};
+use candela_engine::text;
+use schemars::JsonSchema;
+use serde::Deserialize;
+
+#[derive(Deserialize, JsonSchema)]
+struct Teach {
+    kind: EntryKind,
+    name: String,
+    text: String,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("GET /api/knowledge", "Everything that has been taught", list).reply::<Vec<Entry>>();
+    api.route("POST /api/knowledge", "Adds an entry, or replaces the one of this kind and name", teach)
+        .body::<Teach>()
+        .reply::<Created>();
+    api.route("DELETE /api/knowledge/{entry}", "Deletes an entry that is not the spec's", forget);
+}
+
+async fn list(State(app): Shared) -> Reply<Json<Vec<Entry>>> {
+    Ok(Json(app.knowledge().await?))
+}
+
+async fn teach(State(app): Shared, Json(Teach { kind, name, text }): Json<Teach>) -> Reply<Json<Created>> {
+    if name.trim().is_empty() || text.trim().is_empty() {
+        return Err(Refusal::new(422, "An entry needs a name and a text."));
+    }
+    let id = text::digest(format!("{kind:?} {}", name.trim().to_lowercase()));
+    app.store
+        .put_document(
+            "knowledge",
+            &id,
+            &Entry { id: id.clone(), kind, name: name.trim().into(), text, from_spec: false },
+        )
+        .await?;
+    Ok(Json(Created { id }))
+}
+
+async fn forget(State(app): Shared, Path(id): Path<String>) -> Reply<StatusCode> {
+    if app.store.delete_document("knowledge", &id).await? {
+        DONE
+    } else {
+        Err(Refusal::not_found("entry that can be deleted"))
+    }
+}

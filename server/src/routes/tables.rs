@@ -1,0 +1,218 @@
+//! The tables of a conversation, and uploads.
+
+use super::{
+    Api, DONE, Open, Refusal, Reply, Shared,
+    turns::{Started, start_fetch},
+};
+use axum::{
+    Json,
+    body::Body,
+    extract::{Path, Query, State},
+    http::{HeaderMap, StatusCode, header},
+};
+use candela_agents::suggestions;
+use candela_engine::{
+    Catalog, Column, Engine, Fetched, Note, Origin, Table,
+    data::{Page, PageQuery},
+    insight::Profile,
+    read::ReadOptions,
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::{sync::Arc, time::Duration};
+use ts_rs::TS;
+
+/// A slow database must not hold up the list of its tables.
+const SUGGESTING: Duration = Duration::from_secs(20);
+
+type TablePath = Path<(String, String)>;
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct TableInfo {
+    name: String,
+    source: String,
+    origin: Origin,
+    rows: Option<usize>,
+    columns: Vec<Column>,
+    notes: Vec<Note>,
+    hidden: bool,
+    own: bool,
+    fetched: Option<Fetched>,
+    /// Null unless the table is read from text or a workbook.
+    options: Option<ReadOptions>,
+}
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Tables {
+    tables: Vec<TableInfo>,
+    suggestions: Vec<String>,
+}
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Preview {
+    page: Page,
+    notes: Vec<Note>,
+}
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Reading {
+    name: String,
+    fraction: f32,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Hide {
+    hidden: bool,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Reread {
+    options: ReadOptions,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Upload {
+    /// The file's name, which gives the table's.
+    name: String,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("GET /api/tables", "The tables that every conversation has", shared).reply::<Tables>();
+    api.route("GET /api/conversations/{conversation}/tables", "A conversation's tables", list).reply::<Tables>();
+    api.route(
+        "PATCH /api/conversations/{conversation}/tables/{table}",
+        "Hides a table from the model, or shows it",
+        hide,
+    )
+    .body::<Hide>();
+    api.route(
+        "DELETE /api/conversations/{conversation}/tables/{table}",
+        "Removes an uploaded or fetched table",
+        remove,
+    );
+    api.route("GET /api/conversations/{conversation}/tables/{table}/rows", "A page of a table", rows)
+        .query::<PageQuery>()
+        .reply::<Page>();
+    api.route("GET /api/conversations/{conversation}/tables/{table}/profile", "A table's columns at a glance", profile)
+        .reply::<Profile>();
+    api.route("POST /api/conversations/{conversation}/tables/{table}/refresh", "Fetches a table again", refresh)
+        .reply::<Started>();
+    api.route("POST /api/conversations/{conversation}/tables/{table}/preview", "Tries reading options", preview)
+        .body::<Reread>()
+        .reply::<Preview>();
+    api.route(
+        "PUT /api/conversations/{conversation}/tables/{table}/options",
+        "Reads a table again with these options",
+        set_options,
+    )
+    .body::<Reread>();
+    api.route("PUT /api/conversations/{conversation}/uploads", "Uploads a file; gives its tables' names", upload)
+        .query::<Upload>()
+        .raw_body()
+        .reply::<Vec<String>>();
+    api.route("GET /api/conversations/{conversation}/uploads", "The uploads that are being read", readings)
+        .reply::<Vec<Reading>>();
+}
+
+async fn describe(engine: &Engine, all: &Catalog, visible: &Catalog, own: &[bool]) -> Json<Tables> {
+    let info = |(index, table): (usize, &Arc<Table>)| TableInfo {
+        name: all.label(table),
+        source: table.source.clone(),
+        origin: table.origin,
+        rows: table.rows,
+        columns: table.columns(),
+        notes: table.notes.clone(),
+        hidden: !visible.tables().iter().any(|shown| Arc::ptr_eq(shown, table)),
+        own: own.get(index) == Some(&true),
+        fetched: table.fetched.clone(),
+        options: table.file.as_ref().filter(|file| !file.typed).map(|file| file.options.clone()),
+    };
+    // The person's own tables are the likeliest subject, and the newest most of all.
+    let newest = all
+        .tables()
+        .iter()
+        .zip(own)
+        .rev()
+        .filter(|(table, own)| **own && visible.get(&all.label(table)).is_ok())
+        .map(|(table, _)| table);
+    let subjects = Catalog::of(newest.chain(visible.tables()).cloned());
+    let suggestions = tokio::time::timeout(SUGGESTING, suggestions(engine, &subjects)).await.unwrap_or_default();
+    Json(Tables { tables: all.tables().iter().enumerate().map(info).collect(), suggestions })
+}
+
+async fn shared(State(app): Shared) -> Json<Tables> {
+    let catalog = app.catalog();
+    describe(app.engine(), &catalog, &catalog, &[]).await
+}
+
+async fn list(Open(conversation): Open) -> Reply<Json<Tables>> {
+    let (all, visible) = conversation.catalogs().await?;
+    let own = futures::future::join_all(all.tables().iter().map(|table| conversation.is_own(table))).await;
+    Ok(describe(conversation.app.engine(), &all, &visible, &own).await)
+}
+
+async fn hide(Open(conversation): Open, Path((_, table)): TablePath, Json(body): Json<Hide>) -> Reply<StatusCode> {
+    conversation.hide_table(&*conversation.table(&table).await?, body.hidden).await?;
+    DONE
+}
+
+async fn remove(Open(conversation): Open, Path((_, table)): TablePath) -> Reply<StatusCode> {
+    conversation.remove_table(&*conversation.table(&table).await?).await?;
+    DONE
+}
+
+async fn rows(
+    Open(conversation): Open,
+    Path((_, table)): TablePath,
+    Query(query): Query<PageQuery>,
+) -> Reply<Json<Page>> {
+    Ok(Json(conversation.app.engine().page(conversation.table(&table).await?, &query).await?))
+}
+
+async fn profile(Open(conversation): Open, Path((_, table)): TablePath) -> Reply<Json<Profile>> {
+    Ok(Json(conversation.app.engine().profile(&conversation.table(&table).await?).await?))
+}
+
+async fn refresh(Open(conversation): Open, Path((_, table)): TablePath) -> Reply<Json<Started>> {
+    let call = conversation
+        .table(&table)
+        .await?
+        .fetched
+        .clone()
+        .ok_or_else(|| Refusal::new(422, "This table does not come from a function."))?;
+    start_fetch(&conversation, call.function, &call.args, true).await
+}
+
+async fn preview(
+    Open(conversation): Open,
+    Path((_, table)): TablePath,
+    Json(body): Json<Reread>,
+) -> Reply<Json<Preview>> {
+    let table = Arc::new(conversation.preview(&*conversation.table(&table).await?, body.options).await?);
+    let page =
+        conversation.app.engine().page(table.clone(), &PageQuery { limit: Some(20), ..PageQuery::default() }).await?;
+    Ok(Json(Preview { page, notes: table.notes.clone() }))
+}
+
+async fn set_options(
+    Open(conversation): Open,
+    Path((_, table)): TablePath,
+    Json(body): Json<Reread>,
+) -> Reply<StatusCode> {
+    conversation.set_options(&*conversation.table(&table).await?, body.options).await?;
+    DONE
+}
+
+async fn upload(
+    Open(conversation): Open,
+    Query(query): Query<Upload>,
+    headers: HeaderMap,
+    body: Body,
+) -> Reply<Json<Vec<String>>> {
+    let declared = headers.get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
+    Ok(Json(conversation.upload(&query.name, declared, body).await?))
+}
+
+async fn readings(Open(conversation): Open) -> Json<Vec<Reading>> {
+    Json(conversation.readings().into_iter().map(|(name, fraction)| Reading { name, fraction }).collect())
+}

@@ -1,0 +1,129 @@
+//! Asking, fetching, stopping and undoing.
+
+use super::{Api, DONE, Open, Reply};
+use crate::conversation::{Conversation, Start};
+use axum::{Json, extract::Path, http::StatusCode};
+use candela_agents::{Request, feed::Reaction, model::Call};
+use candela_engine::{Values, params::value_text, text};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+use ts_rs::TS;
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Started {
+    turn: u32,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Ask {
+    /// A question, or SQL.
+    text: String,
+    /// Removes this turn and the later ones first.
+    replace: Option<u32>,
+    /// Any random text. Sending the same one again starts nothing new.
+    key: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Fetch {
+    function: String,
+    #[serde(default)]
+    args: Values,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct React {
+    reaction: Option<Reaction>,
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("POST /api/conversations/{conversation}/turns", "Sends a message; the answer follows as events", ask)
+        .body::<Ask>()
+        .reply::<Started>();
+    api.route("POST /api/conversations/{conversation}/fetch", "Calls a function, as a turn", fetch)
+        .body::<Fetch>()
+        .reply::<Started>();
+    api.route("POST /api/conversations/{conversation}/stop", "Stops the running turn", stop);
+    api.route(
+        "DELETE /api/conversations/{conversation}/turns/{turn}",
+        "Removes this turn and the later ones; 0 clears",
+        undo,
+    );
+    api.route(
+        "PUT /api/conversations/{conversation}/turns/{turn}/reaction",
+        "Sets a reaction; up saves an example",
+        react,
+    )
+    .body::<React>();
+    api.route("GET /api/conversations/{conversation}/turns/{turn}/calls", "What was sent to the model", calls)
+        .reply::<Vec<Call>>();
+}
+
+async fn ask(Open(conversation): Open, Json(body): Json<Ask>) -> Reply<Json<Started>> {
+    // Rerunning a fetch calls its function again: its text only describes it.
+    let same = body.replace.filter(|turn| {
+        conversation.feed.read(|log| log.exchange(*turn).is_some_and(|old| old.text == body.text.trim()))
+    });
+    let request = match same {
+        Some(turn) => conversation.fetch_of(turn).await?.unwrap_or(Request::Answer),
+        None => Request::Answer,
+    };
+    Ok(Json(Started {
+        turn: conversation
+            .start(Start { request, replace: body.replace, key: body.key, ..Start::message(&body.text) })
+            .await?,
+    }))
+}
+
+async fn fetch(Open(conversation): Open, Json(body): Json<Fetch>) -> Reply<Json<Started>> {
+    start_fetch(&conversation, body.function, &body.args, false).await
+}
+
+pub(super) async fn start_fetch(
+    conversation: &Arc<Conversation>,
+    function: String,
+    args: &Values,
+    fresh: bool,
+) -> Reply<Json<Started>> {
+    let args = conversation.app.functions().params(&function, &conversation.id)?.validate(args).await?;
+    let spelled: Vec<String> = args
+        .iter()
+        .filter(|(_, value)| !value_text(value).is_empty())
+        .map(|(name, value)| format!("{name} = {}", value_text(value)))
+        .collect();
+    let text = format!(
+        "{} {function}{}{}",
+        if fresh { "Refresh" } else { "Fetch" },
+        if spelled.is_empty() { "" } else { " with " },
+        text::some_of(&spelled, 8)
+    );
+    Ok(Json(Started {
+        turn: conversation
+            .start(Start { request: Request::Fetch { function, args, fresh }, ..Start::message(&text) })
+            .await?,
+    }))
+}
+
+async fn stop(Open(conversation): Open) -> Reply<StatusCode> {
+    conversation.stop().await;
+    DONE
+}
+
+async fn undo(Open(conversation): Open, Path((_, turn)): Path<(String, u32)>) -> Reply<StatusCode> {
+    conversation.undo(turn).await?;
+    DONE
+}
+
+async fn react(
+    Open(conversation): Open,
+    Path((_, turn)): Path<(String, u32)>,
+    Json(body): Json<React>,
+) -> Reply<StatusCode> {
+    conversation.react(turn, body.reaction).await?;
+    DONE
+}
+
+async fn calls(Open(conversation): Open, Path((_, turn)): Path<(String, u32)>) -> Reply<Json<Vec<Call>>> {
+    Ok(Json(conversation.calls(turn).await?))
+}

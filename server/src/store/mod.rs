@@ -1,0 +1,183 @@
+//! Conversations, knowledge and pinned dashboards, in SQLite.
+
+mod writer;
+
+pub(crate) use writer::Write;
+
+use anyhow::{anyhow, bail};
+use candela_engine::text;
+use schemars::JsonSchema;
+use serde::{Serialize, de::DeserializeOwned};
+use sqlx::{
+    SqlSafeStr, SqlitePool,
+    migrate::{MigrateError, Migration, MigrationType, Migrator},
+    sqlite::{SqliteConnectOptions, SqliteJournalMode, SqlitePoolOptions, SqliteSynchronous},
+};
+use std::{path::PathBuf, time::Duration};
+use tokio::sync::{mpsc, oneshot};
+use ts_rs::TS;
+
+/// Applied in order. A released one is never edited: its checksum is in people's stores.
+const MIGRATIONS: [&str; 1] = [include_str!("migrations/0001_initial.sql")];
+/// The kind of record that holds a turn's text, folded for search.
+pub(crate) const SEARCHABLE: &str = "text";
+
+#[derive(Debug, Serialize, JsonSchema, TS)]
+pub(crate) struct Summary {
+    pub id: String,
+    pub title: String,
+    pub updated: String,
+}
+
+#[derive(Clone)]
+pub(crate) struct Store {
+    pool: SqlitePool,
+    queue: mpsc::UnboundedSender<Write>,
+}
+
+fn now() -> String {
+    chrono::Utc::now().to_rfc3339_opts(chrono::SecondsFormat::Micros, true)
+}
+
+fn parse_all<T: DeserializeOwned>(rows: Vec<String>) -> anyhow::Result<Vec<T>> {
+    rows.iter().map(|json| Ok(serde_json::from_str(json)?)).collect()
+}
+
+impl Store {
+    /// In memory if there is no folder.
+    pub async fn open(folder: Option<&PathBuf>) -> anyhow::Result<Self> {
+        let pool = match folder {
+            Some(folder) => {
+                let mut private = std::fs::DirBuilder::new();
+                #[cfg(unix)]
+                std::os::unix::fs::DirBuilderExt::mode(&mut private, 0o700);
+                private.recursive(true).create(folder)?;
+                let options =
+                    SqliteConnectOptions::new().filename(folder.join("candela.sqlite")).create_if_missing(true);
+                let options = options
+                    .journal_mode(SqliteJournalMode::Wal)
+                    .synchronous(SqliteSynchronous::Full)
+                    .busy_timeout(Duration::from_secs(30));
+                SqlitePoolOptions::new().max_connections(4).connect_with(options).await?
+            }
+            // The data lives as long as its one connection does.
+            None => {
+                SqlitePoolOptions::new()
+                    .max_connections(1)
+                    .test_before_acquire(false)
+                    .idle_timeout(None)
+                    .max_lifetime(None)
+                    .connect("sqlite::memory:")
+                    .await?
+            }
+        };
+        let migrations = (1..)
+            .zip(MIGRATIONS)
+            .map(|(version, sql)| Migration::new(version, "".into(), MigrationType::Simple, sql.into_sql_str(), false));
+        match Migrator::with_migrations(migrations.collect()).run(&pool).await {
+            Err(MigrateError::VersionMissing(_)) => {
+                bail!("it was written by a newer release of Candela. Upgrade, or use another --state-dir.")
+            }
+            outcome => outcome?,
+        }
+        let (queue, waiting) = mpsc::unbounded_channel();
+        tokio::spawn(writer::run(pool.clone(), waiting));
+        Ok(Self { pool, queue })
+    }
+
+    pub fn write(&self, write: Write) {
+        // The writer lives as long as any sender, unless the runtime is shutting down.
+        let _ = self.queue.send(write);
+    }
+
+    /// Waits until everything written so far is on disk.
+    pub async fn flush(&self) -> anyhow::Result<()> {
+        let (waiter, done) = oneshot::channel();
+        self.write(Write::Flush(waiter));
+        done.await?.map_err(|cause| {
+            anyhow!(crate::routes::Refusal::new(507, format!("This could not be saved. Is the disk full? ({cause})")))
+        })
+    }
+
+    pub async fn create_conversation(&self, id: &str) -> anyhow::Result<()> {
+        sqlx::query("INSERT INTO conversations (id, updated) VALUES (?, ?)")
+            .bind(id)
+            .bind(now())
+            .execute(&self.pool)
+            .await?;
+        Ok(())
+    }
+
+    pub async fn summary(&self, id: &str) -> anyhow::Result<Option<Summary>> {
+        let row = sqlx::query_as("SELECT title, updated FROM conversations WHERE id = ?")
+            .bind(id)
+            .fetch_optional(&self.pool)
+            .await?;
+        Ok(row.map(|(title, updated)| Summary { id: id.into(), title, updated }))
+    }
+
+    /// The newest first. `search` looks in titles, questions, queries and answers.
+    pub async fn conversations(&self, search: &str) -> anyhow::Result<Vec<Summary>> {
+        let search = text::fold(search.trim());
+        let sql = "SELECT id, title, updated, ?1 = '' OR EXISTS (SELECT 1 FROM records WHERE conversation = id AND kind = ?2 AND instr(value ->> '$', ?1))
+                   FROM conversations WHERE title <> '' ORDER BY updated DESC";
+        let rows: Vec<(String, String, String, bool)> =
+            sqlx::query_as(sql).bind(&search).bind(SEARCHABLE).fetch_all(&self.pool).await?;
+        Ok(rows
+            .into_iter()
+            .filter(|(_, title, _, found)| *found || text::fold(title).contains(&search))
+            .map(|(id, title, updated, _)| Summary { id, title, updated })
+            .collect())
+    }
+
+    pub async fn rename(&self, id: &str, title: &str) -> anyhow::Result<()> {
+        sqlx::query("UPDATE conversations SET title = ? WHERE id = ?").bind(title).bind(id).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    pub async fn delete_conversation(&self, id: &str) -> anyhow::Result<()> {
+        sqlx::query("DELETE FROM conversations WHERE id = ?").bind(id).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    /// The next stored events, as JSON with their numbers.
+    pub async fn events(&self, id: &str, after: u32) -> anyhow::Result<Vec<(u32, String)>> {
+        Ok(sqlx::query_as("SELECT seq, event FROM events WHERE conversation = ? AND seq > ? ORDER BY seq LIMIT 500")
+            .bind(id)
+            .bind(after)
+            .fetch_all(&self.pool)
+            .await?)
+    }
+
+    pub async fn records<T: DeserializeOwned>(&self, id: &str, kind: &str, turn: u32) -> anyhow::Result<Vec<T>> {
+        let sql = "SELECT value FROM records WHERE conversation = ? AND kind = ? AND turn = ? ORDER BY rowid";
+        parse_all(sqlx::query_scalar(sql).bind(id).bind(kind).bind(turn).fetch_all(&self.pool).await?)
+    }
+
+    /// In the order in which they were first stored.
+    pub async fn documents<T: DeserializeOwned>(&self, kind: &str) -> anyhow::Result<Vec<T>> {
+        parse_all(
+            sqlx::query_scalar("SELECT value FROM documents WHERE kind = ? ORDER BY rowid")
+                .bind(kind)
+                .fetch_all(&self.pool)
+                .await?,
+        )
+    }
+
+    pub async fn put_document(&self, kind: &str, id: &str, value: &impl Serialize) -> anyhow::Result<()> {
+        let sql = "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value";
+        sqlx::query(sql).bind(kind).bind(id).bind(serde_json::to_string(value)?).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    /// Returns whether there was one.
+    pub async fn delete_document(&self, kind: &str, id: &str) -> anyhow::Result<bool> {
+        Ok(sqlx::query("DELETE FROM documents WHERE kind = ? AND id = ?")
+            .bind(kind)
+            .bind(id)
+            .execute(&self.pool)
+            .await?
+            .rows_affected()
+            > 0)
+    }
+}

@@ -1,0 +1,103 @@
+//! Writes in order and in batches. What cannot be written stays queued, and is tried again.
+
+use sqlx::{SqliteConnection, SqlitePool};
+use std::time::Duration;
+use tokio::sync::{mpsc, oneshot, watch};
+
+const RETRY: Duration = Duration::from_millis(500);
+
+pub(crate) enum Write {
+    /// `saved` learns the number once the event is on disk.
+    Event {
+        conversation: String,
+        seq: u32,
+        json: String,
+        saved: watch::Sender<u32>,
+    },
+    Record {
+        conversation: String,
+        kind: &'static str,
+        turn: u32,
+        name: String,
+        json: String,
+    },
+    DropRecords {
+        conversation: String,
+        from_turn: u32,
+    },
+    /// Marks the conversation as changed, and gives it this title if it has none.
+    Touch {
+        conversation: String,
+        title: String,
+    },
+    Flush(oneshot::Sender<Result<(), String>>),
+}
+
+pub(super) async fn run(pool: SqlitePool, mut queue: mpsc::UnboundedReceiver<Write>) {
+    let mut batch = Vec::new();
+    loop {
+        if batch.is_empty() {
+            if queue.recv_many(&mut batch, 4096).await == 0 {
+                return;
+            }
+        } else if tokio::time::timeout(RETRY, queue.recv_many(&mut batch, 4096)).await == Ok(0) {
+            return;
+        }
+        let outcome = commit(&pool, &batch).await.map_err(|error| error.to_string());
+        if let Err(error) = &outcome {
+            tracing::error!("A conversation cannot be saved: {error}");
+        }
+        for write in std::mem::take(&mut batch) {
+            match write {
+                Write::Flush(waiter) => drop(waiter.send(outcome.clone())),
+                unsaved if outcome.is_err() => batch.push(unsaved),
+                Write::Event { seq, saved, .. } => drop(saved.send_replace(seq)),
+                _ => {}
+            }
+        }
+    }
+}
+
+async fn commit(pool: &SqlitePool, batch: &[Write]) -> sqlx::Result<()> {
+    if batch.iter().all(|write| matches!(write, Write::Flush(_))) {
+        return Ok(());
+    }
+    let mut transaction = pool.begin_with("BEGIN IMMEDIATE").await?;
+    for write in batch {
+        apply(&mut transaction, write).await?;
+    }
+    transaction.commit().await
+}
+
+/// The inserts select their conversation, so that one deleted meanwhile takes nothing.
+async fn apply(connection: &mut SqliteConnection, write: &Write) -> sqlx::Result<()> {
+    let query = match write {
+        Write::Event { conversation, seq, json, .. } => {
+            sqlx::query("INSERT OR IGNORE INTO events SELECT id, ?, ? FROM conversations WHERE id = ?")
+                .bind(seq)
+                .bind(json)
+                .bind(conversation)
+        }
+        Write::Record { conversation, kind, turn, name, json } => {
+            sqlx::query("INSERT OR REPLACE INTO records SELECT id, ?, ?, ?, ? FROM conversations WHERE id = ?")
+                .bind(kind)
+                .bind(turn)
+                .bind(name)
+                .bind(json)
+                .bind(conversation)
+        }
+        Write::DropRecords { conversation, from_turn } => {
+            sqlx::query("DELETE FROM records WHERE conversation = ? AND turn >= max(?, 1)")
+                .bind(conversation)
+                .bind(from_turn)
+        }
+        Write::Touch { conversation, title } => {
+            sqlx::query("UPDATE conversations SET updated = ?, title = iif(title = '', ?, title) WHERE id = ?")
+                .bind(super::now())
+                .bind(title)
+                .bind(conversation)
+        }
+        Write::Flush(_) => return Ok(()),
+    };
+    query.execute(connection).await.map(drop)
+}

@@ -1,0 +1,75 @@
+//! Writes the page's types from the Rust ones, and fails when they have drifted apart.
+
+use crate::{
+    routes::{self, conversations, info, tables, turns},
+    store,
+};
+use candela_agents::{feed, knowledge, model};
+use candela_engine::{self as engine, chart, insight, params};
+use ts_rs::{Config, TS};
+
+macro_rules! declarations {
+    ($($name:ty),* $(,)?) => { [$(format!("{}export {}\n", <$name>::docs().unwrap_or_default(), <$name>::decl(&Config::default()))),*].concat() };
+}
+
+#[test]
+fn typescript_types_are_current() {
+    let head = "// Generated from the Rust types. To update: UPDATE_TYPES=1 cargo test --lib typescript\nexport type Values = { [key in string]: JsonValue };\n";
+    let text = head.to_string()
+        + &declarations![
+            serde_json::Value,
+            engine::Kind,
+            engine::Column,
+            engine::data::Page,
+            routes::Problem,
+            routes::Created,
+            params::Choice,
+            params::FieldType,
+            params::Shape,
+            params::Field,
+            params::Form,
+            engine::functions::FunctionInfo,
+            engine::Note,
+            engine::read::ReadOptions,
+            engine::Fetched,
+            engine::Origin,
+            tables::TableInfo,
+            tables::Tables,
+            tables::Preview,
+            tables::Reading,
+            insight::Bar,
+            insight::ColumnProfile,
+            insight::Profile,
+            chart::Mark,
+            chart::Sort,
+            chart::Layer,
+            chart::Chart,
+            chart::Drawing,
+            feed::Speaker,
+            feed::StepStatus,
+            feed::TurnStatus,
+            feed::PromptState,
+            feed::Reaction,
+            feed::Cell,
+            feed::Figure,
+            feed::Action,
+            feed::Item,
+            feed::Event,
+            feed::Message,
+            store::Summary,
+            conversations::Snapshot,
+            turns::Started,
+            model::Call,
+            knowledge::EntryKind,
+            knowledge::Entry,
+            info::Info,
+        ];
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/api/types.ts");
+    if std::env::var_os("UPDATE_TYPES").is_some() {
+        std::fs::write(path, &text).unwrap();
+    }
+    assert!(
+        std::fs::read_to_string(path).unwrap() == text,
+        "ui/src/api/types.ts is out of date; its first line says how to update it"
+    );
+}

@@ -1,0 +1,195 @@
+//! A running server, and a conversation with it over HTTP.
+
+use super::{CANDELA, PATIENCE, Place, eventually};
+use serde_json::{Value, json};
+use std::{path::Path, process::Stdio};
+use tokio::{
+    io::{AsyncBufReadExt, BufReader},
+    process::Child,
+};
+
+/// Killed when dropped.
+pub struct Server {
+    pub url: String,
+    pub client: reqwest::Client,
+    pub child: Child,
+}
+
+impl Place {
+    pub async fn serve(&self, args: &[&str]) -> Server {
+        self.start(CANDELA, &[&["serve"], args].concat()).await
+    }
+
+    /// Starts any program that takes the flags of `serve`.
+    pub async fn start(&self, program: impl AsRef<Path>, args: &[&str]) -> Server {
+        let mut child = self
+            .command(program, &[args, &["--port", "0"]].concat())
+            .stdout(Stdio::piped())
+            .stderr(std::fs::File::create(self.path(".log")).unwrap())
+            .spawn()
+            .unwrap();
+        let line = tokio::time::timeout(PATIENCE, BufReader::new(child.stdout.take().unwrap()).lines().next_line())
+            .await
+            .unwrap()
+            .unwrap();
+        let line = line.unwrap_or_else(|| panic!("it did not start: {}", self.log()));
+        Server {
+            url: line.rsplit(' ').next().unwrap().into(),
+            client: candela::http_client().no_proxy().timeout(PATIENCE).pool_max_idle_per_host(0).build().unwrap(),
+            child,
+        }
+    }
+
+    /// What the last server wrote to standard error.
+    pub fn log(&self) -> String {
+        std::fs::read_to_string(self.path(".log")).unwrap()
+    }
+}
+
+impl Server {
+    /// `route` is like `POST api/conversations`. A null body is not sent.
+    pub fn request(&self, route: &str, body: Value) -> reqwest::RequestBuilder {
+        let (method, path) = route.split_once(' ').unwrap();
+        let request = self.client.request(method.parse().unwrap(), format!("{}{path}", self.url));
+        if body.is_null() { request } else { request.json(&body) }
+    }
+
+    /// The status and the JSON body.
+    pub async fn try_call(&self, route: &str, body: Value) -> (u16, Value) {
+        let response = self.request(route, body).send().await.unwrap();
+        (response.status().as_u16(), response.json().await.unwrap_or_default())
+    }
+
+    pub async fn call(&self, route: &str, body: Value) -> Value {
+        let (status, reply) = self.try_call(route, body).await;
+        assert!(status < 300, "{route}: {status} {reply}");
+        reply
+    }
+
+    pub async fn get(&self, path: &str) -> Value {
+        self.call(&format!("GET {path}"), Value::Null).await
+    }
+
+    pub async fn download(&self, path: &str) -> Vec<u8> {
+        self.request(&format!("GET {path}"), Value::Null)
+            .send()
+            .await
+            .unwrap()
+            .error_for_status()
+            .unwrap()
+            .bytes()
+            .await
+            .unwrap()
+            .into()
+    }
+
+    pub async fn chat(&self) -> Chat<'_> {
+        self.open(self.call("POST api/conversations", Value::Null).await["id"].as_str().unwrap())
+    }
+
+    pub fn open(&self, id: &str) -> Chat<'_> {
+        Chat { server: self, id: id.into(), path: format!("api/conversations/{id}") }
+    }
+}
+
+pub struct Chat<'a> {
+    pub server: &'a Server,
+    pub id: String,
+    pub path: String,
+}
+
+/// A turn as it stands. Each item has its `id` and `speaker` among its own fields.
+#[derive(Debug)]
+pub struct Seen {
+    pub turn: u64,
+    pub status: String,
+    pub items: Vec<Value>,
+}
+
+impl Seen {
+    pub fn all(&self, kind: &str) -> Vec<&Value> {
+        self.items.iter().filter(|item| item["kind"] == kind).collect()
+    }
+
+    #[track_caller]
+    pub fn last(&self, kind: &str) -> &Value {
+        match self.all(kind).pop() {
+            Some(item) => item,
+            None => panic!("no {kind} in {self:#?}"),
+        }
+    }
+}
+
+impl Chat<'_> {
+    /// `route` is like `POST /stop`.
+    pub async fn try_call(&self, route: &str, body: Value) -> (u16, Value) {
+        self.server.try_call(&route.replacen(' ', &format!(" {}", self.path), 1), body).await
+    }
+
+    pub async fn call(&self, route: &str, body: Value) -> Value {
+        self.server.call(&route.replacen(' ', &format!(" {}", self.path), 1), body).await
+    }
+
+    pub async fn get(&self, path: &str) -> Value {
+        self.server.get(&format!("{}{path}", self.path)).await
+    }
+
+    pub async fn send(&self, text: &str) -> u64 {
+        self.call("POST /turns", json!({ "text": text })).await["turn"].as_u64().unwrap()
+    }
+
+    pub async fn ask(&self, text: &str) -> Seen {
+        self.ended(self.send(text).await).await
+    }
+
+    pub async fn fetch(&self, function: &str, args: Value) -> Seen {
+        self.ended(
+            self.call("POST /fetch", json!({ "function": function, "args": args })).await["turn"].as_u64().unwrap(),
+        )
+        .await
+    }
+
+    pub async fn upload(&self, name: &str, bytes: impl Into<reqwest::Body>) -> (u16, Value) {
+        let response = self
+            .server
+            .request(&format!("PUT {}/uploads", self.path), Value::Null)
+            .query(&[("name", name)])
+            .body(bytes)
+            .send()
+            .await
+            .unwrap();
+        (response.status().as_u16(), response.json().await.unwrap())
+    }
+
+    pub async fn seen(&self, turn: u64) -> Seen {
+        let mut seen = Seen { turn, status: "running".into(), items: Vec::new() };
+        for event in self.get("").await["events"].as_array().unwrap().iter().filter(|event| event["turn"] == turn) {
+            if event["type"] == "turn_ended" {
+                seen.status = event["status"].as_str().unwrap().into();
+            } else if event["type"] == "item" {
+                let mut item = event["item"].clone();
+                (item["id"], item["speaker"]) = (event["id"].clone(), event["speaker"]["name"].clone());
+                seen.items.push(item);
+            }
+        }
+        seen
+    }
+
+    pub async fn until(&self, turn: u64, ready: impl Fn(&Seen) -> bool) -> Seen {
+        eventually("the turn", async || {
+            let seen = self.seen(turn).await;
+            assert!(ready(&seen) || seen.status == "running", "it ended too soon: {seen:#?}");
+            Some(seen).filter(&ready)
+        })
+        .await
+    }
+
+    pub async fn ended(&self, turn: u64) -> Seen {
+        self.until(turn, |seen| seen.status != "running").await
+    }
+
+    /// The first page of the turn's result, as text.
+    pub async fn rows(&self, seen: &Seen) -> Value {
+        self.get(&format!("/results/{}", seen.last("result")["result"].as_str().unwrap())).await["rows"].clone()
+    }
+}
