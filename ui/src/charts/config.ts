@@ -62,6 +62,7 @@ export function chartConfig(theme: Theme): Config {
     view: { stroke: null, continuousHeight: 200 },
     mark: { color: series[0] },
     bar: { cornerRadiusEnd: 2 },
+    boxplot: { size: 28 },
     text: { color: text },
     rule: { color: muted },
     scale: { barBandPaddingInner: 0.35 },

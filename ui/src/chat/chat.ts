@@ -59,6 +59,7 @@ export class Chat {
 
   open(): void {
     if (this.id.peek() === null) return;
+    this.unfollow();
     this.unfollow = followConversation(this.api, {
       snapshot: (snapshot) => this.restore(snapshot),
       event: (event) => this.receive(event),

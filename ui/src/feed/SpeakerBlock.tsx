@@ -3,6 +3,7 @@ import {
   CircleHelp,
   CloudDownload,
   Database,
+  Flame,
   ListChecks,
   type LucideIcon,
   MessageCircle,
@@ -14,6 +15,7 @@ import type { Speaker } from "../api/types";
 import { Time } from "../widgets/Time";
 
 const ICONS = new Map<string, LucideIcon>([
+  ["Candela", Flame],
   ["Planner", ListChecks],
   ["SQL", Database],
   ["VegaLite", ChartColumn],

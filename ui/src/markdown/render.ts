@@ -15,7 +15,7 @@ const marked = new Marked({
   },
   renderer: {
     // Text such as `List<String>` in a cell should be read, not parsed.
-    html: ({ text }) => escapeHtml(text),
+    html: ({ text, block }) => (block ? `<p>${escapeHtml(text.trim())}</p>\n` : escapeHtml(text)),
     // Loading an image would let injected text send data to another host in its URL.
     image: ({ href, text }) => (EMBEDDED_IMAGE.test(href) ? false : escapeHtml(text)),
     checkbox: ({ checked }) => (checked ? "☑ " : "☐ "),

@@ -71,11 +71,16 @@ export function ResultCard({ id, item, eager, charted, cited }: Props) {
           {text}
         </Notice>
       ))}
-      {item.notes.map((text) => (
-        <Notice key={text} tone="note">
-          {text}
-        </Notice>
-      ))}
+      {item.notes.length > 0 && (
+        <div class="result-notes">
+          {" "}
+          {item.notes.map((text) => (
+            <Notice key={text} tone="note">
+              {text}
+            </Notice>
+          ))}
+        </div>
+      )}
     </>
   );
 }
