@@ -1,0 +1,54 @@
+import { expect, type Locator, type Page } from "@playwright/test";
+import { button, settled } from "./locators";
+
+export class ChatPage {
+  readonly message: Locator;
+  readonly feed: Locator;
+  readonly turns: Locator;
+  readonly sources: Locator;
+  readonly dialog: Locator;
+
+  constructor(private readonly page: Page) {
+    this.message = page.getByRole("textbox", { name: "Message" });
+    this.feed = page.getByRole("region", { name: "Conversation", exact: true });
+    this.turns = page.locator("article");
+    this.sources = page.getByRole("complementary", { name: "Sources" });
+    this.dialog = page.getByRole("dialog").last();
+  }
+
+  /** The turn of a question, which must be asked only once in its conversation. */
+  turn(question: string): Locator {
+    return this.page.getByRole("article", { name: question, exact: true });
+  }
+
+  table(name: string): Locator {
+    return this.sources.getByRole("listitem", { name, exact: true });
+  }
+
+  async send(question: string): Promise<Locator> {
+    await this.message.fill(question);
+    await button(this.page, "Send").click();
+    return this.turn(question);
+  }
+
+  /** Sends a question and waits until it is answered. */
+  async ask(question: string): Promise<Locator> {
+    const turn = await this.send(question);
+    await ended(turn);
+    return turn;
+  }
+
+  async upload(...paths: string[]): Promise<void> {
+    await pickFiles(button(this.page, "Choose files"), paths);
+  }
+}
+
+export async function ended(turn: Locator, status = "answered"): Promise<void> {
+  await expect(turn).toHaveAttribute("data-status", status);
+  await settled(turn.page());
+}
+
+export async function pickFiles(opener: Locator, paths: string | string[]): Promise<void> {
+  const [chooser] = await Promise.all([opener.page().waitForEvent("filechooser"), opener.click()]);
+  await chooser.setFiles(paths);
+}
