@@ -2,5 +2,17 @@
 
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 
+mod budget;
 mod command_line;
+mod functions;
 mod harness;
+mod http_api;
+mod interpreter;
+mod library;
+mod mcp;
+mod model_faults;
+mod planning;
+mod results;
+mod storage;
+mod trust;
+mod uploads;

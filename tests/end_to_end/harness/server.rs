@@ -12,7 +12,8 @@ use tokio::{
 pub struct Server {
     pub url: String,
     pub client: reqwest::Client,
-    pub child: Child,
+    /// `None` for one in this process.
+    pub child: Option<Child>,
 }
 
 impl Place {
@@ -33,11 +34,7 @@ impl Place {
             .unwrap()
             .unwrap();
         let line = line.unwrap_or_else(|| panic!("it did not start: {}", self.log()));
-        Server {
-            url: line.rsplit(' ').next().unwrap().into(),
-            client: candela::http_client().no_proxy().timeout(PATIENCE).pool_max_idle_per_host(0).build().unwrap(),
-            child,
-        }
+        Server::at(line.rsplit(' ').next().unwrap().into(), Some(child))
     }
 
     /// What the last server wrote to standard error.
@@ -47,6 +44,21 @@ impl Place {
 }
 
 impl Server {
+    fn at(url: String, child: Option<Child>) -> Self {
+        Self {
+            url,
+            client: candela::http_client().no_proxy().timeout(PATIENCE).pool_max_idle_per_host(0).build().unwrap(),
+            child,
+        }
+    }
+
+    pub async fn in_process(explorer: &candela::Explorer) -> Self {
+        let (explorer, listener) = (explorer.clone(), tokio::net::TcpListener::bind("127.0.0.1:0").await.unwrap());
+        let url = format!("http://{}/", listener.local_addr().unwrap());
+        tokio::spawn(async move { explorer.serve_on(listener).await });
+        Self::at(url, None)
+    }
+
     /// `route` is like `POST api/conversations`. A null body is not sent.
     pub fn request(&self, route: &str, body: Value) -> reqwest::RequestBuilder {
         let (method, path) = route.split_once(' ').unwrap();
