@@ -14,6 +14,8 @@ mod registry;
 mod report;
 mod schema;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod visit;
 mod wire;
 mod yaml;

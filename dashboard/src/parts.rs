@@ -140,22 +140,18 @@ pub(crate) enum Location {
     },
 }
 
+/// All but `param` also have a `field`.
 #[derive(Deserialize, JsonSchema)]
 #[serde(tag = "type", rename_all = "snake_case")]
 pub(crate) enum Filter {
-    Widget {
-        field: String,
-        #[serde(flatten)]
-        widget: Box<Widget>,
-    },
+    Widget(Box<Widget>),
     #[schemars(extend("additionalProperties" = false))]
     Constant {
-        field: String,
         /// One value, a list of values, or `{range: [low, high]}`.
         value: Value,
     },
     /// Repeats a layout's views for each value.
-    Facet { field: String },
+    Facet {},
     /// What is selected in a chart.
     #[schemars(extend("additionalProperties" = false))]
     Param {

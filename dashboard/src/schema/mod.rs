@@ -75,6 +75,10 @@ impl Schemas {
         let frame = schema_of::<parts::Frame>();
         let families = Family::ALL.map(|family| {
             let mut types = built_in[family as usize]["oneOf"].as_array().cloned().unwrap_or_default();
+            for own in types.iter_mut().filter(|own| family == Family::Filter && own["properties"]["type"]["const"] != "param") {
+                own["properties"]["field"] = text();
+                own["required"].as_array_mut().into_iter().for_each(|keys| keys.push(json!("field")));
+            }
             for (_, name, own) in registry.schemas.iter().filter(|own| own.0 == family) {
                 types.retain(|known| known["properties"]["type"]["const"] != **name);
                 types.push(with(own.clone(), &json!({ "type": { "const": name } })));

@@ -6,7 +6,7 @@ use super::{
     widgets,
 };
 use crate::{
-    model::{FilterDef, Stage},
+    model::Stage,
     parts::{self, Widget},
     schema::Family,
 };
@@ -61,38 +61,46 @@ impl Visit {
         if stage.filters.is_empty() && !stage.auto {
             return Ok(());
         }
-        let (columns, table) = (flow.pipeline.columns().await?, text::table_name(&flow.table.name));
-        let (mut chosen_by_visitor, mut widgets, mut facets) = (Vec::new(), Vec::new(), Vec::new());
-        let definitions = stage.filters.iter().map(|index| &self.spec.model.filters[*index]);
-        for definition in
-            definitions.filter(|own| own.table.as_deref().is_none_or(|only| text::table_name(only) == table))
-        {
-            let filled = self.filled(&definition.node, self.spec.schemas.of(Family::Filter)).await?;
-            if let Some(choose) = self.spec.registry.filters.get(filled["type"].as_str().unwrap_or_default()) {
-                self.filter(flow, choose(filled).map_err(|error| Error::new(describe(&error)))?);
+        let (columns, in_table) = (flow.pipeline.columns().await?, flow.table.columns());
+        // A filter from outside a pipeline still applies when a transform has dropped its column.
+        let is_early = |column: &Column| !columns.contains(column);
+        let reachable: Vec<Column> = columns.iter().chain(&in_table).cloned().collect();
+        let (mut visitors, mut widgets, mut facets) = (Vec::new(), Vec::new(), Vec::new());
+        for index in &stage.filters {
+            let definition = &self.spec.model.filters[*index];
+            if definition
+                .table
+                .as_deref()
+                .is_some_and(|only| text::table_name(only) != text::table_name(&flow.table.name))
+            {
                 continue;
             }
-            let column = |field: &str| match Column::find(&columns, field) {
-                Err(_) if self.fits_another_table(definition, flow, field) => Ok(None),
-                found => found
-                    .map(Some)
-                    .map_err(|error| error.within(&format!("The filter on line {}", definition.node.at.line))),
+            let filled = self.filled(&definition.node, self.spec.schemas.of(Family::Filter)).await?;
+            if let Some(choose) = self.spec.registry.filters.get(filled["type"].as_str().unwrap_or_default()) {
+                self.filter(flow, choose(filled).map_err(|error| Error::new(describe(&error)))?, false);
+                continue;
+            }
+            let Some(field) = filled["field"].as_str() else {
+                if focus.own_selection != Some(&definition.key) {
+                    visitors.extend(self.selected(&definition.key, &reachable).await?);
+                }
+                continue;
+            };
+            let column = match Column::find(if definition.shared { &reachable } else { &columns }, field) {
+                Ok(column) => column,
+                Err(_) if self.fits_another_table(*index, field).await => continue,
+                Err(error) => return Err(error.within(&format!("The filter on line {}", definition.node.at.line))),
             };
             match self.parsed(&definition.node, filled)? {
-                parts::Filter::Constant { field, value } => {
-                    let filter = column(&field)?.and_then(|column| chosen(&column.name, &value, false));
-                    filter.into_iter().for_each(|filter| self.filter(flow, filter));
+                parts::Filter::Constant { value } => {
+                    chosen(&column.name, &value, false)
+                        .into_iter()
+                        .for_each(|own| self.filter(flow, own, is_early(column)));
                 }
-                parts::Filter::Widget { field, widget } => {
-                    widgets.extend(
-                        column(&field)?.map(|column| (definition.key.clone(), definition.name.clone(), column, widget)),
-                    );
+                parts::Filter::Widget(widget) => {
+                    widgets.push((definition.key.clone(), definition.name.clone(), column, widget))
                 }
-                parts::Filter::Facet { field } => facets.extend(column(&field)?),
-                parts::Filter::Param { .. } if focus.own_selection == Some(&definition.key) => {}
-                parts::Filter::Param { .. } => {
-                    chosen_by_visitor.extend(self.selected(&definition.key, &columns).await?)
-                }
+                parts::Filter::Facet {} | parts::Filter::Param { .. } => facets.push(column),
             }
         }
         for column in columns.iter().filter(|column| stage.auto && column.kind != Kind::Other) {
@@ -102,22 +110,34 @@ impl Visit {
             }
         }
         for (key, name, column, widget) in widgets {
-            chosen_by_visitor.extend(self.widget(&key, name, column, &widget, flow)?);
+            let filter = self.widget(&key, name, column, &widget, flow.input(is_early(column)))?;
+            visitors.extend(filter.map(|filter| (column, filter)));
         }
-        chosen_by_visitor.into_iter().for_each(|filter| self.filter(flow, filter));
+        visitors.into_iter().for_each(|(column, filter)| self.filter(flow, filter, is_early(column)));
         for column in facets {
             match focus.facet.get(&column.name) {
-                Some(value) => self.filter(flow, Filter::equals(&column.name, value.clone())),
-                None => flow.open_facets.push((column.name.clone(), flow.pipeline.clone())),
+                Some(value) => self.filter(flow, Filter::equals(&column.name, value.clone()), is_early(column)),
+                None => flow.open_facets.push((column.name.clone(), flow.input(is_early(column)).0)),
             }
         }
         Ok(())
     }
 
-    /// A shared filter may pass over rows that lack its field, unless no table has the field at all.
-    fn fits_another_table(&self, definition: &FilterDef, flow: &Flow, field: &str) -> bool {
-        let sources = &self.spec.model.sources;
-        definition.shared && definition.table.is_none() && (sources.len() > 1 || flow.source_has(field))
+    /// A shared filter may pass over a table that lacks its field, unless every table does.
+    async fn fits_another_table(&self, filter: usize, field: &str) -> bool {
+        let model = &self.spec.model;
+        let is_general = model.filters[filter].shared && model.filters[filter].table.is_none();
+        for stage in
+            (0..model.stages.len()).filter(|stage| is_general && model.stages[*stage].filters.contains(&filter))
+        {
+            if let Some(source) = model.source_of(stage)
+                && let Ok(opened) = self.open(source).await
+                && opened.source.tables().iter().any(|table| Column::find(&table.columns(), field).is_ok())
+            {
+                return true;
+            }
+        }
+        false
     }
 
     fn widget(
@@ -126,7 +146,7 @@ impl Visit {
         name: Option<String>,
         column: &Column,
         widget: &Widget,
-        flow: &Flow,
+        (rows, rows_key): (Pipeline, String),
     ) -> Result<Option<Filter>> {
         let (mut field, picks) = widgets::for_filter(key, column, widget)?;
         let value = self.visitor.state.get(key).filter(|_| field.enabled).unwrap_or(&widget.default);
@@ -139,11 +159,7 @@ impl Visit {
         };
         let filter = chosen(&column.name, &field.value, field.shape == Shape::Range);
         let control = Control { field, column: column.name.clone(), name, picks, inputs: IndexMap::new() };
-        lock(&self.controls)
-            .entry(key.into())
-            .or_insert(control)
-            .inputs
-            .insert(flow.key.clone(), flow.pipeline.clone());
+        lock(&self.controls).entry(key.into()).or_insert(control).inputs.insert(rows_key, rows);
         Ok(filter)
     }
 }

@@ -3,7 +3,7 @@
 use super::{Visit, sources::Opened};
 use crate::{model::Input, schema::Family, yaml::Node};
 use candela_engine::{
-    Catalog, Column, Result, Table, Values,
+    Catalog, Result, Table, Values,
     pipeline::{Filter, Pipeline, Transform},
     refuse,
 };
@@ -33,11 +33,18 @@ pub(super) struct Flow {
     /// The facet fields that the focus leaves open, each with the rows to take its values from.
     pub open_facets: Vec<(String, Pipeline)>,
     opened: Arc<Opened>,
+    /// The rows before the first transform with their key, and the steps since.
+    untransformed: (Pipeline, String),
+    since: Vec<Step>,
 }
 
+/// What a step does in words, and the step.
+type Step = (String, Arc<dyn Fn(&Pipeline) -> Pipeline + Send + Sync>);
+
 impl Flow {
-    pub fn source_has(&self, field: &str) -> bool {
-        self.opened.source.tables().iter().any(|table| Column::find(&table.columns(), field).is_ok())
+    /// The rows that a filter on this column reads, and their key. `early` is before the transforms.
+    pub fn input(&self, early: bool) -> (Pipeline, String) {
+        if early { self.untransformed.clone() } else { (self.pipeline.clone(), self.key.clone()) }
     }
 }
 
@@ -49,7 +56,9 @@ impl Visit {
         let fresh = Pipeline::over(&self.spec.engine, &Catalog::new([&opened.source]), &table.name)?;
         opened.steps.trim(KEPT_BYTES + fresh.bytes(), Pipeline::bytes);
         let index = opened.indexes.get(&table.name).cloned().unwrap_or_default();
-        Ok(Flow { pipeline: opened.steps.get_or(&key, || fresh), key, table, index, open_facets: Vec::new(), opened })
+        let pipeline = opened.steps.get_or(&key, || fresh);
+        let untransformed = (pipeline.clone(), key.clone());
+        Ok(Flow { pipeline, key, table, index, open_facets: Vec::new(), opened, untransformed, since: Vec::new() })
     }
 
     pub(super) fn flow<'a>(&'a self, stage: usize, focus: &'a Focus) -> BoxFuture<'a, Result<Flow>> {
@@ -73,23 +82,34 @@ impl Visit {
         .boxed()
     }
 
-    fn step(&self, flow: &mut Flow, step: impl std::fmt::Debug, take: impl FnOnce(&Pipeline) -> Pipeline) {
-        flow.key = self.key((&flow.key, step));
-        flow.pipeline = flow.opened.steps.get_or(&flow.key, || take(&flow.pipeline));
+    fn step(&self, flow: &mut Flow, step: Step) {
+        flow.key = self.key((&flow.key, &step.0));
+        flow.pipeline = flow.opened.steps.get_or(&flow.key, || step.1(&flow.pipeline));
+        flow.since.push(step);
     }
 
-    pub(super) fn filter(&self, flow: &mut Flow, filter: Filter) {
-        self.step(flow, &filter, |pipeline| pipeline.filter(filter.clone()));
+    /// An `early` filter goes before the transforms, which are then taken again.
+    pub(super) fn filter(&self, flow: &mut Flow, filter: Filter, early: bool) {
+        let step: Step = (format!("{filter:?}"), Arc::new(move |rows| rows.filter(filter.clone())));
+        if !early && !flow.since.is_empty() {
+            return self.step(flow, step);
+        }
+        let later = std::mem::take(&mut flow.since);
+        (flow.pipeline, flow.key) = flow.input(true);
+        self.step(flow, step);
+        (flow.untransformed, flow.since) = (flow.input(false), Vec::new());
+        later.into_iter().for_each(|step| self.step(flow, step));
     }
 
     pub(super) fn transform(&self, flow: &mut Flow, transform: Transform) {
-        self.step(flow, &transform, |pipeline| pipeline.transform(transform.clone()));
+        self.step(flow, (format!("{transform:?}"), Arc::new(move |rows| rows.transform(transform.clone()))));
     }
 
     async fn apply_transform(&self, node: &Node, flow: &mut Flow) -> Result<()> {
         let filled = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
         if let Some(change) = self.spec.registry.transforms.get(filled["type"].as_str().unwrap_or_default()).cloned() {
-            self.step(flow, filled.to_string(), |pipeline| pipeline.apply(move |frame| change(filled.clone(), frame)));
+            let (words, change) = (filled.to_string(), move |frame| change(filled.clone(), frame));
+            self.step(flow, (words, Arc::new(move |rows| rows.apply(change.clone()))));
             return Ok(());
         }
         let mut transform: Transform = self.parsed(node, filled)?;

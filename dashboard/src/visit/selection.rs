@@ -19,14 +19,16 @@ fn names(view: &Value, column: &str) -> bool {
 }
 
 impl Visit {
-    pub(super) async fn selected(&self, key: &str, columns: &[Column]) -> Result<Vec<Filter>> {
+    pub(super) async fn selected<'a>(&self, key: &str, columns: &'a [Column]) -> Result<Vec<(&'a Column, Filter)>> {
         let view = self.spec.model.views().find(|view| view.selection.as_deref() == Some(key));
         let (Some(view), Some(Value::Object(selection))) = (view, self.visitor.state.get(key)) else {
             return Ok(Vec::new());
         };
         let view = self.filled(&view.node, self.spec.schemas.of(Family::View)).await?;
-        let known = selection.iter().filter(|(field, _)| names(&view, field) && Column::find(columns, field).is_ok());
-        Ok(known.filter_map(|(field, picked)| chosen(field, picked, false)).collect())
+        let named = selection.iter().filter(|(field, _)| names(&view, field));
+        Ok(named
+            .filter_map(|(field, picked)| Column::find(columns, field).ok().zip(chosen(field, picked, false)))
+            .collect())
     }
 
     /// A brush where the axes are continuous, and otherwise clicks on categories.
