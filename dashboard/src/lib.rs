@@ -10,6 +10,7 @@ mod knowledge;
 mod memo;
 mod model;
 mod parts;
+mod pinned;
 mod registry;
 mod report;
 mod schema;
@@ -21,6 +22,7 @@ mod wire;
 mod yaml;
 
 pub use knowledge::Known;
+pub use pinned::{Look, Pinboard};
 pub use registry::{Registry, Shown};
 pub use report::Diagnostic;
 pub use spec::{LoadOptions, Spec, template_vars};
@@ -28,4 +30,3 @@ pub use visit::{Export, Visit, Visitor};
 pub use wire::{
     Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Pins, Section, Selector, Tile,
 };
-pub use yaml::to_yaml;

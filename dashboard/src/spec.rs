@@ -61,6 +61,8 @@ pub(crate) struct Loaded {
     pub externals: Externals,
     pub warnings: Vec<Diagnostic>,
     pub opened: Memo<Slot>,
+    /// Sources that are open already, and stand in for those of their names.
+    pub provided: Vec<Source>,
     /// Goes into every key, so that none can be matched against a guess at a secret.
     pub salt: u64,
     settled: OnceLock<Settled>,
@@ -97,13 +99,12 @@ impl Spec {
 
     /// Loads a file that the operator named, and runs its `shell()` templates. The error lists every mistake.
     pub async fn load(path: &Path, engine: &Engine, rust_functions: &Functions, options: &LoadOptions) -> Result<Self> {
-        Self::from_text(&read(path)?, path, engine, rust_functions, options, true).await
+        Self::from_text(&read(path)?, path, engine, rust_functions, options, None).await
     }
 
     /// A spec that Candela wrote, as if it lay at `path`. It gets nothing from the environment or the shell.
-    #[doc(hidden)]
-    pub async fn generated(text: &str, path: &Path, engine: &Engine) -> Result<Self> {
-        Self::from_text(text, path, engine, &Functions::default(), &LoadOptions::default(), false).await
+    pub(crate) async fn generated(text: &str, path: &Path, engine: &Engine, provided: Vec<Source>) -> Result<Self> {
+        Self::from_text(text, path, engine, &Functions::default(), &LoadOptions::default(), Some(provided)).await
     }
 
     async fn from_text(
@@ -112,12 +113,12 @@ impl Spec {
         engine: &Engine,
         functions: &Functions,
         options: &LoadOptions,
-        trusted: bool,
+        provided: Option<Vec<Source>>,
     ) -> Result<Self> {
         let (schemas, mut report) = (Schemas::new(&options.registry), Report::default());
         let model = build(text, path, &schemas, functions, &mut report);
         let mut externals = Externals::default();
-        if trusted && report.errors().next().is_none() {
+        if provided.is_none() && report.errors().next().is_none() {
             let from_env = model.variables.iter().filter(|(_, node)| node.text_of("type").as_deref() == Some("env"));
             let keys = from_env.map(|(name, node)| node.text_of("key").unwrap_or(name.clone())).collect();
             let parts: Vec<&Node> = model.sections.values().collect();
@@ -131,6 +132,7 @@ impl Spec {
             engine: engine.clone(),
             path: path.into(),
             opened: Memo::new(model.sources.len() + SPARE_SOURCES),
+            provided: provided.unwrap_or_default(),
             model,
             schemas,
             registry: options.registry.clone(),

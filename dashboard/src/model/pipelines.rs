@@ -18,12 +18,29 @@ impl Builder<'_> {
         let linked: Vec<Node> =
             section.entries().iter().enumerate().map(|(stage, entry)| self.link(stage, &entry.node)).collect();
         linked.iter().enumerate().for_each(|(stage, node)| self.add_steps(stage, node, false));
-        let parent = |node: &Node| {
-            let mut inline = std::iter::successors(node.get("pipeline"), |inner| inner.get("pipeline"));
-            inline.find_map(Node::text).into_iter().collect()
-        };
-        let graph = section.entries().iter().map(|entry| (entry.key.clone(), entry.at, parent(&entry.node))).collect();
+        let needs = |stage: usize| self.pipelines_read(stage);
+        let graph = section
+            .entries()
+            .iter()
+            .enumerate()
+            .map(|(stage, entry)| (entry.key.clone(), entry.at, needs(stage)))
+            .collect();
         self.check_cycles("The pipelines read from each other", graph);
+    }
+
+    /// The named pipelines that a stage reads, also through one that is defined in place.
+    fn pipelines_read(&self, stage: usize) -> Vec<String> {
+        let own = &self.model.stages[stage];
+        let mut names: Vec<String> = own.transforms.iter().flat_map(joined).filter_map(Node::text).collect();
+        if let Input::Stage(parent) = own.input {
+            names.extend(
+                self.model
+                    .pipelines
+                    .get_index(parent)
+                    .map_or_else(|| self.pipelines_read(parent), |(name, _)| vec![name.clone()]),
+            );
+        }
+        names
     }
 
     pub fn add(&mut self, stage: Stage) -> usize {
@@ -79,6 +96,10 @@ impl Builder<'_> {
             self.add_steps(stage, &node, false);
             return Some(stage);
         }
+        self.named_pipeline(pipeline)
+    }
+
+    fn named_pipeline(&mut self, pipeline: &Node) -> Option<usize> {
         let name = self.written_out(pipeline)?;
         let found = self.model.pipelines.get(&name).copied();
         if found.is_none() {
@@ -149,6 +170,9 @@ impl Builder<'_> {
             }
             stage.transforms.extend(transform.items().iter().map(|item| self.component(Family::Transform, item)));
         }
+        for name in stage.transforms.iter().flat_map(joined) {
+            self.named_pipeline(name);
+        }
         stage
     }
 
@@ -169,4 +193,10 @@ impl Builder<'_> {
         self.model.filters.push(FilterDef { node, name, key, table, shared });
         self.model.filters.len() - 1
     }
+}
+
+/// The names of the pipelines under a `sql` transform's `with`.
+fn joined(transform: &Node) -> Vec<&Node> {
+    let with = transform.get("with").filter(|_| transform.text_of("type").as_deref() == Some("sql"));
+    with.iter().flat_map(|with| with.members()).map(|(_, name)| name).collect()
 }

@@ -79,6 +79,10 @@ impl Schemas {
                 own["properties"]["field"] = text();
                 own["required"].as_array_mut().into_iter().for_each(|keys| keys.push(json!("field")));
             }
+            for own in types.iter_mut().filter(|own| own["properties"]["type"]["const"] == "sql") {
+                let description = "Pipelines whose results the query reads, by the table names that it uses.";
+                own["properties"]["with"] = json!({ "type": "object", "additionalProperties": text(), "description": description });
+            }
             for (_, name, own) in registry.schemas.iter().filter(|own| own.0 == family) {
                 types.retain(|known| known["properties"]["type"]["const"] != **name);
                 types.push(with(own.clone(), &json!({ "type": { "const": name } })));

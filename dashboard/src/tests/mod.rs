@@ -1,4 +1,5 @@
 mod boards;
+mod pinned;
 mod validation;
 mod values;
 

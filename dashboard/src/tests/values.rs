@@ -1,7 +1,7 @@
 //! Variables and templates.
 
 use super::*;
-use crate::{template_vars, to_yaml};
+use crate::{template_vars, yaml::to_yaml};
 use serde_json::json;
 
 fn items_after(variables: &str, steps: &str) -> String {

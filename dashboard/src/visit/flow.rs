@@ -75,7 +75,7 @@ impl Visit {
             };
             self.apply_filters(stage, &mut flow, focus).boxed().await?;
             for transform in &stage.transforms {
-                self.apply_transform(transform, &mut flow).await?;
+                self.apply_transform(transform, &mut flow, focus).await?;
             }
             Ok(flow)
         }
@@ -105,12 +105,18 @@ impl Visit {
         self.step(flow, (format!("{transform:?}"), Arc::new(move |rows| rows.transform(transform.clone()))));
     }
 
-    async fn apply_transform(&self, node: &Node, flow: &mut Flow) -> Result<()> {
-        let filled = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
+    async fn apply_transform(&self, node: &Node, flow: &mut Flow, focus: &Focus<'_>) -> Result<()> {
+        let mut filled = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
         if let Some(change) = self.spec.registry.transforms.get(filled["type"].as_str().unwrap_or_default()).cloned() {
             let (words, change) = (filled.to_string(), move |frame| change(filled.clone(), frame));
             self.step(flow, (words, Arc::new(move |rows| rows.apply(change.clone()))));
             return Ok(());
+        }
+        filled.as_object_mut().map(|members| members.shift_remove("with"));
+        for entry in node.get("with").map_or(&[][..], Node::entries) {
+            let Some(stage) = entry.node.text().and_then(|name| self.spec.model.pipelines.get(&name)) else { continue };
+            let (name, Flow { key, pipeline, .. }) = (entry.key.clone(), self.flow(*stage, focus).await?);
+            self.step(flow, (format!("{name} {key}"), Arc::new(move |rows| rows.with_table(&name, &pipeline))));
         }
         let mut transform: Transform = self.parsed(node, filled)?;
         match &mut transform {

@@ -80,12 +80,11 @@ impl Visit {
             return Ok(fresh.clone());
         }
         let mut indexes = HashMap::new();
-        let tables = match self.spec.registry.sources.get(filled["type"].as_str().unwrap_or_default()) {
-            Some(read) => {
-                let frame = isolated(read(filled)).await?;
-                vec![Table::in_memory(name, &Data::from_frame(&frame)?)?]
-            }
-            None => self.read(&definition.node, filled, &mut indexes).await?,
+        let provided = self.spec.provided.iter().find(|source| source.name() == name);
+        let tables = match (provided, self.spec.registry.sources.get(filled["type"].as_str().unwrap_or_default())) {
+            (Some(source), _) => source.tables().iter().map(|table| Table::clone(table)).collect(),
+            (_, Some(read)) => vec![Table::in_memory(name, &Data::from_frame(&isolated(read(filled)).await?)?)?],
+            _ => self.read(&definition.node, filled, &mut indexes).await?,
         };
         let (source, at) = (Source::new(name, tables), Instant::now());
         Ok(held
@@ -112,6 +111,9 @@ impl Visit {
     }
 
     async fn database(&self, url: &str, wanted: Option<parts::Named<Expression>>) -> Result<Vec<Table>> {
+        if url.trim().is_empty() {
+            refuse!("the database's URL is not set.");
+        }
         let engine = &self.spec.engine;
         let loaded = engine.open(url, self.spec.folder(), &ReadOptions::default(), &Progress::default()).await?;
         let catalog = Catalog::new(&loaded.sources);

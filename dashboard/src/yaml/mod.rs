@@ -138,7 +138,7 @@ impl Node {
 }
 
 /// Writes a spec in which no text is read as a reference or a template, whoever wrote it.
-pub fn to_yaml(spec: &Value) -> Result<String> {
+pub(crate) fn to_yaml(spec: &Value) -> Result<String> {
     fn escaped(value: &Value) -> Value {
         match value {
             Value::String(text) => template::escape(text).into(),

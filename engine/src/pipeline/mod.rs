@@ -28,7 +28,7 @@ pub use filter::Filter;
 pub use transform::{How, Method, Transform};
 
 use crate::{
-    Catalog, Column, Data, Engine, Error, Result,
+    Catalog, Column, Data, Engine, Error, Result, Table,
     data::{Page, PageQuery},
     lock,
     text::quote_name,
@@ -65,14 +65,16 @@ enum Step {
     Filter(Pipeline, Filter),
     Transform(Pipeline, Transform),
     Custom(Pipeline, Custom),
+    With(Pipeline, String, Pipeline),
 }
 
 impl std::fmt::Debug for Pipeline {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match &self.0.step {
-            Step::Start(rows) => write!(formatter, "{}", rows.as_ref().map_or("?", |rows| &rows.name)),
+            Step::Start(rows) => write!(formatter, "{}", rows.as_ref().map_or("?", Rows::name)),
             Step::Filter(parent, filter) => write!(formatter, "{parent:?} → {filter:?}"),
             Step::Transform(parent, transform) => write!(formatter, "{parent:?} → {transform:?}"),
+            Step::With(parent, name, other) => write!(formatter, "{parent:?} with {name} ({other:?})"),
             Step::Custom(parent, _) => write!(formatter, "{parent:?} → a function"),
         }
     }
@@ -108,6 +110,11 @@ impl Pipeline {
     /// A transform of your own. It may block.
     pub fn apply(&self, function: impl Fn(DataFrame) -> anyhow::Result<DataFrame> + Send + Sync + 'static) -> Self {
         Self::new(Step::Custom(self.clone(), Arc::new(function)), None)
+    }
+
+    /// Lets a later `sql` transform read another pipeline's result as the table of this name.
+    pub fn with_table(&self, name: &str, other: &Self) -> Self {
+        Self::new(Step::With(self.clone(), name.into(), other.clone()), None)
     }
 
     /// The result, computed once.
@@ -200,6 +207,16 @@ impl Pipeline {
             Step::Transform(parent, transform) => {
                 let rows = parent.rows().await?;
                 steps::apply(rows, transform).boxed().await.map_err(|error| error.within(transform.name()))
+            }
+            Step::With(parent, name, other) => {
+                // A table that nothing was done to stays in its source.
+                let untouched =
+                    if let Step::Start(Ok(rows)) = &other.0.step { rows.table.as_deref().cloned() } else { None };
+                let table = match untouched {
+                    Some(table) => table,
+                    None => Table::in_memory(name, &other.data().await?)?,
+                };
+                parent.rows().await?.beside(name, &table).await
             }
             Step::Custom(parent, function) => {
                 let (frame, function) = (parent.frame().await?, function.clone());

@@ -10,7 +10,7 @@ pub(super) struct Rows {
     pub engine: Engine,
     pub catalog: Catalog,
     /// The table that the pipeline started from.
-    pub name: String,
+    pub table: Option<Arc<Table>>,
     /// What follows FROM.
     pub from: String,
     pub columns: Vec<Column>,
@@ -20,9 +20,9 @@ pub(super) struct Rows {
 }
 
 impl Rows {
-    pub fn of_table(engine: &Engine, catalog: &Catalog, table: &Table) -> Self {
+    pub fn of_table(engine: &Engine, catalog: &Catalog, table: &Arc<Table>) -> Self {
         Self {
-            name: table.name.clone(),
+            table: Some(table.clone()),
             from: format!("{}.{}", quote_name(&table.source), quote_name(&table.name)),
             columns: table.columns(),
             held: table.data.clone(),
@@ -34,7 +34,7 @@ impl Rows {
         Self {
             engine: engine.clone(),
             catalog: catalog.clone(),
-            name: "data".into(),
+            table: None,
             from: format!("({sql}) AS step"),
             columns: Vec::new(),
             order: Vec::new(),
@@ -52,6 +52,26 @@ impl Rows {
             catalog: Catalog::of(self.catalog.tables().iter().cloned().chain([Arc::new(table)])),
             ..self.clone()
         })
+    }
+
+    pub fn name(&self) -> &str {
+        self.table.as_ref().map_or("data", |table| &table.name)
+    }
+
+    /// The same rows, with a table in reach under `name` or `source.name`, in place of any that was.
+    pub async fn beside(&self, label: &str, table: &Table) -> Result<Self> {
+        let (source, name) = label.split_once('.').map_or((None, label), |(source, name)| (Some(source), name));
+        let is_replaced =
+            |other: &Table| other.name.eq_ignore_ascii_case(name) && source.is_none_or(|source| other.source == source);
+        // The rows so far must not depend on the table that gives way.
+        let rows = if self.table.as_deref().is_some_and(is_replaced) {
+            self.holding(&self.data().await?)?
+        } else {
+            self.clone()
+        };
+        let added = Table { name: name.into(), source: source.unwrap_or(&table.source).into(), ..table.clone() };
+        let kept = rows.catalog.tables().iter().filter(|other| !is_replaced(other)).cloned();
+        Ok(Self { catalog: Catalog::of(kept.chain([Arc::new(added)])), ..rows })
     }
 
     pub fn column(&self, name: &str) -> Result<&Column> {

@@ -97,8 +97,8 @@ async fn sql(rows: Rows, query: &Expression) -> Result<Rows> {
     let rows = if rows.order.is_empty() { rows } else { rows.fetch(&rows.query()).await? };
     // A name that the query defines for itself, or that another table has, keeps that meaning.
     let own = crate::sql::parse(&query.to_sql(&[])?)?.with.map(|with| with.cte_tables).unwrap_or_default();
-    let mut names = vec![rows.name.as_str()];
-    names.extend((!rows.name.eq_ignore_ascii_case("data") && rows.catalog.get("data").is_err()).then_some("data"));
+    let mut names = vec![rows.name()];
+    names.extend((!rows.name().eq_ignore_ascii_case("data") && rows.catalog.get("data").is_err()).then_some("data"));
     names.retain(|name| !own.iter().any(|defined| defined.alias.name.value.eq_ignore_ascii_case(name)));
     let named: Vec<String> =
         names.iter().map(|name| format!("{} AS (SELECT * FROM __input)", quote_name(name))).collect();
