@@ -5,7 +5,7 @@ use candela_engine::text;
 use std::{fmt, path::Path};
 
 /// An error or a warning. It prints as `file:line:column`, the message and an excerpt.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize)]
 #[non_exhaustive]
 pub struct Diagnostic {
     pub file: String,
@@ -14,6 +14,7 @@ pub struct Diagnostic {
     pub column: usize,
     pub is_error: bool,
     pub message: String,
+    #[serde(skip)]
     excerpt: String,
 }
 

@@ -12,7 +12,7 @@ use crate::{
     yaml::{self, Node},
 };
 use candela_engine::{
-    Engine, Error, Result, Source, Values,
+    Data, Engine, Error, Result, Source, Values,
     functions::{FunctionSpec, Functions},
     pipeline::Pipeline,
     refuse,
@@ -55,6 +55,7 @@ pub struct Spec(pub(crate) Arc<Loaded>);
 pub(crate) struct Loaded {
     pub engine: Engine,
     pub path: PathBuf,
+    text: String,
     pub model: Model,
     pub schemas: Schemas,
     pub registry: Registry,
@@ -131,6 +132,7 @@ impl Spec {
         let spec = Self(Arc::new(Loaded {
             engine: engine.clone(),
             path: path.into(),
+            text: text.into(),
             opened: Memo::new(model.sources.len() + SPARE_SOURCES),
             provided: provided.unwrap_or_default(),
             model,
@@ -176,11 +178,30 @@ impl Spec {
 
     /// A named pipeline, with its filters at their defaults.
     pub async fn pipeline(&self, name: &str) -> Result<Pipeline> {
-        Ok(self.pipeline_with(name, &[]).await?.0)
+        Ok(self.pipeline_with(name, &[]).await.map_err(|error| self.0.concealed(error))?.0)
+    }
+
+    /// A named pipeline's rows, and the reader's notes. Each setting is a filter's field or a variable, and a value.
+    pub async fn run_pipeline(&self, name: &str, settings: &[(String, String)]) -> Result<(Data, Vec<String>)> {
+        let run = async {
+            let (pipeline, notes) = self.pipeline_with(name, settings).await?;
+            Ok((pipeline.data().await?, notes))
+        };
+        run.await.map_err(|error| self.0.concealed(error))
     }
 
     pub fn title(&self) -> Option<&str> {
         self.0.settled.get()?.config.title.as_deref()
+    }
+
+    /// The title, or else one made from the file's name.
+    pub fn dashboard_title(&self) -> String {
+        self.title().map_or_else(|| self.0.title_by_name(), String::from)
+    }
+
+    /// The text that it was loaded from.
+    pub fn text(&self) -> &str {
+        &self.0.text
     }
 
     pub fn help(&self) -> Option<&str> {
@@ -217,6 +238,10 @@ impl Loaded {
 
     pub fn functions(&self) -> Functions {
         self.settled.get().map(|settled| settled.functions.clone()).unwrap_or_default()
+    }
+
+    pub fn title_by_name(&self) -> String {
+        candela_engine::text::title(&self.path.file_stem().unwrap_or_default().to_string_lossy())
     }
 
     pub fn concealed(&self, error: Error) -> Error {

@@ -3,6 +3,7 @@
 use crate::{
     Builder,
     conversation::{Conversation, ResultCache},
+    dashboards::Dashboards,
     explorer::Hook,
     routes::Refusal,
     store::Store,
@@ -48,6 +49,7 @@ pub(crate) struct App {
     /// Holds a folder for each conversation.
     pub state_dir: PathBuf,
     pub results: ResultCache,
+    pub dashboards: Dashboards,
     pub shutdown: CancellationToken,
     /// What went wrong at start-up without stopping it.
     pub warnings: Vec<String>,
@@ -96,6 +98,7 @@ impl App {
             store,
             state_dir: scratch.as_ref().map_or(home, |scratch| scratch.path().into()),
             results: ResultCache::default(),
+            dashboards: Dashboards::default(),
             shutdown: CancellationToken::new(),
             warnings: skipped.chain(configured.spec.iter().flat_map(Spec::warnings)).collect(),
             own_sources: loaded.sources,

@@ -22,6 +22,7 @@
 mod app;
 mod cli;
 mod conversation;
+mod dashboards;
 mod explorer;
 mod export;
 mod routes;
@@ -34,6 +35,7 @@ pub use candela_agents::{
     feed::{Message, Said, Transcript, TurnStatus},
     model::ModelOptions,
 };
+pub use candela_dashboard::{Registry, Shown};
 pub use candela_engine::{
     Column, Data, Error, Kind, Limits, Source,
     chart::{Chart, Layer, Mark, Sort},
@@ -43,6 +45,11 @@ pub use candela_engine::{
     polars::{self, frame::DataFrame},
 };
 pub use explorer::{Answer, Builder, Chat, Explorer};
+
+/// The steps of a [`Pipeline`].
+pub mod pipeline {
+    pub use candela_engine::pipeline::{Expression, Filter, How, Method, Pipeline, Transform};
+}
 
 /// A `reqwest` client builder with Candela's TLS set up, for functions that fetch over HTTP.
 pub use candela_engine::client_builder as http_client;

@@ -5,6 +5,7 @@ use crate::{
     store,
 };
 use candela_agents::{feed, knowledge, model};
+use candela_dashboard as dashboard;
 use candela_engine::{self as engine, chart, insight, params};
 use ts_rs::{Config, TS};
 
@@ -63,6 +64,17 @@ fn typescript_types_are_current() {
             knowledge::EntryKind,
             knowledge::Entry,
             info::Info,
+            dashboard::DashboardSummary,
+            dashboard::Arrangement,
+            dashboard::Tile,
+            dashboard::Card,
+            dashboard::Download,
+            dashboard::Section,
+            dashboard::Board,
+            dashboard::Pins,
+            dashboard::DashboardState,
+            dashboard::Selector,
+            dashboard::Content,
         ];
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/api/types.ts");
     if std::env::var_os("UPDATE_TYPES").is_some() {

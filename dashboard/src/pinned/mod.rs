@@ -90,7 +90,8 @@ impl Pinboard {
         }
         let mut reads = IndexMap::new();
         if let Some((sql, catalog)) = query {
-            for table in engine.tables_read(catalog, sql).await? {
+            // If a table has been removed since, only the rows are left to pin.
+            for table in engine.tables_read(catalog, sql).await.unwrap_or_default() {
                 let label = if is_qualified(sql, &table.name) {
                     format!("{}.{}", table.source, table.name)
                 } else {

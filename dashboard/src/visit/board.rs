@@ -8,7 +8,7 @@ use crate::{
     schema::Family,
 };
 use candela_engine::{
-    Data, Error, Result, Table, Values,
+    Data, Error, Note, Result, Table, Values,
     data::Format,
     lock,
     params::{Field, FieldType, value_text},
@@ -49,9 +49,8 @@ impl Visit {
                 .map(|error| self.spec.concealed(error).message);
             sections.push(section);
         }
-        let stem = self.spec.path.file_stem().unwrap_or_default().to_string_lossy();
         Ok(Board {
-            title: config.title.unwrap_or_else(|| text::title(&stem)),
+            title: config.title.unwrap_or_else(|| self.spec.title_by_name()),
             logo: config.logo,
             theme: match config.theme {
                 Some(Theme::Dark) => Some("dark".into()),
@@ -173,7 +172,12 @@ impl Visit {
                 let name = text::table_name(&model.stages[view.shared].label);
                 if !found.contains_key(&name) {
                     let data = self.flow(view.shared, &Focus::default()).await?.pipeline.data().await?;
-                    found.insert(name.clone(), Table::in_memory(&name, &data)?);
+                    let mut table = Table::in_memory(&name, &data)?;
+                    table.source = "dashboard".into();
+                    table.notes.push(Note::new(
+                        "These are a dashboard's rows, as they were filtered when the question was asked.",
+                    ));
+                    found.insert(name, table);
                 }
             }
             Ok(found.into_values().collect())

@@ -12,9 +12,12 @@ use indexmap::IndexMap;
 use serde_json::{Value, json};
 
 impl Spec {
-    /// A named pipeline, and the reader's notes on its table. Each setting is a filter's field or a variable, and a value.
-    #[doc(hidden)]
-    pub async fn pipeline_with(&self, name: &str, settings: &[(String, String)]) -> Result<(Pipeline, Vec<String>)> {
+    /// A named pipeline, and the reader's notes on its table.
+    pub(crate) async fn pipeline_with(
+        &self,
+        name: &str,
+        settings: &[(String, String)],
+    ) -> Result<(Pipeline, Vec<String>)> {
         let model = &self.0.model;
         let Some(stage) = model.pipelines.get(name) else {
             refuse!(

@@ -1,7 +1,12 @@
 //! Opens a source once for each of its settings, and again when it is due for a refresh.
 
 use super::{Visit, files, live};
-use crate::{memo::Memo, parts, schema::Family};
+use crate::{
+    memo::Memo,
+    parts,
+    schema::Family,
+    yaml::{Node, Reference},
+};
 use candela_engine::{
     Catalog, Data, Error, Result, Source, Table,
     functions::describe,
@@ -52,10 +57,26 @@ impl Opened {
 impl Visit {
     pub(crate) async fn sources(&self) -> Result<Vec<Source>> {
         let mut sources = Vec::new();
-        for name in self.spec.model.sources.keys() {
-            sources.push(self.open(name).await?.source.clone());
+        for (name, definition) in &self.spec.model.sources {
+            match self.open(name).await {
+                Ok(opened) => sources.push(opened.source.clone()),
+                // It may well open with the values of a real visitor.
+                Err(_) if self.varies_by_visitor(&definition.node) => {}
+                Err(error) => return Err(error),
+            }
         }
         Ok(sources)
+    }
+
+    fn varies_by_visitor(&self, node: &Node) -> bool {
+        let is_fixed = |variable: &Node| matches!(variable.text_of("type").as_deref(), Some("constant" | "env"));
+        node.references().into_iter().any(|(_, reference)| match reference {
+            Reference::External(external) => external.provider.is_visitors(),
+            Reference::Variable(name) => {
+                self.spec.model.variables.get(name).is_some_and(|own| !is_fixed(own) || self.varies_by_visitor(own))
+            }
+            _ => false,
+        })
     }
 
     pub(super) async fn open(&self, name: &str) -> Result<Arc<Opened>> {
@@ -92,12 +113,7 @@ impl Visit {
             .clone())
     }
 
-    async fn read(
-        &self,
-        node: &crate::yaml::Node,
-        filled: Value,
-        indexes: &mut HashMap<String, Vec<String>>,
-    ) -> Result<Vec<Table>> {
+    async fn read(&self, node: &Node, filled: Value, indexes: &mut HashMap<String, Vec<String>>) -> Result<Vec<Table>> {
         match self.parsed(node, filled)? {
             parts::Source::Files(listed) => files::read(&self.spec.engine, self.spec.folder(), &listed, indexes).await,
             parts::Source::Live { urls } => Ok(vec![live::status(&urls).await?]),

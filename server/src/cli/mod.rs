@@ -6,6 +6,7 @@ mod mcp;
 mod options;
 mod output;
 mod serve;
+mod specs;
 
 use crate::{Builder, Explorer};
 use clap::{CommandFactory, Parser};
@@ -55,6 +56,31 @@ enum Command {
         #[command(flatten)]
         common: CommonFlags,
     },
+    /// Run one of a spec's pipelines
+    Pipeline {
+        spec: PathBuf,
+        name: String,
+        /// A filter's value, values (a,b) or range (1..9), or a variable's value; repeat for more
+        #[arg(long, value_name = "FIELD=VALUE", value_parser = options::pair)]
+        filter: Vec<(String, String)>,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        #[command(flatten)]
+        common: CommonFlags,
+    },
+    /// Report every mistake in a spec, without reading its data
+    Validate {
+        spec: PathBuf,
+        /// Print one JSON object
+        #[arg(long)]
+        json: bool,
+        /// Accepted as by the other commands; validation needs no values
+        #[arg(long, hide = true)]
+        template_vars: Option<String>,
+    },
+    /// Print the JSON Schema of a spec, for editors
+    Schema,
     /// Ask a file of questions, and report how many get the expected rows
     Eval(eval::Eval),
     /// Serve the tables and functions to other agents, over MCP on standard input and output
@@ -137,6 +163,12 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
             let builder = Builder { skips_spec_sources: true, ..common.apply(passing().config(config)) };
             with(builder, async |explorer| answers::fetch(explorer, &function, arg, json).await).await?;
         }
+        Command::Pipeline { spec, name, filter, json, common } => {
+            let builder = Builder { skips_spec_sources: true, ..common.apply(passing().config(spec)) };
+            with(builder, async |explorer| specs::pipeline(explorer, &name, &filter, json).await).await?;
+        }
+        Command::Validate { spec, json, .. } => return specs::validate(&spec, json),
+        Command::Schema => specs::schema()?,
         Command::Eval(eval) => eval.run().await?,
         Command::Mcp { data, model } => {
             with(model.apply(data.apply(passing())?), async |explorer| mcp::serve(explorer).await).await?

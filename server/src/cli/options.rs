@@ -2,6 +2,7 @@
 
 use crate::Builder;
 use anyhow::bail;
+use candela_dashboard::template_vars;
 use candela_engine::{Kind, Values};
 use clap::Args;
 use std::{path::PathBuf, time::Duration};
@@ -147,13 +148,6 @@ fn size(text: &str) -> Result<u64, String> {
         .filter(|number| (1..1 << 32).contains(number))
         .map(|number| number << shift)
         .ok_or_else(|| "write it like 500MB or 2GB".into())
-}
-
-/// Lumen's users write a Python dictionary, with single quotes.
-fn template_vars(text: &str) -> Result<Values, String> {
-    serde_json::from_str(text)
-        .or_else(|_| serde_json::from_str(&text.replace('\'', "\"")))
-        .map_err(|_| "write it like \"{'NAME': 'value'}\"".into())
 }
 
 impl CommonFlags {

@@ -25,6 +25,8 @@ pub(super) struct Kept {
     hidden: BTreeSet<String>,
     /// Reading options for shared files, by `source.name`.
     options: BTreeMap<String, ReadOptions>,
+    /// Whether the shared tables are left out, as for a question about a dashboard's filtered data.
+    alone: bool,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -79,7 +81,7 @@ impl Conversation {
     pub async fn catalogs(&self) -> anyhow::Result<(Catalog, Catalog)> {
         let mut shelf = self.shelf.lock().await;
         let (kept, mut open, mut tables) = (shelf.kept.clone(), HashMap::new(), Vec::new());
-        for shared in self.app.catalog().tables() {
+        for shared in self.shared_tables(&kept).tables() {
             let Some((options, origin)) = kept.options.get(&key(shared)).zip(shared.file.as_ref()) else {
                 tables.push(shared.clone());
                 continue;
@@ -112,6 +114,19 @@ impl Conversation {
             Catalog::of(tables.clone()),
             Catalog::of(tables.into_iter().filter(|table| !kept.hidden.contains(&key(table)))),
         ))
+    }
+
+    fn shared_tables(&self, kept: &Kept) -> Catalog {
+        if kept.alone { Catalog::default() } else { self.app.catalog() }
+    }
+
+    /// Gives a new conversation these tables in place of the shared ones.
+    pub async fn keep_only(&self, tables: Vec<Table>) -> anyhow::Result<()> {
+        self.change_shelf(|shelf| shelf.kept.alone = true).await?;
+        for table in tables {
+            self.keep_table(0, table).await?;
+        }
+        Ok(())
     }
 
     async fn open_own(&self, own: &Own) -> anyhow::Result<Arc<Table>> {
@@ -156,7 +171,7 @@ impl Conversation {
 
     /// `wanted`, or that with a number if a table has the name already.
     pub(super) fn free_name(&self, kept: &Kept, wanted: &str) -> String {
-        let shared = self.app.catalog();
+        let shared = self.shared_tables(kept);
         let is_taken = |name: &String| {
             shared
                 .tables()

@@ -3,7 +3,7 @@
 use super::Explorer;
 use crate::{app::App, cli};
 use candela_agents::{Agent, AnyAgent, feed::Said, model::ModelOptions};
-use candela_dashboard::LoadOptions;
+use candela_dashboard::{LoadOptions, Registry};
 use candela_engine::{Limits, Source, functions::Function, read::ReadOptions};
 use std::{path::PathBuf, sync::Arc};
 
@@ -61,6 +61,18 @@ impl Builder {
     /// A YAML spec, with sources, functions, knowledge and dashboards.
     pub fn config(self, path: impl Into<PathBuf>) -> Self {
         Self { config: Some(path.into()), ..self }
+    }
+
+    /// Types of source, filter, transform and view that the spec may name.
+    pub fn registry(mut self, registry: Registry) -> Self {
+        self.load.registry = registry;
+        self
+    }
+
+    /// The value of `{{ NAME }}` in the spec.
+    pub fn template_var(mut self, name: impl Into<String>, value: impl Into<serde_json::Value>) -> Self {
+        self.load.template_vars.insert(name.into(), value.into());
+        self
     }
 
     pub fn function(mut self, function: Function) -> Self {

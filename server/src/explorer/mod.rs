@@ -15,7 +15,7 @@ use candela_agents::{
     feed::{Item, StepStatus, Transcript, TurnStatus},
     model::Call,
 };
-use candela_engine::Data;
+use candela_engine::{Data, pipeline::Pipeline};
 use std::sync::Arc;
 use tokio::net::TcpListener;
 
@@ -54,6 +54,16 @@ impl Explorer {
     /// Runs a read-only query.
     pub async fn sql(&self, query: &str) -> anyhow::Result<Data> {
         Ok(self.app.engine().query(&self.app.catalog(), query).await?.data)
+    }
+
+    /// A pipeline that starts from a table.
+    pub fn pipeline(&self, table: &str) -> anyhow::Result<Pipeline> {
+        Ok(Pipeline::over(self.app.engine(), &self.app.catalog(), table)?)
+    }
+
+    /// One of the spec's pipelines, with its filters at their defaults.
+    pub async fn spec_pipeline(&self, name: &str) -> anyhow::Result<Pipeline> {
+        Ok(self.app.spec().context("The explorer has no spec.")?.pipeline(name).await?)
     }
 
     /// Starts a conversation.

@@ -7,7 +7,7 @@ use axum::{
     response::{IntoResponse, Response},
 };
 use candela_engine::{Data, data::Format, text};
-use std::io::Seek;
+use std::{fs::File, io::Seek};
 
 /// The name may be anything that a person typed: only its letters and digits reach the header.
 pub(crate) fn attachment(name: &str, extension: &str, media_type: &str, body: impl Into<Body>) -> Response {
@@ -23,19 +23,28 @@ pub(crate) fn attachment(name: &str, extension: &str, media_type: &str, body: im
         .into_response()
 }
 
-/// Goes through a temporary file, so that a slow reader holds no memory.
 pub(crate) async fn export(data: Data, name: &str, format: Format) -> Reply<Response> {
+    written(name, format.extension(), format.media_type(), move |file| data.export(format, file)).await
+}
+
+/// Goes through a temporary file, so that a slow reader holds no memory.
+pub(crate) async fn written(
+    name: &str,
+    extension: &str,
+    media_type: &str,
+    write: impl FnOnce(&File) -> candela_engine::Result<()> + Send + 'static,
+) -> Reply<Response> {
     let writing = tokio::task::spawn_blocking(move || {
         let mut file = tempfile::tempfile()?;
-        data.export(format, &file)?;
+        write(&file)?;
         file.rewind()?;
         Ok::<_, candela_engine::Error>(file)
     });
     let file = writing.await.map_err(candela_engine::Error::from)??;
     Ok(attachment(
         name,
-        format.extension(),
-        format.media_type(),
+        extension,
+        media_type,
         Body::from_stream(tokio_util::io::ReaderStream::with_capacity(tokio::fs::File::from_std(file), 1 << 16)),
     ))
 }

@@ -38,6 +38,6 @@ async fn info(State(app): Shared) -> Json<Info> {
         functions: app.functions().list(),
         accept: EXTENSIONS.iter().map(|extension| format!(".{extension}")).collect(),
         upload_limit: app.engine().limits().upload_size,
-        home: app.spec().filter(|spec| spec.has_layouts()).map(|_| "main".into()),
+        home: app.spec().filter(|spec| spec.has_layouts()).map(|_| crate::dashboards::MAIN.into()),
     })
 }

@@ -19,7 +19,7 @@ pub(crate) use error::Problem;
 pub(crate) use error::{Refusal, Reply};
 pub(crate) use guard::check_address;
 
-use crate::{app::App, conversation::Conversation};
+use crate::{app::App, conversation::Conversation, dashboards};
 use axum::{
     extract::{FromRequestParts, RawPathParams, State},
     http::{StatusCode, request::Parts},
@@ -72,6 +72,9 @@ pub(crate) struct Serving {
 }
 
 pub(crate) async fn serve(app: Arc<App>, listener: TcpListener, serving: Serving) -> anyhow::Result<()> {
+    if serving.watch {
+        dashboards::watch(&app);
+    }
     let mut api = Api::new();
     for declare in [
         info::routes,
@@ -81,6 +84,7 @@ pub(crate) async fn serve(app: Arc<App>, listener: TcpListener, serving: Serving
         tables::routes,
         functions::routes,
         knowledge::routes,
+        dashboards::routes,
     ] {
         declare(&mut api);
     }

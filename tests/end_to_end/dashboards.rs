@@ -1,0 +1,244 @@
+//! Specs on the command line and as dashboards, and pins from the chat.
+
+use crate::harness::*;
+use axum::{Router, http::StatusCode, routing::get};
+use candela::pipeline::{Filter, Method, Transform};
+use serde_json::{Value, json};
+
+const EXAMPLES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples");
+const SALES: &str = "shop,price\nnorth,2\nsouth,3\nnorth,5\n";
+
+fn with_state(path: &str, state: &Value) -> String {
+    let query: String = url::form_urlencoded::byte_serialize(state.to_string().as_bytes()).collect();
+    format!("api/dashboards/{path}?state={query}")
+}
+
+/// The content of every tile of a dashboard, in reading order.
+async fn tiles(server: &Server, id: &str, state: Value) -> Vec<Value> {
+    let (board, mut contents) = (server.get(&with_state(id, &state)).await["board"].clone(), Vec::new());
+    let list = |value: &Value| value.as_array().unwrap().clone();
+    for section in list(&board["sections"]) {
+        assert_eq!(section["error"], Value::Null);
+        for tile in list(&section["cards"]).iter().flat_map(|card| list(&card["rows"])).flat_map(|row| list(&row)) {
+            contents
+                .push(server.get(&with_state(&format!("{id}/views/{}", tile["id"].as_str().unwrap()), &state)).await);
+        }
+    }
+    contents
+}
+
+#[tokio::test]
+async fn a_pipeline_runs_with_filters_from_the_command_line() {
+    let (place, spec) = (Place::new(), format!("{EXAMPLES}/penguins.yaml"));
+    for (filters, count) in [
+        (&["island=Dream"][..], 124),
+        (&["island=Dream,Torgersen"], 176),
+        (&["species=Gentoo", "species=Chinstrap", "body_mass_g=6000.."], 4),
+        (&["island=Atlantis"], 0),
+    ] {
+        let flags = filters.iter().flat_map(|filter| ["--filter", filter]);
+        let args: Vec<&str> = ["pipeline", &spec, "totals"].into_iter().chain(flags).collect();
+        assert_eq!(place.json(&args).await["rows"][0][0], count, "{filters:?}");
+    }
+    assert_has(place.failure(&["pipeline", &spec, "totals", "--filter", "iland=Dream"]).await, "mean \"island\"");
+    assert_has(place.failure(&["pipeline", &spec, "total"]).await, "mean \"totals\"");
+}
+
+#[tokio::test]
+async fn validate_shows_each_error_in_its_line_and_exits_with_one() {
+    let place = Place::new();
+    place.write("a.yaml", "sources:\n  s: {type: file, files: [absent.csv]}\npipelines:\n  p: {source: s}\n");
+    assert_eq!(place.run(&["validate", "a.yaml"]).await.stdout, "a.yaml is valid.\n");
+    place.write("b.yaml", "config:\n  theme: drak\npipelines:\n  p: {source: s}\n");
+    let said = place.failure(&["validate", "b.yaml"]).await;
+    assert_has(&said, "b.yaml:2:10: error: \"drak\" is not a choice for theme. Did you mean \"dark\"?");
+    assert_has(&said, "    2 |   theme: drak\n      |          ^\n");
+    assert_has(&said, "b.yaml has 2 errors.");
+    let schema: Value = serde_json::from_str(&place.run(&["schema"]).await.stdout).unwrap();
+    assert!(schema["properties"]["layouts"].is_object());
+}
+
+#[tokio::test]
+async fn the_examples_draw_every_tile_and_follow_filters_and_selections() {
+    let place = Place::new();
+    let server = place.serve(&[&format!("{EXAMPLES}/penguins.yaml")]).await;
+    assert_eq!(server.get("api/info").await["home"], "main");
+    assert_eq!(server.get("api/dashboards/main").await["board"]["warnings"], json!([]));
+    let state = json!({ "island": ["Biscoe"], "bills": { "bill_length_mm": { "range": [55, 60] } } });
+    let shown = tiles(&server, "main", state.clone()).await;
+    assert_eq!((&shown[0]["value"], &shown[5]["page"]["total"]), (&json!("3"), &json!(3)));
+    assert_eq!(shown[2]["drawing"]["spec"]["data"]["values"].as_array().unwrap().len(), 168);
+    assert_eq!(tiles(&server, "main", json!({})).await[0]["value"], "344");
+    let csv = server.download(&with_state("main/downloads/0-0", &state)).await;
+    assert_eq!(String::from_utf8(csv).unwrap().lines().count(), 4);
+    assert_eq!(server.try_call("GET api/dashboards/main/views/0-9", Value::Null).await.0, 404);
+    assert_eq!(server.try_call("GET api/dashboards/main?state=7", Value::Null).await.0, 422);
+
+    let server = place.serve(&[&format!("{EXAMPLES}/weather.yaml")]).await;
+    let shown = tiles(&server, "main", json!({ "measure": "wind", "date": ["2014-01-01", null] })).await;
+    assert_eq!(shown.len(), 8);
+    assert_eq!(shown[2]["page"]["rows"][0][2], "8.8");
+}
+
+#[tokio::test]
+async fn a_question_on_a_dashboard_is_about_the_filtered_rows() {
+    let place = Place::new();
+    let server = place.serve(&[&format!("{EXAMPLES}/penguins.yaml")]).await;
+    let question = json!({ "state": { "island": "Dream" }, "text": "How many penguins are there?", "section": 0 });
+    let chat = server.open(server.call("POST api/dashboards/main/ask", question).await["id"].as_str().unwrap());
+    assert_eq!(chat.rows(&chat.ended(1).await).await, json!([["124"]]));
+}
+
+#[tokio::test]
+async fn each_visitor_gets_their_own_values_and_no_secret() {
+    let place = Place::new().with("FOLDER", "top-secret");
+    place.write("sales.csv", SALES).write("logo.svg", "<svg/>").write(
+        "spec.yaml",
+        r#"
+config: {logo: logo.svg}
+variables: {file: {type: url, default: sales}}
+sources:
+  s: {type: file, files: sales.csv}
+  gone: {type: file, files: '{{ env("FOLDER") }}/$variables.file.csv'}
+layouts:
+  - title: {{ WHO }} at {{ cookie("desk") }}
+    views:
+      - {type: table, source: s, filters: [{type: constant, field: shop, value: {{ header("X-Shop") }} }]}
+      - {type: table, source: gone}
+"#,
+    );
+    let server = place.serve(&["spec.yaml", "--template-vars", "{'WHO': 'Ada'}"]).await;
+    let as_visitor = async |path: &str| {
+        let request = server.request(&format!("GET api/dashboards/main{path}"), Value::Null);
+        request
+            .header("x-shop", "south")
+            .header("cookie", "a=b; desk=No%207")
+            .send()
+            .await
+            .unwrap()
+            .json::<Value>()
+            .await
+            .unwrap()
+    };
+    let board = as_visitor("").await["board"].clone();
+    assert_eq!(board["sections"][0]["title"], "Ada at No 7");
+    assert_eq!(server.download(board["logo"].as_str().unwrap()).await, b"<svg/>");
+    assert_eq!(as_visitor("/views/0-0").await["page"]["rows"], json!([["south", "3"]]));
+    assert_eq!(server.get("api/dashboards/main/views/0-0").await["page"]["total"], 0);
+    assert_has(as_visitor("/views/0-1").await, "[hidden]/sales.csv");
+}
+
+#[tokio::test]
+async fn live_and_function_sources_are_tables() {
+    let router =
+        Router::new().route("/up", get(async || "n\n1\n2\n")).route("/down", get(async || StatusCode::BAD_GATEWAY));
+    let (place, site) = (Place::new(), mock(router).await);
+    place.write("sites.csv", format!("url\n{site}/up\n{site}/down\nnonsense\n")).write(
+        "spec.yaml",
+        format!(
+            "functions: {{numbers: {{url: '{site}/up'}}}}\nsources:\n  list: {{type: file, files: [sites.csv]}}\n  \
+             web: {{type: live, urls: '@list.sites.url'}}\n  called: {{type: function, function: numbers}}\n"
+        ),
+    );
+    let query = "SELECT live, status, (SELECT sum(n) FROM numbers) FROM status ORDER BY url";
+    let rows = place.json(&["sql", query, "--config", "spec.yaml"]).await["rows"].clone();
+    assert_eq!(rows, json!([[false, 502, 3], [true, 200, 3], [false, null, 3]]));
+}
+
+#[tokio::test]
+async fn watching_keeps_the_last_good_spec() {
+    let place = Place::new();
+    let spec = |title: &str, view: &str| {
+        format!("config: {{title: {title}}}\nlayouts: [{{views: [{{type: {view}, text: sesame}}]}}]")
+    };
+    let server = place.write("spec.yaml", spec("One", "markdown")).serve(&["spec.yaml", "--watch"]).await;
+    let once = async |ready: fn(&Value) -> bool| {
+        eventually("the reload", async || Some(server.get("api/dashboards/main").await).filter(ready)).await
+    };
+    place.write("spec.yaml", spec("Two", "markdwon"));
+    let broken = once(|state| state["error"].is_string()).await;
+    assert_eq!((&broken["board"]["title"], &broken["watched"]), (&json!("One"), &json!(true)));
+    assert_has(&broken["error"], "spec.yaml:2:27");
+    assert_lacks(&broken["error"], "sesame");
+    place.write("spec.yaml", spec("Three", "markdown"));
+    assert_eq!(once(|state| state["error"].is_null()).await["board"]["title"], "Three");
+}
+
+#[tokio::test]
+async fn a_pinned_chart_takes_filters_and_downloads_as_a_spec_with_the_same_numbers() {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let chat = server.chat().await;
+    let item = chat.ask("Plot average body mass by species").await.last("chart")["id"].clone();
+    let title = "{{ shell(\"touch ran\") }}";
+    let id = chat.call(&format!("POST /items/{item}/pin"), json!({ "title": title })).await["id"].clone();
+    let (id, numbers) = (id.as_str().unwrap(), |content: &Value| content["drawing"]["spec"]["data"].clone());
+    assert_eq!(
+        numbers(&tiles(&server, id, json!({})).await[0]),
+        chat.get(&format!("/items/{item}/chart")).await["spec"]["data"]
+    );
+
+    let change = format!("PATCH api/dashboards/{id}");
+    assert_eq!(server.try_call(&change, json!({ "filters": ["isle"] })).await.0, 422);
+    server.call(&change, json!({ "filters": ["island"] })).await;
+    let state = json!({ "island": ["Dream"] });
+    let filtered = numbers(&tiles(&server, id, state.clone()).await[0]);
+    assert_eq!(filtered["values"].as_array().unwrap().len(), 2);
+
+    let elsewhere = Place::new();
+    elsewhere.write("mine.yaml", server.download(&format!("api/dashboards/{id}/spec")).await);
+    let alone = elsewhere.serve(&["mine.yaml"]).await;
+    assert_eq!(numbers(&tiles(&alone, "main", state).await[0]), filtered);
+    assert_eq!(alone.get("api/dashboards").await[0]["title"], title);
+    assert!(!elsewhere.path("ran").exists());
+}
+
+#[tokio::test]
+async fn a_pinned_upload_outlives_its_conversation_and_the_server() {
+    let place = Place::new();
+    let mut server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    chat.upload("sales.csv", SALES).await;
+    let item = chat.ask("SELECT sum(price) FROM sales").await.last("result")["id"].clone();
+    let id = chat.call(&format!("POST /items/{item}/pin"), json!({})).await["id"].as_str().unwrap().to_string();
+    chat.call("DELETE ", Value::Null).await;
+    server.child.kill().await.unwrap();
+
+    let (server, path) = (place.serve(&[]).await, format!("api/dashboards/{id}"));
+    assert_eq!(tiles(&server, &id, json!({})).await[0]["page"]["rows"], json!([["10"]]));
+    place.write("mine.zip", server.download(&format!("{path}/spec")).await);
+    let mut archive = zip::ZipArchive::new(std::fs::File::open(place.path("mine.zip")).unwrap()).unwrap();
+    let elsewhere = Place::new();
+    archive.extract(elsewhere.path("mine")).unwrap();
+    let alone = elsewhere.serve(&["mine/dashboard.yaml"]).await;
+    assert_eq!(tiles(&alone, "main", json!({})).await[0]["page"]["rows"], json!([["10"]]));
+
+    server.call(&format!("DELETE {path}/views/0-0"), Value::Null).await;
+    assert_eq!(std::fs::read_dir(place.path(".state/dashboards").join(&id)).unwrap().count(), 0);
+    server.call(&format!("DELETE {path}"), Value::Null).await;
+    assert_eq!(server.get("api/dashboards").await, json!([]));
+}
+
+#[tokio::test]
+async fn a_program_brings_its_own_types() {
+    let place = Place::new();
+    let server = place.start(example("custom_types"), &[&format!("{EXAMPLES}/custom_types.yaml")]).await;
+    let shown = tiles(&server, "main", json!({ "rate": 1, "horizon": 2 })).await;
+    assert_eq!(shown[0]["text"], "Over 2 years, the interest comes to **3900**.");
+    assert_eq!(shown[1]["drawing"]["spec"]["data"]["values"][1]["total"], 3900.0);
+}
+
+#[tokio::test]
+async fn a_program_builds_on_a_table_or_on_the_specs_pipeline() {
+    let place = Place::new();
+    let builder =
+        candela::Explorer::builder().state_dir(place.path("state")).config(format!("{EXAMPLES}/penguins.yaml"));
+    let explorer = builder.build().await.unwrap();
+    for start in [explorer.pipeline("penguins").unwrap(), explorer.spec_pipeline("penguins").await.unwrap()] {
+        let dream = start.filter(Filter::equals("island", "Dream"));
+        assert_eq!(
+            dream.transform(Transform::aggregate(Method::Mean, ["species"])).frame().await.unwrap().shape(),
+            (2, 6)
+        );
+    }
+}
