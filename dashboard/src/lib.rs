@@ -10,15 +10,19 @@ mod knowledge;
 mod memo;
 mod model;
 mod parts;
+mod pinned;
 mod registry;
 mod report;
 mod schema;
 mod spec;
+#[cfg(test)]
+mod tests;
 mod visit;
 mod wire;
 mod yaml;
 
 pub use knowledge::Known;
+pub use pinned::{Look, Pinboard};
 pub use registry::{Registry, Shown};
 pub use report::Diagnostic;
 pub use spec::{LoadOptions, Spec, template_vars};
@@ -26,4 +30,3 @@ pub use visit::{Export, Visit, Visitor};
 pub use wire::{
     Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Pins, Section, Selector, Tile,
 };
-pub use yaml::to_yaml;

@@ -12,7 +12,7 @@ use crate::{
     yaml::{self, Node},
 };
 use candela_engine::{
-    Engine, Error, Result, Source, Values,
+    Data, Engine, Error, Result, Source, Values,
     functions::{FunctionSpec, Functions},
     pipeline::Pipeline,
     refuse,
@@ -55,12 +55,15 @@ pub struct Spec(pub(crate) Arc<Loaded>);
 pub(crate) struct Loaded {
     pub engine: Engine,
     pub path: PathBuf,
+    text: String,
     pub model: Model,
     pub schemas: Schemas,
     pub registry: Registry,
     pub externals: Externals,
     pub warnings: Vec<Diagnostic>,
     pub opened: Memo<Slot>,
+    /// Sources that are open already, and stand in for those of their names.
+    pub provided: Vec<Source>,
     /// Goes into every key, so that none can be matched against a guess at a secret.
     pub salt: u64,
     settled: OnceLock<Settled>,
@@ -97,13 +100,12 @@ impl Spec {
 
     /// Loads a file that the operator named, and runs its `shell()` templates. The error lists every mistake.
     pub async fn load(path: &Path, engine: &Engine, rust_functions: &Functions, options: &LoadOptions) -> Result<Self> {
-        Self::from_text(&read(path)?, path, engine, rust_functions, options, true).await
+        Self::from_text(&read(path)?, path, engine, rust_functions, options, None).await
     }
 
     /// A spec that Candela wrote, as if it lay at `path`. It gets nothing from the environment or the shell.
-    #[doc(hidden)]
-    pub async fn generated(text: &str, path: &Path, engine: &Engine) -> Result<Self> {
-        Self::from_text(text, path, engine, &Functions::default(), &LoadOptions::default(), false).await
+    pub(crate) async fn generated(text: &str, path: &Path, engine: &Engine, provided: Vec<Source>) -> Result<Self> {
+        Self::from_text(text, path, engine, &Functions::default(), &LoadOptions::default(), Some(provided)).await
     }
 
     async fn from_text(
@@ -112,12 +114,12 @@ impl Spec {
         engine: &Engine,
         functions: &Functions,
         options: &LoadOptions,
-        trusted: bool,
+        provided: Option<Vec<Source>>,
     ) -> Result<Self> {
         let (schemas, mut report) = (Schemas::new(&options.registry), Report::default());
         let model = build(text, path, &schemas, functions, &mut report);
         let mut externals = Externals::default();
-        if trusted && report.errors().next().is_none() {
+        if provided.is_none() && report.errors().next().is_none() {
             let from_env = model.variables.iter().filter(|(_, node)| node.text_of("type").as_deref() == Some("env"));
             let keys = from_env.map(|(name, node)| node.text_of("key").unwrap_or(name.clone())).collect();
             let parts: Vec<&Node> = model.sections.values().collect();
@@ -130,7 +132,9 @@ impl Spec {
         let spec = Self(Arc::new(Loaded {
             engine: engine.clone(),
             path: path.into(),
+            text: text.into(),
             opened: Memo::new(model.sources.len() + SPARE_SOURCES),
+            provided: provided.unwrap_or_default(),
             model,
             schemas,
             registry: options.registry.clone(),
@@ -174,11 +178,30 @@ impl Spec {
 
     /// A named pipeline, with its filters at their defaults.
     pub async fn pipeline(&self, name: &str) -> Result<Pipeline> {
-        Ok(self.pipeline_with(name, &[]).await?.0)
+        Ok(self.pipeline_with(name, &[]).await.map_err(|error| self.0.concealed(error))?.0)
+    }
+
+    /// A named pipeline's rows, and the reader's notes. Each setting is a filter's field or a variable, and a value.
+    pub async fn run_pipeline(&self, name: &str, settings: &[(String, String)]) -> Result<(Data, Vec<String>)> {
+        let run = async {
+            let (pipeline, notes) = self.pipeline_with(name, settings).await?;
+            Ok((pipeline.data().await?, notes))
+        };
+        run.await.map_err(|error| self.0.concealed(error))
     }
 
     pub fn title(&self) -> Option<&str> {
         self.0.settled.get()?.config.title.as_deref()
+    }
+
+    /// The title, or else one made from the file's name.
+    pub fn dashboard_title(&self) -> String {
+        self.title().map_or_else(|| self.0.title_by_name(), String::from)
+    }
+
+    /// The text that it was loaded from.
+    pub fn text(&self) -> &str {
+        &self.0.text
     }
 
     pub fn help(&self) -> Option<&str> {
@@ -215,6 +238,10 @@ impl Loaded {
 
     pub fn functions(&self) -> Functions {
         self.settled.get().map(|settled| settled.functions.clone()).unwrap_or_default()
+    }
+
+    pub fn title_by_name(&self) -> String {
+        candela_engine::text::title(&self.path.file_stem().unwrap_or_default().to_string_lossy())
     }
 
     pub fn concealed(&self, error: Error) -> Error {

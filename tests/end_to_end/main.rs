@@ -5,6 +5,7 @@
 mod budget;
 mod command_line;
 mod functions;
+mod dashboards;
 mod harness;
 mod http_api;
 mod interpreter;
