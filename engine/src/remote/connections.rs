@@ -1,0 +1,198 @@
+//! What PostgreSQL, MySQL and SQLite share: a read-only transaction for each query, streaming and cancelling.
+
+use super::{Backend, Batch, CONNECT_TIME, Fault, Statement, Type};
+use crate::{Error, Result, lock, text};
+use async_trait::async_trait;
+use datafusion::arrow::array::{ArrayRef, RecordBatch, StringBuilder};
+use futures::{
+    StreamExt, TryStreamExt,
+    stream::{self, BoxStream},
+};
+use std::{
+    sync::{Arc, Mutex},
+    time::Duration,
+};
+use tokio::{sync::mpsc, time::timeout};
+
+const MOST_IDLE: usize = 4;
+/// A connection that a firewall forgot neither answers nor fails.
+const IDLE_ANSWER_TIME: Duration = Duration::from_secs(5);
+const BATCH_ROWS: usize = 8192;
+const BATCH_BYTES: usize = 4 << 20;
+
+#[derive(Default)]
+pub(super) struct Row {
+    pub cells: Vec<Option<String>>,
+    /// On the first row, from a database whose types can be trusted.
+    pub types: Option<Vec<Type>>,
+}
+
+impl Row {
+    pub fn get(&self, index: usize) -> Option<&str> {
+        self.cells.get(index)?.as_deref()
+    }
+
+    pub fn text(&self, index: usize) -> &str {
+        self.get(index).unwrap_or_default()
+    }
+}
+
+#[async_trait]
+pub(super) trait Connection: Send {
+    /// Runs statements over the text protocol, in which every type has a faithful form.
+    fn rows(&mut self, sql: String) -> BoxStream<'_, sqlx::Result<Row>>;
+
+    /// Says goodbye, which keeps a warning out of the server's log.
+    async fn close(self: Box<Self>);
+
+    async fn all(&mut self, sql: &str) -> Result<Vec<Row>, Fault> {
+        self.rows(sql.into()).try_collect().await.map_err(fault)
+    }
+}
+
+#[async_trait]
+pub(super) trait Driver: Send + Sync + 'static {
+    async fn connect(&self) -> sqlx::Result<Box<dyn Connection>>;
+
+    async fn open(&self) -> Result<Box<dyn Connection>, Fault> {
+        match timeout(CONNECT_TIME, self.connect()).await {
+            Ok(Err(sqlx::Error::Io(error))) => {
+                Err(Error::new(format!("The database cannot be reached: {error}")).into())
+            }
+            Ok(outcome) => outcome.map_err(|error| fault(error).error.into()),
+            Err(_) => Err(Error::new("The database did not answer in time.").into()),
+        }
+    }
+}
+
+pub(super) fn faulty_option(error: sqlx::Error) -> Error {
+    Error::new(format!("An option is wrong: {}", error.to_string().trim_start_matches("error with configuration: ")))
+}
+
+fn fault(error: sqlx::Error) -> Fault {
+    let sqlx::Error::Database(error) = error else {
+        return Error::new(format!("The connection to the database failed: {error}")).into();
+    };
+    let code = error.code().unwrap_or_default();
+    // Syntax, names and types; missing features; overflow of a narrow integer; SQLite's code for all of those.
+    let unsupported = code.starts_with("42")
+        || text::listed("0A000 22003 1", &code)
+        || error.message().starts_with("Illegal mix of collations");
+    Fault { error: Error::new(text::clip(error.message(), 600)), unsupported }
+}
+
+/// Busy connections have no cap, as one query may wait on many scans at once.
+pub(super) struct Pool {
+    driver: Box<dyn Driver>,
+    /// Starts a read-only transaction. It may return the statement that cancels its queries from outside.
+    begin: String,
+    idle: Mutex<Vec<Box<dyn Connection>>>,
+}
+
+type Sender = mpsc::Sender<Result<Batch, Fault>>;
+
+impl Pool {
+    pub fn new(driver: impl Driver, begin: String) -> Arc<Self> {
+        Arc::new(Self { driver: Box::new(driver), begin, idle: Mutex::default() })
+    }
+
+    /// Beginning shows whether an idle connection still lives.
+    async fn begin(&self) -> Result<(Box<dyn Connection>, Vec<Row>), Fault> {
+        let idle = lock(&self.idle).pop();
+        if let Some(mut connection) = idle
+            && let Ok(Ok(rows)) = timeout(IDLE_ANSWER_TIME, connection.all(&self.begin)).await
+        {
+            return Ok((connection, rows));
+        }
+        let mut connection = self.driver.open().await?;
+        let rows = connection.all(&self.begin).await.map_err(|fault| fault.error)?;
+        Ok((connection, rows))
+    }
+
+    async fn run(&self, statement: Statement, sender: &Sender) -> Result<(), Fault> {
+        let (mut connection, begun) = tokio::select! {
+            begun = self.begin() => begun?,
+            () = sender.closed() => return Ok(()),
+        };
+        let cancel = begun.last().and_then(|row| row.get(0));
+        let outcome = tokio::select! {
+            outcome = send_rows(connection.as_mut(), statement, sender) => Some(outcome),
+            () = sender.closed() => None,
+        };
+        match (outcome, cancel) {
+            (Some(outcome), Some(_)) => {
+                self.keep(connection).await;
+                outcome
+            }
+            // The connection is held meanwhile, so that its number cannot pass to another.
+            (None, Some(cancel)) => self.cancel(cancel).await.inspect_err(|fault| {
+                tracing::warn!(error = %fault.error, "a query could not be cancelled, and runs until its time limit");
+            }),
+            // SQLite stops when its connection is dropped, and a new one sees a file that was replaced.
+            (outcome, None) => outcome.unwrap_or(Ok(())),
+        }
+    }
+
+    async fn keep(&self, mut connection: Box<dyn Connection>) {
+        let clean = matches!(timeout(IDLE_ANSWER_TIME, connection.all("ROLLBACK")).await, Ok(Ok(_)));
+        if clean && lock(&self.idle).len() < MOST_IDLE {
+            lock(&self.idle).push(connection);
+        } else if clean {
+            connection.close().await;
+        }
+    }
+
+    async fn cancel(&self, statement: &str) -> Result<(), Fault> {
+        let mut other = self.driver.open().await?;
+        other.all(statement).await?;
+        other.close().await;
+        Ok(())
+    }
+}
+
+impl Backend for Pool {
+    fn fetch(self: Arc<Self>, statement: Statement) -> BoxStream<'static, Result<Batch, Fault>> {
+        let (sender, mut receiver) = mpsc::channel(2);
+        // A task of its own outlives the stream, and so can still cancel.
+        let task = tokio::spawn(async move {
+            if let Err(fault) = self.run(statement, &sender).await {
+                let _ = sender.send(Err(fault)).await;
+            }
+        });
+        // Without this a crash would look like the end of the rows.
+        let crash = stream::once(task).filter_map(async |ended| ended.err().map(|error| Err(error.into())));
+        stream::poll_fn(move |context| receiver.poll_recv(context)).chain(crash).boxed()
+    }
+}
+
+async fn send_rows(connection: &mut dyn Connection, statement: Statement, sender: &Sender) -> Result<(), Fault> {
+    let mut types = statement.types;
+    let mut columns: Vec<StringBuilder> = types.iter().map(|_| StringBuilder::new()).collect();
+    let mut rows = connection.rows(statement.sql);
+    loop {
+        let (mut count, mut bytes, mut ended) = (0, 0, false);
+        while count < BATCH_ROWS && bytes < BATCH_BYTES {
+            let Some(row) = rows.try_next().await.map_err(fault)? else {
+                ended = true;
+                break;
+            };
+            for (column, cell) in columns.iter_mut().zip(row.cells) {
+                bytes += cell.as_ref().map_or(0, String::len);
+                column.append_option(cell);
+            }
+            types = row.types.unwrap_or(types);
+            count += 1;
+        }
+        if count > 0 {
+            let arrays = columns.iter_mut().map(|column| ("", Arc::new(column.finish()) as ArrayRef, true));
+            let rows = RecordBatch::try_from_iter_with_nullable(arrays)?;
+            if sender.send(Ok(Batch { rows, types: types.clone() })).await.is_err() {
+                // Nobody listens. The caller sees that too, and cancels.
+                return std::future::pending().await;
+            }
+        }
+        if ended {
+            return Ok(());
+        }
+    }
+}

@@ -1,0 +1,126 @@
+//! Engines that speak Arrow Flight SQL.
+
+mod listing;
+
+pub(super) use listing::open;
+
+use super::{Backend, Batch, CONNECT_TIME, Fault, Statement, address::decoded};
+use crate::{Error, refuse, text};
+use arrow_flight::{
+    FlightEndpoint, FlightInfo, error::FlightError, flight_service_client::FlightServiceClient,
+    sql::client::FlightSqlServiceClient,
+};
+use datafusion::arrow::array::RecordBatch;
+use futures::{
+    StreamExt, TryStreamExt,
+    stream::{self, BoxStream},
+};
+use std::sync::Arc;
+use tonic::{
+    Code,
+    transport::{Channel, ClientTlsConfig, Endpoint},
+};
+use url::Url;
+
+/// gRPC's default of 4 MB is less than one batch of wide rows.
+const LARGEST_MESSAGE: usize = 1 << 30;
+
+type Client = FlightSqlServiceClient<Channel>;
+
+struct Server(Url);
+
+/// Each query has a connection of its own, so none is ever stale, and closing it ends the query.
+impl Backend for Server {
+    fn fetch(self: Arc<Self>, statement: Statement) -> BoxStream<'static, Result<Batch, Fault>> {
+        let Statement { sql, types } = statement;
+        let rows = async move {
+            let mut session = Session::start(&self.0).await?;
+            let info = session.client.execute(sql, None).await.map_err(planning_fault)?;
+            Ok::<_, Fault>(session.rows(info))
+        };
+        stream::once(rows).try_flatten().map_ok(move |rows| Batch { rows, types: types.clone() }).boxed()
+    }
+}
+
+#[derive(Clone)]
+struct Session {
+    url: Url,
+    client: Client,
+}
+
+impl Session {
+    async fn start(url: &Url) -> Result<Self, Fault> {
+        let mut client = connect(url, url).await?;
+        if !url.username().is_empty() {
+            let (user, password) = (decoded(url.username()), decoded(url.password().unwrap_or_default()));
+            client.handshake(&user, &password).await.map_err(|error| fault(error).error.within("Signing in failed"))?;
+        }
+        Ok(Self { url: url.clone(), client })
+    }
+
+    /// A result comes in parts, which may lie on other nodes.
+    fn rows(self, info: FlightInfo) -> BoxStream<'static, Result<RecordBatch, Fault>> {
+        stream::iter(info.endpoint).then(move |endpoint| self.clone().part(endpoint)).try_flatten().boxed()
+    }
+
+    async fn part(self, endpoint: FlightEndpoint) -> Result<BoxStream<'static, Result<RecordBatch, Fault>>, Fault> {
+        let Some(ticket) = endpoint.ticket else { refuse!("The engine sent a result without a ticket.") };
+        let mut nodes = endpoint.location.iter().filter_map(|location| Url::parse(&location.uri).ok());
+        let mut client = self.client.clone();
+        if let Some(node) = nodes.find(|node| text::listed("grpc grpc+tcp grpc+tls", node.scheme())) {
+            if is_encrypted(&self.url) && !is_encrypted(&node) {
+                refuse!("The engine offers the result only without TLS.");
+            }
+            client = connect(&node, &self.url).await?;
+            self.client.token().into_iter().for_each(|token| client.set_token(token.clone()));
+        }
+        Ok(client.do_get(ticket).await.map_err(fault)?.map_err(fault).boxed())
+    }
+}
+
+fn is_encrypted(url: &Url) -> bool {
+    url.scheme() == "grpc+tls"
+}
+
+/// The options of `settings` are sent as headers.
+async fn connect(node: &Url, settings: &Url) -> Result<Client, Fault> {
+    let unreachable = |error: tonic::transport::Error| {
+        let causes = std::iter::successors(Some(&error as &dyn std::error::Error), |cause| cause.source());
+        Error::new(format!("The engine cannot be reached: {}", causes.last().unwrap_or(&error)))
+    };
+    let place = &node[url::Position::BeforeHost..url::Position::AfterPort];
+    let endpoint = match is_encrypted(node) {
+        true => Endpoint::from_shared(format!("https://{place}"))
+            .and_then(|endpoint| endpoint.tls_config(ClientTlsConfig::new().with_native_roots())),
+        false => Endpoint::from_shared(format!("http://{place}")),
+    };
+    let channel = endpoint.map_err(unreachable)?.connect_timeout(CONNECT_TIME).connect().await.map_err(unreachable)?;
+    let mut client =
+        Client::new_from_inner(FlightServiceClient::new(channel).max_decoding_message_size(LARGEST_MESSAGE));
+    for (key, value) in settings.query_pairs() {
+        match key.as_ref() {
+            "token" => client.set_token(value.into()),
+            _ => client.set_header(key, value),
+        }
+    }
+    Ok(client)
+}
+
+fn fault(error: FlightError) -> Fault {
+    let message = match &error {
+        FlightError::Tonic(status) if std::error::Error::source(status).is_some() => {
+            format!("The connection to the engine failed: {}", status.message())
+        }
+        FlightError::Tonic(status) if status.message().is_empty() => status.code().to_string(),
+        FlightError::Tonic(status) => status.message().into(),
+        other => other.to_string(),
+    };
+    Error::new(text::clip(&message, 600)).into()
+}
+
+/// Engines do not agree on the code for SQL that they cannot plan.
+fn planning_fault(error: FlightError) -> Fault {
+    let unsupported = matches!(&error, FlightError::Tonic(status)
+        if matches!(status.code(), Code::InvalidArgument | Code::Unimplemented | Code::Internal));
+    Fault { unsupported, ..fault(error) }
+}

@@ -1,0 +1,108 @@
+//! A database's table as DataFusion reads it: only the columns and rows that the query needs.
+
+use super::{RemoteTable, Statement, Type, cells, filters, write::Term};
+use async_trait::async_trait;
+use datafusion::{
+    arrow::datatypes::{Field, Schema, SchemaRef},
+    catalog::{Session, TableProvider},
+    common::{DataFusionError, Result, internal_datafusion_err},
+    execution::{SendableRecordBatchStream, TaskContext},
+    logical_expr::{Expr, TableProviderFilterPushDown, TableType},
+    physical_plan::{
+        ExecutionPlan,
+        stream::RecordBatchStreamAdapter,
+        streaming::{PartitionStream, StreamingTableExec},
+    },
+};
+use futures::{StreamExt, stream};
+use std::sync::Arc;
+
+const ALIAS: &str = "t0";
+
+#[derive(Debug)]
+pub(super) struct Provider {
+    table: Arc<RemoteTable>,
+    schema: SchemaRef,
+}
+
+impl Provider {
+    pub fn new(table: Arc<RemoteTable>) -> Self {
+        let fields = table.columns.iter().map(|column| Field::new(&column.name, column.data_type.clone(), true));
+        Self { schema: Arc::new(Schema::new(fields.collect::<Vec<_>>())), table }
+    }
+
+    fn statement(&self, projection: &[usize], filters: &[Expr], limit: Option<usize>) -> Option<Statement> {
+        let dialect = self.table.database.dialect;
+        let column = |index: &usize| Some(dialect.column(ALIAS, self.table.columns.get(*index)?));
+        let mut columns: Vec<Term> = projection.iter().map(column).collect::<Option<_>>()?;
+        // Counting rows needs no column, but SQL does.
+        if columns.is_empty() {
+            columns.push(Term::new("1", Type::Integer));
+        }
+        let mut sql = format!("SELECT {} FROM {} AS {ALIAS}", Term::outputs(&columns), dialect.path(&self.table.path));
+        for (index, filter) in filters.iter().enumerate() {
+            sql += if index == 0 { " WHERE " } else { " AND " };
+            sql += &filters::write(&self.table, ALIAS, filter)?.sql;
+        }
+        sql.extend(limit.map(|limit| format!(" LIMIT {}", limit.min(isize::MAX.unsigned_abs()))));
+        Some(Statement { sql, types: columns.iter().map(|column| column.kind).collect() })
+    }
+}
+
+#[async_trait]
+impl TableProvider for Provider {
+    fn schema(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+
+    fn table_type(&self) -> TableType {
+        TableType::Base
+    }
+
+    fn supports_filters_pushdown(&self, filters: &[&Expr]) -> Result<Vec<TableProviderFilterPushDown>> {
+        let support = |filter: &&Expr| match filters::write(&self.table, ALIAS, filter) {
+            Some(_) => TableProviderFilterPushDown::Exact,
+            None => TableProviderFilterPushDown::Unsupported,
+        };
+        Ok(filters.iter().map(support).collect())
+    }
+
+    async fn scan(
+        &self,
+        _: &dyn Session,
+        projection: Option<&[usize]>,
+        filters: &[Expr],
+        limit: Option<usize>,
+    ) -> Result<Arc<dyn ExecutionPlan>> {
+        let projection = projection.map_or_else(|| (0..self.table.columns.len()).collect(), <[usize]>::to_vec);
+        let schema = Arc::new(self.schema.project(&projection)?);
+        let statement = self
+            .statement(&projection, filters, limit)
+            .ok_or_else(|| internal_datafusion_err!("A filter cannot be written for the database."))?;
+        let scan = Arc::new(Scan { table: self.table.clone(), schema: schema.clone(), statement });
+        Ok(Arc::new(StreamingTableExec::try_new(schema, vec![scan], None, [], false, None)?))
+    }
+}
+
+#[derive(Debug)]
+struct Scan {
+    table: Arc<RemoteTable>,
+    schema: SchemaRef,
+    statement: Statement,
+}
+
+impl PartitionStream for Scan {
+    fn schema(&self) -> &SchemaRef {
+        &self.schema
+    }
+
+    fn execute(&self, _: Arc<TaskContext>) -> SendableRecordBatchStream {
+        let (database, statement, schema) = (self.table.database.clone(), self.statement.clone(), self.schema.clone());
+        // The query starts when its rows are wanted, as a server gives up on a client that does not read.
+        let batches = stream::once(async move { database.fetch(statement) }).flatten().map(move |batch| {
+            let rows = batch.map_err(|fault| fault.error).and_then(|batch| cells::conform(&batch.rows, &schema));
+            rows.map_err(|error| DataFusionError::External(Box::new(error)))
+        });
+        Box::pin(RecordBatchStreamAdapter::new(self.schema.clone(), batches))
+    }
+}

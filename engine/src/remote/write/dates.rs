@@ -1,0 +1,83 @@
+//! Dates and times in MySQL, SQLite and Flight SQL engines.
+
+use super::{Dialect, Term, Writer, require};
+use crate::remote::Type;
+use chrono::Utc;
+use sqlparser::ast::Interval;
+
+impl Writer<'_> {
+    /// From this machine's clock, as an engine's own may be in another zone.
+    pub(super) fn now(&self, kind: Type) -> Option<Term> {
+        let pattern = if kind == Type::Date { "%F" } else { "%F %T%.6f" };
+        self.dialect.literal(kind, &Utc::now().format(pattern).to_string())
+    }
+
+    /// Adds or subtracts an interval of one unit, such as `'3 months'` or `'3' MONTH`.
+    pub(super) fn shift(&mut self, value: Term, backwards: bool, interval: &Interval) -> Option<Term> {
+        let text = self.interval_text(interval)?.to_lowercase();
+        let (amount, unit) = text.trim().split_once(' ')?;
+        let amount = i64::from(amount.parse::<i32>().ok()?) * if backwards { -1 } else { 1 };
+        let (amount, unit) = match unit.strip_suffix('s').unwrap_or(unit) {
+            "week" => (amount * 7, "day"),
+            unit @ ("year" | "month" | "day") => (amount, unit),
+            unit @ ("hour" | "minute" | "second") if value.kind != Type::Date => (amount, unit),
+            _ => return None,
+        };
+        let (kind, template) = match (value.kind, self.dialect) {
+            // A month after 31 January is the end of February.
+            (Type::Date, Dialect::Sqlite) => (Type::Date, format!("date($1, '{amount} {unit}', 'floor')")),
+            (_, Dialect::Sqlite) => return None,
+            (kind, _) => (kind, format!("($1 + INTERVAL '{amount}' {unit})")),
+        };
+        kind.has_date().then(|| Term::from_template(&template, &[value], kind))
+    }
+
+    pub(super) fn interval_text(&mut self, interval: &Interval) -> Option<String> {
+        require(interval.last_field.is_none() && interval.leading_precision.is_none())?;
+        let value = self.term(&interval.value)?;
+        let amount = value.literal.clone().or(value.count().map(|count| count.to_string()))?;
+        Some(amount + &interval.leading_field.as_ref().map_or(String::new(), |unit| format!(" {unit}")))
+    }
+
+    pub(super) fn days_between(&self, later: Term, earlier: Term) -> Option<Term> {
+        let template = match self.dialect {
+            Dialect::MySql | Dialect::Spark => "datediff($1, $2)",
+            Dialect::Sqlite => "CAST(julianday($1) - julianday($2) AS INTEGER)",
+            Dialect::Postgres => "($1 - $2)",
+            Dialect::Standard => return None,
+        };
+        Some(Term::from_template(template, &[later, earlier], Type::Integer))
+    }
+
+    pub(super) fn date_part(&self, field: &str, value: Term) -> Option<Term> {
+        let template = match (self.dialect, field) {
+            (Dialect::Sqlite, "quarter") => "((CAST(strftime('%m', $1) AS INTEGER) + 2) / 3)".into(),
+            (Dialect::Sqlite, _) => {
+                let codes = [("year", 'Y'), ("month", 'm'), ("day", 'd'), ("hour", 'H'), ("minute", 'M'), ("dow", 'w')];
+                format!("CAST(strftime('%{}', $1) AS INTEGER)", codes.iter().find(|(name, _)| *name == field)?.1)
+            }
+            (Dialect::MySql | Dialect::Spark, "dow") => "(dayofweek($1) - 1)".into(),
+            (_, "year" | "quarter" | "month" | "day" | "hour" | "minute") => format!("EXTRACT({field} FROM $1)"),
+            _ => return None,
+        };
+        Some(Term::from_template(&template, &[value], Type::Integer))
+    }
+
+    pub(super) fn date_trunc(&self, field: &str, value: Term) -> Option<Term> {
+        let start = match field {
+            "year" => Some("%Y-01-01"),
+            "month" => Some("%Y-%m-01"),
+            "day" => Some("%Y-%m-%d"),
+            "hour" => Some("%Y-%m-%d %H:00:00"),
+            "quarter" | "week" | "minute" => None,
+            _ => return None,
+        };
+        let template = match self.dialect {
+            Dialect::MySql => format!("CAST(DATE_FORMAT($1, '{}') AS DATETIME)", start?),
+            Dialect::Sqlite => format!("strftime('{}', $1)", start?),
+            _ => format!("date_trunc('{field}', $1)"),
+        };
+        let kind = value.kind.max(Type::Timestamp);
+        Some(Term { one_spelling: true, ..Term::from_template(&template, &[value], kind) })
+    }
+}

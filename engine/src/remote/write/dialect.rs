@@ -1,0 +1,192 @@
+//! Names, literals and comparisons in each database's SQL.
+
+use super::{Term, require, when};
+use crate::{
+    data::cell_texts,
+    remote::{RemoteColumn, Type, cells::convert},
+    text::{quote_name, quote_text},
+};
+use datafusion::arrow::array::{ArrayRef, StringArray};
+use std::sync::Arc;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(in crate::remote) enum Dialect {
+    Postgres,
+    MySql,
+    Sqlite,
+    /// A Flight SQL engine with backticks around names and backslashes in text.
+    Spark,
+    /// A Flight SQL engine that quotes as the standard does.
+    Standard,
+}
+
+impl Dialect {
+    pub fn is_flight(self) -> bool {
+        matches!(self, Self::Spark | Self::Standard)
+    }
+
+    pub fn name(self, name: &str) -> String {
+        match self {
+            Self::MySql | Self::Spark => format!("`{}`", name.replace('`', "``")),
+            _ => quote_name(name),
+        }
+    }
+
+    pub fn path(self, path: &[String]) -> String {
+        path.iter().map(|part| self.name(part)).collect::<Vec<_>>().join(".")
+    }
+
+    pub fn column(self, relation: &str, column: &RemoteColumn) -> Term {
+        let bare = format!("{relation}.{}", self.name(&column.name));
+        Term {
+            indexed: column.loosely_indexed.then(|| bare.clone()),
+            never_null: column.never_null,
+            ..Term::from_template(&column.reading, &[Term::new(bare, column.kind)], column.kind)
+        }
+    }
+
+    pub fn text(self, text: &str) -> Option<Term> {
+        require(!text.contains('\0'))?;
+        let sql = match self {
+            // This form means the same whatever standard_conforming_strings says.
+            Self::Postgres if text.contains('\\') => format!("E{}", quote_text(&text.replace('\\', "\\\\"))),
+            // Spark would read '' as two texts to join, and fill in a ${variable}.
+            Self::Spark if text.contains("${") => return None,
+            Self::Spark => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
+            // MySQL's backslashes are turned off for each transaction.
+            _ => quote_text(text),
+        };
+        Some(Term { literal: Some(text.into()), ..Term::new(sql, Type::Text) })
+    }
+
+    /// A value of some type, from its text.
+    pub fn literal(self, kind: Type, text: &str) -> Option<Term> {
+        let sql = match kind {
+            Type::Text => return self.text(text),
+            Type::Boolean => text.parse::<bool>().ok()?.to_string(),
+            Type::Integer | Type::Decimal | Type::Float => {
+                require(text.parse::<f64>().is_ok_and(f64::is_finite))?;
+                if text.starts_with('-') { format!("({text})") } else { text.into() }
+            }
+            Type::Date | Type::Timestamp | Type::Instant => {
+                let parsed = convert(&(Arc::new(StringArray::from(vec![text])) as ArrayRef), &kind.in_arrow()).ok()?;
+                let plain = cell_texts(&parsed).ok()?.pop()??.replace('T', " ").replace('Z', "");
+                match (self, kind) {
+                    (Self::Sqlite, _) => format!("'{plain}'"),
+                    (_, Type::Date) => format!("DATE '{plain}'"),
+                    // The others' transactions run in UTC.
+                    (Self::Spark | Self::Standard, Type::Instant) => format!("TIMESTAMP '{plain}+00:00'"),
+                    _ => format!("TIMESTAMP '{plain}'"),
+                }
+            }
+            _ => return None,
+        };
+        Some(Term::new(sql, kind))
+    }
+
+    /// Whether values of this type are equal and ordered there as they are here.
+    pub(super) fn compares(self, kind: Type) -> bool {
+        match (self, kind) {
+            (Self::Postgres, _) => true,
+            // SQLite keeps times as text, in any of several spellings.
+            (Self::Sqlite, Type::Time | Type::Timestamp | Type::Instant) | (_, Type::Other) => false,
+            _ => true,
+        }
+    }
+
+    /// The one type of these terms, which text literals among dates are given.
+    pub(super) fn align(self, terms: &mut [Term]) -> Option<Type> {
+        let mut typed = terms.iter().filter(|term| term.literal.is_none());
+        let common = typed.try_fold(Type::Null, |common, term| common.common(term.kind));
+        let literals = terms.iter().any(|term| term.literal.is_some());
+        let common = common.map(|kind| if kind == Type::Null && literals { Type::Text } else { kind });
+        if self == Self::Postgres {
+            return Some(common.unwrap_or(Type::Other));
+        }
+        let common = common?;
+        for term in terms.iter_mut().filter(|_| common != Type::Text) {
+            if let Some(text) = &term.literal {
+                *term = self.literal(common, text).filter(|_| common.has_date())?;
+            }
+        }
+        Some(common)
+    }
+
+    pub(super) fn align_to_compare(self, terms: &mut [Term]) -> Option<Type> {
+        self.align(terms).filter(|kind| self.compares(*kind))
+    }
+
+    pub fn compare(self, left: Term, operator: &str, right: Term) -> Option<Term> {
+        let mut terms = [left, right];
+        self.align_to_compare(&mut terms)?;
+        let exact = Term::from_template(&format!("($1 {operator} $2)"), &terms, Type::Boolean);
+        Some(if operator == "=" { through_index(exact, &terms, "$1 = $2") } else { exact })
+    }
+
+    pub fn among(self, value: Term, list: Vec<Term>, negated: bool) -> Option<Term> {
+        require(!list.is_empty())?;
+        let mut terms: Vec<Term> = [value].into_iter().chain(list).collect();
+        self.align_to_compare(&mut terms)?;
+        let (value, list) = terms.split_first()?;
+        let exact =
+            Term::new(format!("({} {}IN ({}))", value.sql, when(negated, "NOT "), Term::list(list)), Type::Boolean);
+        if negated || !list.iter().all(is_plain_text) {
+            return Some(exact);
+        }
+        let list = Term { literal: Some(String::new()), ..Term::new(Term::list(list), Type::Text) };
+        Some(through_index(exact, &[value.clone(), list], "$1 IN ($2)"))
+    }
+
+    /// LIKE or ILIKE, with a backslash as the escape.
+    pub fn like(self, value: Term, pattern: &str, any_case: bool, negated: bool) -> Option<Term> {
+        require(value.kind == Type::Text)?;
+        let (test, pattern) = match (self, any_case) {
+            (Self::Sqlite, false) => ("$1 GLOB $2", glob(pattern)?),
+            // SQLite's LIKE ignores case, but only in ASCII.
+            (Self::Sqlite, true) if !pattern.is_ascii() => return None,
+            (Self::Sqlite, true) | (_, false) => ("$1 LIKE $2", pattern.into()),
+            (Self::Postgres, true) => ("$1 ILIKE $2", pattern.into()),
+            (_, true) => ("lower($1) LIKE lower($2)", pattern.into()),
+        };
+        let escape = when(pattern.contains('\\') && test.contains("LIKE"), " ESCAPE $3");
+        let template = format!("({}({test}{escape}))", when(negated, "NOT "));
+        Some(Term::from_template(&template, &[value, self.text(&pattern)?, self.text("\\")?], Type::Boolean))
+    }
+}
+
+/// Every character set holds ASCII, so comparing with it cannot fail.
+fn is_plain_text(term: &Term) -> bool {
+    term.literal.as_ref().is_some_and(|text| text.is_ascii())
+}
+
+/// Adds the same test in the columns' own collation, which keeps more rows but can use an index.
+fn through_index(exact: Term, terms: &[Term], template: &str) -> Term {
+    let loose = |term: &Term| match &term.indexed {
+        Some(bare) => Some(Term::new(bare, Type::Text)),
+        None => is_plain_text(term).then(|| term.clone()),
+    };
+    match terms.iter().map(loose).collect::<Option<Vec<_>>>() {
+        Some(loose) if terms.iter().any(|term| term.indexed.is_some()) => {
+            let loose = Term::from_template(template, &loose, Type::Boolean);
+            Term::from_template("($1 AND $2)", &[loose, exact], Type::Boolean)
+        }
+        _ => exact,
+    }
+}
+
+/// A LIKE pattern for GLOB, which minds letter case.
+fn glob(pattern: &str) -> Option<String> {
+    let mut glob = String::new();
+    let mut characters = pattern.chars();
+    while let Some(character) = characters.next() {
+        match character {
+            '%' => glob.push('*'),
+            '_' => glob.push('?'),
+            _ => match if character == '\\' { characters.next()? } else { character } {
+                special @ ('*' | '?' | '[') => glob.extend(['[', special, ']']),
+                plain => glob.push(plain),
+            },
+        }
+    }
+    Some(glob)
+}

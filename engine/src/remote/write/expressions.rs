@@ -1,0 +1,176 @@
+//! Expressions and operators.
+
+use super::{Dialect, Term, Writer, require, when};
+use crate::remote::Type;
+use sqlparser::ast::*;
+
+/// Some forms repeat an operand, so nesting them doubles the text each time.
+const LONGEST_TERM: usize = 4 << 20;
+
+impl Writer<'_> {
+    pub(super) fn term(&mut self, expression: &Expr) -> Option<Term> {
+        self.any_term(expression).filter(|term| term.sql.len() <= LONGEST_TERM)
+    }
+
+    pub(super) fn terms<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expr>) -> Option<Vec<Term>> {
+        expressions.into_iter().map(|expression| self.term(expression)).collect()
+    }
+
+    pub(super) fn condition(&mut self, expression: &Expr) -> Option<Term> {
+        self.term(expression).filter(|term| self.is_native() || matches!(term.kind, Type::Boolean | Type::Null))
+    }
+
+    fn any_term(&mut self, expression: &Expr) -> Option<Term> {
+        let test = |template: &str, operand: Term| Some(Term::from_template(template, &[operand], Type::Boolean));
+        match expression {
+            Expr::Identifier(name) => self.column(None, &name.value),
+            Expr::CompoundIdentifier(parts) => match &parts[..] {
+                [relation, name] => self.column(Some(&relation.value), &name.value),
+                _ => None,
+            },
+            Expr::Value(value) => self.value(&value.value),
+            Expr::Nested(inner) => self.term(inner),
+            Expr::IsNull(inner) => test("($1 IS NULL)", self.term(inner)?),
+            Expr::IsNotNull(inner) => test("($1 IS NOT NULL)", self.term(inner)?),
+            Expr::IsTrue(inner) => test("($1 IS TRUE)", self.condition(inner)?),
+            Expr::IsNotTrue(inner) => test("($1 IS NOT TRUE)", self.condition(inner)?),
+            Expr::IsFalse(inner) => test("($1 IS FALSE)", self.condition(inner)?),
+            Expr::IsNotFalse(inner) => test("($1 IS NOT FALSE)", self.condition(inner)?),
+            Expr::UnaryOp { op: UnaryOperator::Not, expr } => test("(NOT $1)", self.condition(expr)?),
+            Expr::UnaryOp { op: sign @ (UnaryOperator::Minus | UnaryOperator::Plus), expr } => {
+                let operand = self.term(expr).filter(|term| self.is_native() || term.kind.is_numeric())?;
+                Some(Term::new(format!("({sign} {})", operand.sql), operand.kind))
+            }
+            Expr::IsDistinctFrom(left, right) => test("(NOT $1)", self.same(left, right)?),
+            Expr::IsNotDistinctFrom(left, right) => self.same(left, right),
+            Expr::BinaryOp { left, op, right } => self.binary(left, op, right),
+            Expr::Between { expr, negated, low, high } => {
+                let mut terms = self.terms([expr, low, high].map(Box::as_ref))?;
+                self.dialect.align_to_compare(&mut terms)?;
+                Some(Term::from_template(
+                    &format!("($1 {}BETWEEN $2 AND $3)", when(*negated, "NOT ")),
+                    &terms,
+                    Type::Boolean,
+                ))
+            }
+            Expr::InList { expr, list, negated } => self.dialect.among(self.term(expr)?, self.terms(list)?, *negated),
+            Expr::InSubquery { expr, subquery, negated } => {
+                let (value, inner) = (self.term(expr)?, self.query(subquery)?);
+                let mut terms = [value, Term::new(inner.sql, inner.outputs.first()?.term.kind)];
+                self.dialect.align_to_compare(&mut terms)?;
+                Some(Term::from_template(&format!("($1 {}IN ($2))", when(*negated, "NOT ")), &terms, Type::Boolean))
+            }
+            Expr::Exists { subquery, negated } => Some(Term::new(
+                format!("({}EXISTS ({}))", when(*negated, "NOT "), self.query(subquery)?.sql),
+                Type::Boolean,
+            )),
+            Expr::Subquery(subquery) => {
+                // Of several rows, SQLite would take the first instead of failing.
+                let inner =
+                    self.query(subquery).filter(|inner| self.dialect != Dialect::Sqlite || inner.at_most_one_row)?;
+                Some(Term::new(format!("({})", inner.sql), inner.outputs.first()?.term.kind))
+            }
+            Expr::Like { negated, any: false, expr, pattern, escape_char: None }
+            | Expr::ILike { negated, any: false, expr, pattern, escape_char: None }
+                if !self.is_native() =>
+            {
+                let any_case = matches!(expression, Expr::ILike { .. });
+                self.dialect.like(self.term(expr)?, &self.term(pattern)?.literal?, any_case, *negated)
+            }
+            Expr::Case { operand, conditions, else_result, .. } => {
+                self.case(operand.as_deref(), conditions, else_result.as_deref())
+            }
+            Expr::Cast { kind: CastKind::Cast | CastKind::DoubleColon, expr, data_type, format: None } => {
+                let value = self.term(expr)?;
+                self.cast(value, data_type)
+            }
+            Expr::TypedString(typed) => self.cast(self.value(&typed.value.value)?, &typed.data_type),
+            other => self.call_form(other).unwrap_or_else(|| self.is_native().then(|| self.native_term(other))?),
+        }
+    }
+
+    fn value(&self, value: &Value) -> Option<Term> {
+        match value {
+            Value::Null => Some(Term::new("NULL", Type::Null)),
+            Value::Boolean(value) => self.dialect.literal(Type::Boolean, &value.to_string()),
+            Value::Number(digits, false) => {
+                let kind = match self.dialect {
+                    _ if digits.parse::<i64>().is_ok() => Type::Integer,
+                    Dialect::Sqlite | Dialect::Standard => Type::Float,
+                    _ if digits.contains(['e', 'E']) => Type::Float,
+                    _ => Type::Decimal,
+                };
+                self.dialect.literal(kind, digits)
+            }
+            Value::SingleQuotedString(text) | Value::EscapedStringLiteral(text) | Value::UnicodeStringLiteral(text) => {
+                self.dialect.text(text)
+            }
+            Value::DollarQuotedString(text) => self.dialect.text(&text.value),
+            _ => None,
+        }
+    }
+
+    fn same(&mut self, left: &Expr, right: &Expr) -> Option<Term> {
+        let operator = if self.dialect == Dialect::MySql { "<=>" } else { "IS NOT DISTINCT FROM" };
+        self.dialect.compare(self.term(left)?, operator, self.term(right)?)
+    }
+
+    fn binary(&mut self, left: &Expr, operator: &BinaryOperator, right: &Expr) -> Option<Term> {
+        use BinaryOperator::*;
+        if matches!(operator, And | Or) {
+            let terms = [self.condition(left)?, self.condition(right)?];
+            return Some(Term::from_template(&format!("($1 {operator} $2)"), &terms, Type::Boolean));
+        }
+        if let (Plus | Minus, Expr::Interval(interval), false) = (operator, right, self.is_native()) {
+            let value = self.term(left)?;
+            return self.shift(value, *operator == Minus, interval);
+        }
+        let (left, right) = (self.term(left)?, self.term(right)?);
+        if (left.kind, operator, right.kind) == (Type::Date, &Minus, Type::Date) {
+            return self.days_between(left, right);
+        }
+        if matches!(operator, Eq | NotEq | Lt | LtEq | Gt | GtEq) {
+            return self.dialect.compare(left, &operator.to_string(), right);
+        }
+        let common = left.kind.common(right.kind);
+        let number = common.filter(|kind| kind.is_numeric());
+        let plain = format!("($1 {operator} $2)");
+        let (template, kind) = match (operator, self.dialect) {
+            // Converting the divisor makes the division true, and still lets an interval be divided.
+            (Divide, Dialect::Postgres) => {
+                ("($1 / NULLIF(CAST($2 AS double precision), 0))", number.map_or(Type::Other, |_| Type::Float))
+            }
+            (Divide, _) => ("(CAST($1 AS DOUBLE) / NULLIF(CAST($2 AS DOUBLE), 0))", number.and(Some(Type::Float))?),
+            (Plus | Minus | Multiply | Modulo, Dialect::Postgres) => (plain.as_str(), number.unwrap_or(Type::Other)),
+            (Plus | Minus | Multiply, Dialect::Spark | Dialect::Standard) if number == Some(Type::Integer) => {
+                (&*format!("(CAST($1 AS BIGINT) {operator} $2)"), Type::Integer)
+            }
+            (Plus | Minus | Multiply, _) => (plain.as_str(), number?),
+            (Modulo, _) => (plain.as_str(), number.filter(|kind| *kind == Type::Integer)?),
+            (StringConcat, _) if common == Some(Type::Text) => (plain.as_str(), Type::Text),
+            (_, Dialect::Postgres) => (plain.as_str(), super::native::operator_type(operator)?),
+            _ => return None,
+        };
+        Some(Term::from_template(template, &[left, right], kind))
+    }
+
+    fn case(&mut self, operand: Option<&Expr>, branches: &[CaseWhen], otherwise: Option<&Expr>) -> Option<Term> {
+        let mut results = self.terms(branches.iter().map(|branch| &branch.result).chain(otherwise))?;
+        let kind = self.dialect.align(&mut results)?;
+        let mut sql = String::from("(CASE");
+        let tests = branches.iter().map(|branch| &branch.condition);
+        let tests = match operand {
+            None => tests.map(|test| self.condition(test)).collect::<Option<Vec<_>>>()?,
+            Some(operand) => {
+                let mut terms = self.terms([operand].into_iter().chain(tests))?;
+                self.dialect.align_to_compare(&mut terms)?;
+                sql += &format!(" {}", terms.remove(0).sql);
+                terms
+            }
+        };
+        require(!tests.is_empty())?;
+        sql.extend(tests.iter().zip(&results).map(|(test, result)| format!(" WHEN {} THEN {}", test.sql, result.sql)));
+        sql.extend(results.get(tests.len()).map(|result| format!(" ELSE {}", result.sql)));
+        Some(Term::new(sql + " END)", kind))
+    }
+}

@@ -1,0 +1,133 @@
+//! Writes a query in a database's SQL.
+//!
+//! Nothing of the original text is copied. Names are the catalog's or made up (`t0.c1`), literals are escaped anew,
+//! and functions come from lists. `None` means that the database lacks a form, or might give it another meaning.
+//!
+//! PostgreSQL defines our dialect, so nearly everything is written for it. For the others each expression's type
+//! must be known, as they convert between types without a word.
+
+mod calls;
+mod casts;
+mod dates;
+mod dialect;
+mod expressions;
+mod from;
+mod native;
+mod order;
+mod portable;
+mod query;
+mod term;
+
+pub(super) use dialect::Dialect;
+pub(super) use term::Term;
+
+use super::{RemoteTable, Type};
+use sqlparser::ast::Query;
+
+/// SQL for a database, and the types that its columns are expected to have.
+#[derive(Debug, Clone)]
+pub(super) struct Statement {
+    pub sql: String,
+    pub types: Vec<Type>,
+}
+
+/// The statement for a resolved query, and the names of its columns.
+pub(super) fn query(dialect: Dialect, tables: &[&RemoteTable], query: &Query) -> Option<(Statement, Vec<String>)> {
+    let written = Writer { dialect, tables, scopes: Vec::new(), named: Vec::new(), relations: 0 }.query(query)?;
+    let (names, types) = written.outputs.into_iter().map(|output| (output.name, output.term.kind)).unzip();
+    Some((Statement { sql: written.sql, types }, names))
+}
+
+struct Writer<'a> {
+    dialect: Dialect,
+    tables: &'a [&'a RemoteTable],
+    scopes: Vec<Scope>,
+    /// The WITH queries in reach, by the names that they were given. `sql` is the name that they are sent with.
+    named: Vec<(String, Written)>,
+    relations: usize,
+}
+
+/// A query whose columns are called `c0`, `c1`…
+#[derive(Clone)]
+struct Written {
+    sql: String,
+    outputs: Vec<Output>,
+    at_most_one_row: bool,
+}
+
+#[derive(Clone)]
+struct Output {
+    name: String,
+    term: Term,
+}
+
+/// What one SELECT can name.
+#[derive(Default)]
+struct Scope {
+    columns: Vec<Visible>,
+    outputs: Vec<Output>,
+    windows: Vec<String>,
+    aggregates: bool,
+    /// Where this is set, keys of ORDER BY that are not outputs are gathered here, and called `k0`, `k1`…
+    extra_keys: Option<Vec<Term>>,
+}
+
+struct Visible {
+    /// `None` for the column that USING makes of two.
+    relation: Option<String>,
+    column: Output,
+    /// Whether `*` and a bare name reach it.
+    starred: bool,
+}
+
+impl Writer<'_> {
+    fn is_native(&self) -> bool {
+        self.dialect == Dialect::Postgres
+    }
+
+    fn new_relation(&mut self) -> String {
+        self.relations += 1;
+        format!("t{}", self.relations - 1)
+    }
+
+    fn column(&self, relation: Option<&str>, name: &str) -> Option<Term> {
+        for scope in self.scopes.iter().rev() {
+            let mut found = scope.columns.iter().filter(|visible| {
+                visible.column.name == name
+                    && if relation.is_some() { visible.relation.as_deref() == relation } else { visible.starred }
+            });
+            if let Some(first) = found.next() {
+                return found.next().is_none().then(|| first.column.term.clone());
+            }
+            if let Some(output) = scope.outputs.iter().find(|output| relation.is_none() && output.name == name) {
+                return Some(output.term.clone());
+            }
+        }
+        None
+    }
+}
+
+impl Written {
+    /// Its columns as an enclosing query names them, after `prefix`.
+    fn columns(&self, prefix: &str) -> Vec<Output> {
+        let column = |(index, output): (usize, &Output)| Output {
+            name: output.name.clone(),
+            term: Term::new(format!("{prefix}c{index}"), output.term.kind),
+        };
+        self.outputs.iter().enumerate().map(column).collect()
+    }
+}
+
+fn require(condition: bool) -> Option<()> {
+    condition.then_some(())
+}
+
+/// `text` where the condition holds, and otherwise nothing.
+fn when(condition: bool, text: &str) -> &str {
+    if condition { text } else { "" }
+}
+
+/// A clause with its leading space, or nothing when it has no items.
+fn clause(keyword: &str, items: &[String]) -> String {
+    if items.is_empty() { String::new() } else { format!(" {keyword} {}", items.join(", ")) }
+}

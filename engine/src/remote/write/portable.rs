@@ -1,0 +1,120 @@
+//! The functions that are sent to MySQL, SQLite and Flight SQL engines, worded to mean what they mean here.
+
+use super::{Dialect, Term, Writer, calls::Call, require, when};
+use crate::{remote::Type, text::listed};
+
+const AGGREGATES: &str = "avg count max median min stddev stddev_pop stddev_samp sum var_pop var_samp variance";
+
+impl Writer<'_> {
+    pub(super) fn portable_call(&mut self, call: Call) -> Option<Term> {
+        require(call.order.is_empty() && call.within_group.is_empty())?;
+        if listed(AGGREGATES, &call.name) {
+            self.scopes.last_mut()?.aggregates |= call.over.is_empty();
+            return self.aggregate(call);
+        }
+        require(!call.distinct && call.filter.is_none())?;
+        if call.over.is_empty() { self.scalar(&call.name, call.arguments) } else { self.window_function(call) }
+    }
+
+    fn aggregate(&self, call: Call) -> Option<Term> {
+        let [mut value] = <[Term; 1]>::try_from(call.arguments).ok()?;
+        require(!call.distinct || self.dialect.compares(value.kind))?;
+        let (name, kind) = match call.name.as_str() {
+            "count" => ("count", Type::Integer),
+            name @ ("min" | "max") if self.dialect.compares(value.kind) => (name, value.kind),
+            "min" | "max" => return None,
+            _ if !value.kind.is_numeric() => return None,
+            "sum" if value.kind == Type::Real => ("sum", Type::Float),
+            "sum" => ("sum", value.kind),
+            name => {
+                // MySQL would keep four decimal places, and some engines none.
+                value = Term::from_template("CAST($1 AS DOUBLE)", &[value], Type::Float);
+                let name = match name {
+                    "avg" => name,
+                    _ if self.dialect == Dialect::Sqlite || (name == "median" && !self.dialect.is_flight()) => {
+                        return None;
+                    }
+                    // In MySQL the short names mean the population's.
+                    "stddev" => "stddev_samp",
+                    "variance" => "var_samp",
+                    _ => name,
+                };
+                (name, Type::Float)
+            }
+        };
+        let value = match call.filter {
+            Some(filter) if value.sql == "*" => format!("CASE WHEN {} THEN 1 END", filter.sql),
+            Some(filter) => format!("CASE WHEN {} THEN {} END", filter.sql, value.sql),
+            None => value.sql,
+        };
+        Some(Term::new(format!("{name}({}{value}){}", when(call.distinct, "DISTINCT "), call.over), kind))
+    }
+
+    fn window_function(&self, call: Call) -> Option<Term> {
+        let kind = match (call.name.as_str(), &call.arguments[..]) {
+            ("row_number" | "rank" | "dense_rank", []) | ("ntile", [_]) => Type::Integer,
+            // MariaDB sends these with ten digits.
+            ("percent_rank" | "cume_dist", []) if self.dialect != Dialect::MySql => Type::Float,
+            ("first_value" | "last_value" | "lag" | "lead", [value]) => value.kind,
+            ("lag" | "lead", [value, distance]) if distance.count().is_some() => value.kind,
+            _ => return None,
+        };
+        Some(Term::new(format!("{}({}){}", call.name, Term::list(&call.arguments), call.over), kind))
+    }
+
+    fn scalar(&self, name: &str, mut arguments: Vec<Term>) -> Option<Term> {
+        use {Dialect::*, Type::*};
+        let kinds: Vec<Type> = arguments.iter().map(|argument| argument.kind).collect();
+        let counts = |from: usize| arguments.iter().skip(from).all(|term| term.count().is_some_and(|count| count > 0));
+        let (name, kind) = match (name, &kinds[..], self.dialect) {
+            ("current_date", [], _) => return self.now(Date),
+            ("now" | "current_timestamp", [], _) => return self.now(Instant),
+            ("coalesce", [_, _, ..], _) => (name, self.dialect.align(&mut arguments)?),
+            ("nullif", [_, _], _) => (name, self.dialect.align_to_compare(&mut arguments)?),
+            ("abs", [kind], _) if kind.is_numeric() => (name, *kind),
+            ("round", [kind], _) if kind.is_numeric() => return self.round(arguments.pop()?, 0),
+            ("round", [kind, Integer], _) if kind.is_numeric() => {
+                let places = arguments.pop()?.count()?;
+                return self.round(arguments.pop()?, places);
+            }
+            ("date_part" | "date_trunc", [Text, kind], _) if kind.has_date() => {
+                let (value, field) = (arguments.pop()?, arguments.pop()?.literal?.to_lowercase());
+                return if name == "date_part" {
+                    self.date_part(&field, value)
+                } else {
+                    self.date_trunc(&field, value)
+                };
+            }
+            ("length" | "char_length" | "character_length", [Text], Sqlite) => ("length", Integer),
+            ("length" | "char_length" | "character_length", [Text], _) => ("char_length", Integer),
+            ("btrim", [Text], _) => ("trim", Text),
+            ("ltrim" | "rtrim", [Text], _) | ("replace", [Text, Text, Text], _) => (name, Text),
+            // A start before the first character means something else in each.
+            ("substr" | "substring", [Text, Integer] | [Text, Integer, Integer], _) if counts(1) => ("substr", Text),
+            // SQLite knows the case of ASCII letters only, and is built without its mathematics.
+            (_, _, Sqlite) => return None,
+            ("lower" | "upper", [Text], _) => (name, Text),
+            ("left" | "right", [Text, Integer], _) if counts(1) => (name, Text),
+            ("floor" | "ceil", [kind], _) if kind.is_numeric() => (name, *kind),
+            ("sqrt" | "exp" | "ln" | "log10", [kind], Spark | Standard) if kind.is_numeric() => (name, Float),
+            ("power", [base, exponent], _) if base.is_numeric() && exponent.is_numeric() => (name, Float),
+            _ => return None,
+        };
+        Some(Term::new(format!("{name}({})", Term::list(&arguments)), kind))
+    }
+
+    /// Halves are rounded away from zero.
+    pub(super) fn round(&self, value: Term, places: u32) -> Option<Term> {
+        require(places <= 15)?;
+        let template = match (value.kind, self.dialect) {
+            (Type::Integer, _) => return Some(value),
+            // MySQL rounds floats to the even neighbour. Large ones have no fraction, and fit no decimal.
+            (Type::Real | Type::Float, Dialect::MySql) => {
+                format!("IF(abs($1) < 1e17, CAST(round(CAST($1 AS DECIMAL(50, 30)), {places}) AS DOUBLE), $1)")
+            }
+            _ => format!("round($1, {places})"),
+        };
+        let kind = value.kind;
+        Some(Term::from_template(&template, &[value], kind))
+    }
+}
