@@ -6,6 +6,7 @@ mod budget;
 mod command_line;
 mod functions;
 mod dashboards;
+mod databases;
 mod harness;
 mod http_api;
 mod interpreter;
