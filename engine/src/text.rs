@@ -145,9 +145,17 @@ pub fn clip(text: &str, most: usize) -> String {
     }
 }
 
-/// `body_mass_g` as `Body mass g`.
+/// `body_mass_g` as `body mass (g)`.
+pub fn spoken(name: &str) -> String {
+    match name.rsplit_once('_') {
+        Some((stem, unit)) if listed("mm cm km g kg mg lb lbs ml ms usd eur gbp kwh mph", unit) => format!("{} ({unit})", stem.replace('_', " ")),
+        _ => name.replace('_', " "),
+    }
+}
+
+/// `body_mass_g` as `Body mass (g)`.
 pub fn title(name: &str) -> String {
-    let spaced = name.replace('_', " ");
+    let spaced = spoken(name);
     let mut characters = spaced.trim().chars();
     characters.next().map(|first| first.to_uppercase().chain(characters).collect()).unwrap_or_else(|| name.into())
 }

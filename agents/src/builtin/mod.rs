@@ -16,6 +16,19 @@ use crate::AnyAgent;
 
 pub(crate) const NAMES: [&str; 6] = ["Source", "SQL", "VegaLite", "Analyst", "TableList", "Chat"];
 
+/// What a step is called when the plan gives it no instruction.
+pub(crate) fn step_title(agent: &str) -> &str {
+    match agent {
+        "Source" => "Fetch the data",
+        "SQL" => "Query the data",
+        "VegaLite" => "Draw a chart",
+        "Analyst" => "Explain the result",
+        "TableList" => "List the tables",
+        "Chat" => "Reply",
+        own => own,
+    }
+}
+
 pub(crate) fn all() -> Vec<AnyAgent> {
     vec![
         AnyAgent::new(source::SourceAgent),

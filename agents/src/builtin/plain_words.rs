@@ -29,7 +29,7 @@ fn figure(cell: &str, column: &Column) -> String {
 
 pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> {
     let columns = data.columns();
-    let name = |column: &Column| escape(&column.name.replace('_', " "));
+    let name = |column: &Column| escape(&text::spoken(&column.name));
     let spell =
         |cell: &Option<String>, column: &Column| cell.as_deref().map_or("missing".into(), |cell| figure(cell, column));
     let row = |index: usize| Ok::<_, anyhow::Error>(data.slice(index, 1).texts()?.pop().unwrap_or_default());
@@ -47,7 +47,7 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
     }
     let Some(index) = columns.iter().position(Column::is_measure) else { return Ok(size) };
     let (measure, keys) = (&columns[index], columns.iter().take_while(|column| !column.is_measure()).count());
-    let is_grouped = (1..=2).contains(&keys) && columns.len() - keys <= 3 && data.rows() <= MOST_COMPARED;
+    let is_grouped = (1..=2).contains(&keys) && columns.len() - keys <= 3 && data.rows() <= MOST_COMPARED && has_one_row_each(data, keys)?;
     let numbers: Vec<(usize, f64)> = if is_grouped {
         data.numbers(index)?.into_iter().enumerate().filter_map(|(row, number)| Some((row, number?))).collect()
     } else {
@@ -76,11 +76,17 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
             format!("{size} In each, the {} is {}.", name(measure), figure(low, measure))
         }
         (Some((highest, lowest)), _) => {
-            format!("The {} is highest for {highest} and lowest for {lowest}. {size}", name(measure))
+            format!("The {} is highest for {highest} and lowest for {lowest}.", name(measure))
         }
         (None, Some((low, high))) => {
             format!("{size} The {} runs from {} to {}.", name(measure), figure(low, measure), figure(high, measure))
         }
         (None, None) => size,
     })
+}
+
+/// Only then does a row speak for its group.
+fn has_one_row_each(data: &Data, keys: usize) -> anyhow::Result<bool> {
+    let labels = data.column_texts(0)?.into_iter().zip(data.column_texts(keys - 1)?);
+    Ok(labels.collect::<std::collections::HashSet<_>>().len() == data.rows())
 }

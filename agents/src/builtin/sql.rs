@@ -53,8 +53,7 @@ impl Agent for Sql {
         let draft = turn.draft().clone();
         let catalog = if draft.typed { turn.scene().all.clone() } else { Catalog::new(&input.sources) };
         let (sql, answer, review) = solve(turn, &catalog, draft.sql, turn.has_model() && !draft.typed).await?;
-        let warnings: Vec<String> =
-            review.warnings.iter().cloned().chain(review.unmatched.iter().map(ToString::to_string)).collect();
+        let warnings = review.doubts();
         let notes = [review.notes.clone(), answer.relevant_notes(&sql)].concat();
         turn.show_result(&answer.data, Some(sql.clone()), notes, warnings.clone()).await?;
         let pipeline = Pipeline::from_result(turn.engine(), &catalog, &sql, answer.data.clone());

@@ -17,7 +17,7 @@ pub(super) async fn execute(
 ) -> anyhow::Result<()> {
     let title = |step: &Planned| {
         if step.instruction.is_empty() {
-            step.agent.name().into()
+            crate::builtin::step_title(step.agent.name()).into()
         } else {
             format!("{}: {}", step.agent.name(), text::clip(&step.instruction, 160))
         }

@@ -103,7 +103,7 @@ impl Plotted {
                 let order = if order == Sort::Ascending { "ascending" } else { "descending" };
                 channel["sort"] = json!({ "field": escape_field(y), "op": if self.chart.mark == Mark::Box { "median" } else { "sum" }, "order": order });
             }
-            _ if channel["type"] == "nominal" => channel["sort"] = Value::Null,
+            _ if channel["type"] == "nominal" && self.chart.mark != Mark::Box => channel["sort"] = Value::Null,
             _ => {}
         }
         channel
@@ -231,7 +231,8 @@ pub(super) fn compile(plot: &Plotted) -> Result<Value> {
         Some(facet) => {
             json!({ "facet": plot.channel(facet, Role::Discrete), "columns": 3, "spec": merge(view, json!({ "width": 200, "height": 180 })) })
         }
-        None => merge(view, json!({ "width": "container", "height": bands.max(300) })),
+        None if bands > 200 => merge(view, json!({ "width": "container", "height": bands })),
+        None => merge(view, json!({ "width": "container" })),
     };
     let shown = plot.shown();
     let mut spec = merge(json!({ "$schema": SCHEMA, "description": describe(plot) }), view);

@@ -40,6 +40,13 @@ impl std::fmt::Display for Unmatched {
     }
 }
 
+impl Review {
+    /// Everything that casts doubt on the result.
+    pub fn doubts(&self) -> Vec<String> {
+        self.warnings.iter().cloned().chain(self.unmatched.iter().map(ToString::to_string)).collect()
+    }
+}
+
 fn is_cheap(table: &Table) -> bool {
     table.rows.is_some_and(|rows| rows <= CHEAP_ROWS)
 }

@@ -111,9 +111,8 @@ impl Findings {
 
 pub(super) fn convert(job: &Job, grid: &mut dyn Grid, sink: &mut Sink) -> Result<Vec<Note>> {
     let body = find_body(job, grid)?;
-    let mut notes = grid.notes();
-    notes.extend(body.start.notes.iter().cloned());
     let mut found = survey(job, grid, &body)?;
+    let mut notes = [grid.notes(), body.start.notes.clone()].concat();
     settle_tail(job, grid, &body, &mut found, &mut notes)?;
     let columns = name_columns(job, grid, &body, &mut found, &mut notes)?;
     let habits = Habits::new(&found.columns, &job.options, grid.leans_to_comma())?;

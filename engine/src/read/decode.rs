@@ -107,7 +107,10 @@ fn detect(path: &Path) -> Result<&'static Encoding> {
                 for piece in
                     line.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).filter(|piece| !piece.is_ascii())
                 {
-                    *if std::str::from_utf8(piece).is_ok() { &mut valid } else { &mut invalid } += 1;
+                    for chunk in piece.utf8_chunks() {
+valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+invalid += chunk.invalid().len();
+}
                     legacy.extend_from_slice(piece);
                 }
             }

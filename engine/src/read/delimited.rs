@@ -129,6 +129,9 @@ impl Grid for Delimited {
             if row.cells.as_slice().contains(" \"") {
                 row.cells = rejoin_spaced_quotes(&row.cells, char::from(self.separator));
             }
+            if !row.cells.as_slice().is_ascii() && row.cells.as_slice().contains(|c| ('０'..='９').contains(&c)) {
+                row.cells = row.cells.iter().map(numbers::narrowed).collect();
+            }
             let is_declaration = self.declares_separator && row.line == 1;
             if !is_declaration && !each(&row, self.file.fraction())? {
                 return Ok(());

@@ -4,13 +4,13 @@ use super::{
     Job,
     columnar::check_width,
     decode::TextFile,
-    grid::{Each, Grid, Row},
+    grid::{Each, Grid, Row}, lenient::NonFiniteAsNull,
 };
 use crate::{Error, Note, Result, refuse, text};
 use indexmap::{IndexMap, IndexSet};
 use serde::de::{Deserializer as _, Error as _, SeqAccess, Visitor};
 use serde_json::value::RawValue;
-use std::io::BufReader;
+use std::{cell::Cell, io::{BufReader, Read}, rc::Rc};
 
 /// A single object has to be held whole; arrays and lines are streamed.
 const LARGEST_OBJECT: u64 = 256 << 20;
@@ -32,6 +32,7 @@ pub(super) struct Json<'a> {
     positional: bool,
     notes: Vec<Note>,
     count: usize,
+    met_non_finite: Rc<Cell<bool>>,
 }
 
 fn invalid(error: serde_json::Error) -> Error {
@@ -60,7 +61,7 @@ fn cell(value: &RawValue) -> (String, bool) {
 
 impl<'a> Json<'a> {
     pub fn new(file: TextFile, job: &'a Job) -> Self {
-        Self { file, job, names: IndexSet::new(), positional: false, notes: Vec::new(), count: 0 }
+        Self { file, job, names: IndexSet::new(), positional: false, notes: Vec::new(), count: 0, met_non_finite: Rc::default() }
     }
 
     fn emit(&mut self, cells: Vec<Option<(String, bool)>>, each: Each<'_>) -> Result<bool> {
@@ -218,11 +219,13 @@ impl<'de, F: FnMut(&RawValue) -> bool> Visitor<'de> for Elements<F> {
 impl Grid for Json<'_> {
     fn scan(&mut self, each: Each<'_>) -> Result<()> {
         self.count = 0;
-        let head = self.file.head()?;
+        let mut head = String::new();
+        NonFiniteAsNull::new(self.file.head()?.as_bytes(), Rc::default()).read_to_string(&mut head)?;
         let mut lines = head.lines().map(str::trim).filter(|line| !line.is_empty());
         let first = lines.next().unwrap_or_default();
         let in_lines = lines.next().is_some() && serde_json::from_str::<&RawValue>(first).is_ok();
-        let mut parser = serde_json::Deserializer::from_reader(BufReader::new(self.file.reader()?));
+        let text = NonFiniteAsNull::new(BufReader::new(self.file.reader()?), self.met_non_finite.clone());
+        let mut parser = serde_json::Deserializer::from_reader(BufReader::new(text));
         if first.starts_with('[') && !in_lines {
             let mut outcome = Ok(true);
             let parsed = parser.deserialize_seq(Elements(|record: &RawValue| {
@@ -254,6 +257,7 @@ impl Grid for Json<'_> {
     }
 
     fn notes(&self) -> Vec<Note> {
-        self.notes.clone()
+        let non_finite = self.met_non_finite.get().then(|| Note::new("NaN and Infinity were read as missing."));
+        self.notes.iter().cloned().chain(non_finite).collect()
     }
 }

@@ -1,6 +1,6 @@
 //! Which rows are the table: titles above it, its header, and totals and footnotes below.
 
-use super::{dates, grid::Row, numbers};
+use super::{dates, grid::Row, numbers, survey::{self, Presence}};
 use crate::{Note, Result, refuse, text};
 
 pub(super) const HEAD_ROWS: usize = 60;
@@ -58,7 +58,9 @@ pub(super) fn find_start(head: &[Row], given: Option<usize>) -> Result<Start> {
         notes.push(Note::new("The first row looks like data and not a header, so the columns are numbered."));
         return Ok(Start { header: None, line: head[index].line, notes });
     }
-    Ok(Start { header: Some(head[index].clone()), line: head[index].line + 1, notes })
+    let units = head.get(index + 1).filter(|row| given.is_none() && is_units(row, &head[index + 2..]));
+    notes.extend(units.map(|row| Note::new(format!("Set aside a row of units under the header: \"{}\".", excerpt(row)))));
+    Ok(Start { header: Some(head[index].clone()), line: units.unwrap_or(&head[index]).line + 1, notes })
 }
 
 fn count_titles(head: &[Row]) -> usize {
@@ -84,6 +86,15 @@ fn count_titles(head: &[Row]) -> usize {
     let reads_as_header =
         words == row.filled().count() || (words > 0 && is_numbered(row) && !is_data(row, &head[candidate + 1..]));
     if (reads_as_header || short_above) && candidate + 1 < head.len() { candidate } else { 0 }
+}
+
+/// Units such as `kg` or `(°C)` stand over columns of numbers, and over no other column.
+fn is_units(row: &Row, below: &[Row]) -> bool {
+    let is_typed = |column: usize| below.len() > 1 && below.iter().all(|row| class(row.cell(column)) != Class::Text);
+    let is_unit = |cell: &str| cell.chars().count() <= 12 && class(cell) == Class::Text && survey::presence(cell, None) == Presence::Value;
+    let filled = || (0..row.cells.len()).map(|column| (column, row.cell(column).trim())).filter(|(_, cell)| !cell.is_empty());
+    let is_marked = filled().count() > 1 || filled().all(|(_, cell)| cell.starts_with(['(', '[']));
+    row.cells.len() > 1 && is_marked && filled().all(|(column, cell)| is_unit(cell) && is_typed(column))
 }
 
 /// Headers such as 2019, 2020, 2021 or 1, 2, 3.
@@ -116,7 +127,7 @@ fn is_data(first: &Row, below: &[Row]) -> bool {
 /// A remark under a wider table, such as its source.
 pub(super) fn is_footnote(row: &Row, after_gap: bool, width: usize) -> bool {
     let cell = row.cell(0).trim().to_lowercase();
-    let marked = ["source:", "sources:", "note:", "notes:", "quelle:", "generated ", "exported ", "*", "#", "©"]
+    let marked = ["source:", "sources:", "note:", "notes:", "quelle:", "generated ", "exported ", "*", "#", "©", "```"]
         .iter()
         .any(|start| cell.starts_with(start));
     let counts_rows = cell.starts_with('(') && (cell.ends_with("rows)") || cell.ends_with("affected)"));

@@ -13,6 +13,7 @@ mod delimited;
 mod grid;
 mod json;
 mod layout;
+mod lenient;
 mod locate;
 mod numbers;
 mod store;

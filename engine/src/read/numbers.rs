@@ -53,6 +53,12 @@ pub(super) fn parse(text: &str, mark: char) -> Option<Number<'_>> {
     Some(number)
 }
 
+/// A number in full-width digits, as East Asian keyboards type them, in plain ones. Other text stays as it is.
+pub(super) fn narrowed(cell: &str) -> String {
+    let plain: String = unicode_normalization::UnicodeNormalization::nfkc(cell).collect();
+    if parse(plain.trim(), '.').is_some_and(|number| !number.code) { plain } else { cell.into() }
+}
+
 fn all_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }

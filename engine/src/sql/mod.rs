@@ -11,6 +11,7 @@ mod resolve;
 mod scope;
 #[cfg(test)]
 mod tests;
+mod yielding;
 
 pub(crate) use facts::{ColumnUse, Facts, Joined};
 pub use parse::looks_like_sql;
@@ -135,7 +136,7 @@ impl Engine {
         if resolved.tables.iter().all(|table| table.data.is_some()) {
             state.config_mut().options_mut().execution.target_partitions = 1;
         }
-        let physical = state.create_physical_plan(&plan).await?;
+        let physical = yielding::around_joins(state.create_physical_plan(&plan).await?)?;
         let schema = physical.schema();
         let batches = self.collect(execute_stream(physical, state.task_ctx())?.map_err(Error::from)).await?;
         Ok(Data::new(schema, batches))

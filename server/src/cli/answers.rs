@@ -42,7 +42,7 @@ pub(super) async fn run_query(
     let answer = engine.query(catalog, query).await?;
     let review = engine.review(&answer).await;
     let notes =
-        [review.warnings, review.unmatched.iter().map(ToString::to_string).collect(), review.notes, answer.notes()]
+        [review.doubts(), review.notes, answer.notes()]
             .concat();
     Ok((answer.data, notes))
 }

@@ -54,8 +54,7 @@ impl Conversation {
                 })
                 .collect()
         });
-        let warnings =
-            review.warnings.iter().cloned().chain(review.unmatched.iter().map(ToString::to_string)).collect();
+        let warnings = review.doubts();
         let notes = [review.notes, answer.relevant_notes(sql)].concat();
         let mut changes = vec![(
             id,
@@ -123,7 +122,9 @@ impl Conversation {
         let new = Item::Chart { result, chart: Some(chart), custom };
         match self.item(id)? {
             (_, Item::Chart { .. }) => self.feed.update(id, |item| *item = new),
-            _ => drop(self.feed.add(turn, &Speaker { name: "VegaLite".into(), avatar: None }, new)),
+            _ => {
+self.feed.add(turn, &Speaker { name: "VegaLite".into(), avatar: None }, new);
+}
         }
         self.app.store.flush().await
     }
