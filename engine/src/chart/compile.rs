@@ -163,7 +163,8 @@ impl Plotted {
             Mark::Histogram => {
                 encoding["x"]["bin"] = json!({ "binned": true });
                 encoding["x2"] = json!({ "field": BIN_END });
-                json!({ "type": "bar" })
+                // With the page's rounded corners, Vega-Lite draws stacked bins with no width.
+                json!({ "type": "bar", "cornerRadiusEnd": 0 })
             }
             Mark::Heatmap => {
                 encoding["y"] = self.channel(y, Role::Discrete);
