@@ -34,6 +34,7 @@ async fn a_pipeline_runs_with_filters_from_the_command_line() {
         (&["island=Dream"][..], 124),
         (&["island=Dream,Torgersen"], 176),
         (&["species=Gentoo", "species=Chinstrap", "body_mass_g=6000.."], 4),
+        (&["year=2007"], 110),
         (&["island=Atlantis"], 0),
     ] {
         let flags = filters.iter().flat_map(|filter| ["--filter", filter]);

@@ -23,7 +23,7 @@ pub(crate) const TOLERATED: &[(Family, &str, &str)] = &[
     (
         Family::View,
         "responsive sizing_mode pagination indicator show_index",
-        "width clabel colors colorbar cmap xlim ylim rot",
+        "width label clabel zlabel logz cols colors sizes fields titles",
     ),
 ];
 
@@ -87,6 +87,7 @@ impl Builder<'_> {
                 }
                 (Some((.., ours)), _) => *key = (*ours).into(),
                 _ if own.get(&*key).is_some() => {}
+                _ if key == "axis" && is_only_axis(kind, node) => return false,
                 (_, Some((_, implied, _))) if text::listed(implied, key) => return false,
                 (_, Some((_, _, ignored))) if text::listed(ignored, key) => {
                     self.report.warn(*at, format!("\"{key}\" has no effect in Candela."));
@@ -119,6 +120,11 @@ impl Builder<'_> {
             _ => {}
         }
     }
+}
+
+/// Whether pandas' `axis` names the one along which this transform works here.
+fn is_only_axis(kind: &str, axis: &Node) -> bool {
+    matches!((kind, axis.text().as_deref()), ("dropna", Some("0" | "index")) | ("rename", Some("1" | "columns")))
 }
 
 fn check_transform(kind: &str, node: &Node, report: &mut Report) {

@@ -167,3 +167,30 @@ async fn a_layouts_filter_applies_before_the_aggregate_that_drops_its_column() {
     let misspelt = desk.load(&text.replace("field: shop", "field: shpo")).await;
     assert!(shown(&misspelt, Visitor::default(), "0-0").await.ends_with("Did you mean \"shop\"?"));
 }
+
+#[tokio::test]
+async fn pandas_options_shape_what_is_read() {
+    let desk = Desk::new();
+    desk.write("raw.txt", "made today\n1|x|9\n2|?|8\n3|z|7\n");
+    let kwargs = "{sep: '|', skiprows: 1, names: [n, tag, rest], usecols: [0, tag], na_values: '?', nrows: 2}";
+    let spec = desk
+        .load(&format!(
+            "sources: {{s: {{type: file, files: raw.txt, kwargs: {kwargs}}}}}\nlayouts: [{{views: [{{type: table}}]}}]"
+        ))
+        .await;
+    assert_eq!(shown(&spec, Visitor::default(), "0-0").await, "1,x 2,");
+}
+
+#[tokio::test]
+async fn clicking_a_bar_filters_the_rest_of_its_group() {
+    let desk = Desk::new();
+    let spec = desk.load(&format!(
+        "{SOURCE}config: {{auto_update: false}}\ndefaults: {{views: [{{type: table, selection_group: all}}]}}\nlayouts:\n- views:\n  \
+         - {{type: vegalite, selection_group: all, spec: {{mark: bar, encoding: {{x: {{field: shop, type: nominal}}}}}}}}\n  - {{type: table, columns: item}}\n"
+    )).await;
+    let state = json!({"selection": {"shop": {"values": ["south", "east"]}}});
+    assert_eq!(shown(&spec, choosing(state.clone()), "0-1").await, "tea jam");
+    let Content::Chart { drawing, selector } = content(&spec, choosing(state), "0-0").await.unwrap() else { panic!() };
+    assert!(!selector.unwrap().interval && board(&spec, json!({})).await.manual);
+    assert_eq!(drawing.spec["params"][0]["value"], json!([{"shop": "south"}, {"shop": "east"}]));
+}

@@ -146,9 +146,10 @@ impl Visit {
         name: Option<String>,
         column: &Column,
         widget: &Widget,
-        (rows, rows_key): (Pipeline, String),
+        input: (Pipeline, String),
     ) -> Result<Option<Filter>> {
-        let (mut field, picks) = widgets::for_filter(key, column, widget)?;
+        let mut control = Control::new(key, name, column, widget)?;
+        let field = &mut control.field;
         let value = self.visitor.state.get(key).filter(|_| field.enabled).unwrap_or(&widget.default);
         field.value = match (field.shape, value) {
             (_, Value::String(text)) if text.is_empty() => Value::Null,
@@ -158,13 +159,24 @@ impl Visit {
             (_, one) => vec![one.clone()].into(),
         };
         let filter = chosen(&column.name, &field.value, field.shape == Shape::Range);
-        let control = Control { field, column: column.name.clone(), name, picks, inputs: IndexMap::new() };
-        lock(&self.controls).entry(key.into()).or_insert(control).inputs.insert(rows_key, rows);
+        let mut controls = lock(&self.controls);
+        let known = controls.get(key).cloned().unwrap_or(control);
+        controls.insert(key.into(), known.reading(input));
         Ok(filter)
     }
 }
 
 impl Control {
+    pub fn new(key: &str, name: Option<String>, column: &Column, widget: &Widget) -> Result<Self> {
+        let (field, picks) = widgets::for_filter(key, column, widget)?;
+        Ok(Self { field, column: column.name.clone(), name, picks, inputs: IndexMap::new() })
+    }
+
+    pub fn reading(mut self, (rows, key): (Pipeline, String)) -> Self {
+        self.inputs.insert(key, rows);
+        self
+    }
+
     /// The field with the options or bounds that the data gives it.
     pub async fn described(&self) -> Result<Field> {
         let mut field = self.field.clone();

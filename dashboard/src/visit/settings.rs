@@ -1,14 +1,18 @@
 //! A pipeline with filters and variables set by name, as on the command line.
 
-use super::{Visit, filters::Control, flow::Focus};
-use crate::{Spec, Visitor};
+use super::{
+    Visit,
+    filters::{Control, chosen},
+    flow::{Flow, Focus},
+};
+use crate::{Spec, Visitor, parts::Widget};
 use candela_engine::{
-    Result, lock,
+    Column, Result, lock,
     params::{FieldType, Shape},
     pipeline::Pipeline,
     refuse, text,
 };
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 
 impl Spec {
@@ -43,7 +47,8 @@ impl Spec {
 
         // Which filters there are shows only on a first pass, as `auto` takes them from the data.
         let first = Visit { strict: true, ..self.visit(visitor.clone()) };
-        let facets = first.flow(*stage, &focus).await?.open_facets;
+        let Flow { open_facets: facets, table, .. } = first.flow(*stage, &focus).await?;
+        let (columns, mut others) = (table.columns(), Vec::new());
         let controls: Vec<Control> = lock(&first.controls).values().cloned().collect();
         for (name, values) in given {
             let named = |own: &&Control| {
@@ -57,13 +62,27 @@ impl Spec {
             {
                 focus.facet.insert(field.clone(), json!(one));
             } else if !controls.iter().any(|own| named(&own)) && !is_settable(name) {
-                let fields =
-                    controls.iter().map(|own| own.column.as_str()).chain(facets.iter().map(|own| own.0.as_str()));
-                let known = fields.chain(model.variables.keys().map(String::as_str).filter(|name| is_settable(name)));
-                refuse!("The pipeline has no filter on \"{name}\".{}", text::suggest(name, known));
+                let Ok(column) = Column::find(&columns, name) else {
+                    let fields = controls.iter().map(|own| &own.column).chain(columns.iter().map(|own| &own.name));
+                    let known: IndexSet<&String> =
+                        fields.chain(model.variables.keys().filter(|name| is_settable(name))).collect();
+                    refuse!(
+                        "There is no filter, variable or column \"{name}\".{}",
+                        text::suggest(name, known.into_iter().map(String::as_str))
+                    );
+                };
+                let start = first.start(&table.source, Some(&table.name)).await?;
+                let control = Control::new(&column.name, None, column, &Widget::default())?.reading(start.input(false));
+                others.extend(chosen(
+                    &column.name,
+                    &state_of(&control, &values).await?,
+                    control.field.shape == Shape::Range,
+                ));
             }
         }
-        let flow = self.visit(visitor).flow(*stage, &focus).await?;
+        let visit = self.visit(visitor);
+        let mut flow = visit.flow(*stage, &focus).await?;
+        others.into_iter().for_each(|filter| visit.filter(&mut flow, filter, true));
         Ok((flow.pipeline, flow.table.notes.iter().map(|note| note.text.clone()).collect()))
     }
 }

@@ -24,6 +24,8 @@ use std::{
 
 /// The steps whose results are kept for one source, whoever asked for them.
 const MOST_STEPS: usize = 512;
+/// How long results from a database or a website are kept, where no layout says.
+const CHANGING_SOURCE_LIFETIME: Duration = Duration::from_secs(300);
 
 /// Visitors who want the same source at once wait for one reading.
 pub(crate) type Slot = Arc<tokio::sync::Mutex<Option<Arc<Opened>>>>;
@@ -94,9 +96,12 @@ impl Visit {
         let key = self.key((name, filled.to_string()));
         let slot = self.spec.opened.get_or(&key, Slot::default);
         let mut held = slot.lock().await;
-        // A page asks at this very rate, and must not miss a turn by asking a moment early.
-        let lifetime =
-            definition.refresh_ms.map_or(Duration::MAX, |rate| Duration::from_millis(u64::from(rate) * 9 / 10));
+        let lifetime = match definition.refresh_ms {
+            // A page asks at this very rate, and must not miss a turn by asking a moment early.
+            Some(rate) => Duration::from_millis(u64::from(rate) * 9 / 10),
+            None if filled["type"] == "database" || filled["type"] == "live" => CHANGING_SOURCE_LIFETIME,
+            None => Duration::MAX,
+        };
         if let Some(fresh) = held.as_ref().filter(|opened| opened.at.elapsed() < lifetime) {
             return Ok(fresh.clone());
         }

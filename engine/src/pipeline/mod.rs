@@ -158,12 +158,14 @@ impl Pipeline {
             let counted = self.fact(&rows, format!("SELECT count(*) FROM {}", rows.from)).await?.numbers(0)?;
             let total = counted.first().copied().flatten().unwrap_or_default() as usize;
             if total > WORTH_PAGING {
-                // Without a full order, a row could show on two pages.
-                let sortable = rows.columns.iter().filter(|column| column.kind != crate::Kind::Other);
+                // A database has no order of its own, so a row could show on two pages.
+                let in_file_order =
+                    rows.order.is_empty() && rows.table.as_ref().is_some_and(|table| table.remote.is_none());
+                let sortable = rows.columns.iter().filter(|column| !in_file_order && column.kind != crate::Kind::Other);
                 let keys = rows.order.iter().cloned().chain(sortable.take(8).map(|column| quote_name(&column.name)));
                 let ordered = Rows { order: keys.collect(), ..rows.clone() }.query();
                 let (limit, offset) = (query.limit.unwrap_or(50).min(1000), query.offset.min(total));
-                let cells = rows.run(&format!("{ordered} LIMIT {limit} OFFSET {offset}")).await?.texts()?;
+                let cells = rows.run_in_order(&format!("{ordered} LIMIT {limit} OFFSET {offset}")).await?.texts()?;
                 return Ok(Page { columns: rows.columns, rows: cells, offset, matched: total, total });
             }
         }

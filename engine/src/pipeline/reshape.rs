@@ -15,7 +15,7 @@ impl Method {
         match self {
             Self::Sum => format!("COALESCE(sum({value}), 0)"),
             Self::Mean => format!("avg(CAST({value} AS DOUBLE PRECISION))"),
-            Self::Median => format!("percentile_cont(0.5) WITHIN GROUP (ORDER BY CAST({value} AS DOUBLE PRECISION))"),
+            Self::Median => format!("median(CAST({value} AS DOUBLE PRECISION))"),
             Self::Min => format!("min({value})"),
             Self::Max => format!("max({value})"),
             Self::Count => format!("count({value})"),

@@ -109,8 +109,15 @@ impl Rows {
     pub async fn data(&self) -> Result<Data> {
         match &self.held {
             Some(data) => Ok(data.clone()),
-            None => self.run(&self.query()).await,
+            None => self.run_in_order(&self.query()).await,
         }
+    }
+
+    /// Reading a large file in parallel would shuffle its rows.
+    pub async fn run_in_order(&self, sql: &str) -> Result<Data> {
+        let mut rows = self.clone();
+        Arc::make_mut(&mut rows.engine.session).config_mut().options_mut().execution.target_partitions = 1;
+        rows.run(sql).await
     }
 
     /// The rows in memory with their positions as one more column, which `columns` leaves out.

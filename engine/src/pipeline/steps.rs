@@ -76,7 +76,7 @@ async fn query(rows: Rows, expression: &Expression) -> Result<Rows> {
     }
     match pandas::leading_rows(expression) {
         _ if !condition.uses_index => rows.narrow(&condition.sql).await,
-        Some(count) => rows.fetch(&format!("{} LIMIT {count}", rows.query())).await,
+        Some(count) => rows.holding(&rows.run_in_order(&format!("{} LIMIT {count}", rows.query())).await?),
         None => rows.numbered().await?.narrow(&condition.sql).await,
     }
 }
