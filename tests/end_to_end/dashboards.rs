@@ -147,6 +147,38 @@ async fn live_and_function_sources_are_tables() {
 }
 
 #[tokio::test]
+async fn a_pipeline_gives_the_same_rows_on_a_database_as_on_a_file() {
+    let place = Place::new();
+    let options = sqlx::sqlite::SqliteConnectOptions::new().filename(place.path("shop.db")).create_if_missing(true);
+    let pool = sqlx::SqlitePool::connect_with(options).await.unwrap();
+    let setup = "CREATE TABLE sales (shop TEXT, price INTEGER); INSERT INTO sales VALUES ('north', 2), ('south', 3), ('north', 5)";
+    sqlx::raw_sql(setup).execute(&pool).await.unwrap();
+    pool.close().await;
+    let pipelines = "
+pipelines:
+  all: {source: s, filters: auto}
+  middle: {pipeline: all, transforms: [{type: aggregate, method: median, by: shop}]}
+  top:
+    pipeline: all
+    transforms:
+      - {type: project, columns: {half: price / 2}}
+      - {type: sort, by: half, ascending: false}
+      - {type: query, query: index < 1}
+";
+    for source in [
+        "{type: file, files: sales.csv}",
+        "{type: database, url: shop.db}",
+        "{type: database, url: shop.db, tables: {own: SELECT * FROM sales}}",
+    ] {
+        place.write("sales.csv", SALES).write("spec.yaml", format!("sources: {{s: {source}}}{pipelines}"));
+        let rows =
+            async |name, filter| place.json(&["pipeline", "spec.yaml", name, "--filter", filter]).await["rows"].clone();
+        assert_eq!(rows("middle", "shop=north").await, json!([["north", 3.5]]), "{source}");
+        assert_eq!(rows("top", "price=..4").await, json!([["south", 3, 1.5]]), "{source}");
+    }
+}
+
+#[tokio::test]
 async fn watching_keeps_the_last_good_spec() {
     let place = Place::new();
     let spec = |title: &str, view: &str| {
@@ -203,7 +235,7 @@ async fn a_pinned_upload_outlives_its_conversation_and_the_server() {
     let item = chat.ask("SELECT sum(price) FROM sales").await.last("result")["id"].clone();
     let id = chat.call(&format!("POST /items/{item}/pin"), json!({})).await["id"].as_str().unwrap().to_string();
     chat.call("DELETE ", Value::Null).await;
-    server.child.kill().await.unwrap();
+    server.child.take().unwrap().kill().await.unwrap();
 
     let (server, path) = (place.serve(&[]).await, format!("api/dashboards/{id}"));
     assert_eq!(tiles(&server, &id, json!({})).await[0]["page"]["rows"], json!([["10"]]));
