@@ -4,9 +4,9 @@
 
 mod budget;
 mod command_line;
-mod functions;
 mod dashboards;
 mod databases;
+mod functions;
 mod harness;
 mod http_api;
 mod interpreter;
