@@ -148,7 +148,9 @@ pub fn clip(text: &str, most: usize) -> String {
 /// `body_mass_g` as `body mass (g)`.
 pub fn spoken(name: &str) -> String {
     match name.rsplit_once('_') {
-        Some((stem, unit)) if listed("mm cm km g kg mg lb lbs ml ms usd eur gbp kwh mph", unit) => format!("{} ({unit})", stem.replace('_', " ")),
+        Some((stem, unit)) if listed("mm cm km g kg mg lb lbs ml ms usd eur gbp kwh mph", unit) => {
+            format!("{} ({unit})", stem.replace('_', " "))
+        }
         _ => name.replace('_', " "),
     }
 }

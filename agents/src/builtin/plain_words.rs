@@ -47,7 +47,10 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
     }
     let Some(index) = columns.iter().position(Column::is_measure) else { return Ok(size) };
     let (measure, keys) = (&columns[index], columns.iter().take_while(|column| !column.is_measure()).count());
-    let is_grouped = (1..=2).contains(&keys) && columns.len() - keys <= 3 && data.rows() <= MOST_COMPARED && has_one_row_each(data, keys)?;
+    let is_grouped = (1..=2).contains(&keys)
+        && columns.len() - keys <= 3
+        && data.rows() <= MOST_COMPARED
+        && has_one_row_each(data, keys)?;
     let numbers: Vec<(usize, f64)> = if is_grouped {
         data.numbers(index)?.into_iter().enumerate().filter_map(|(row, number)| Some((row, number?))).collect()
     } else {

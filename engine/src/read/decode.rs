@@ -108,9 +108,9 @@ fn detect(path: &Path) -> Result<&'static Encoding> {
                     line.split_inclusive(|byte| matches!(byte, b'\n' | b'\r')).filter(|piece| !piece.is_ascii())
                 {
                     for chunk in piece.utf8_chunks() {
-valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
-invalid += chunk.invalid().len();
-}
+                        valid += chunk.valid().chars().filter(|character| !character.is_ascii()).count();
+                        invalid += chunk.invalid().len();
+                    }
                     legacy.extend_from_slice(piece);
                 }
             }

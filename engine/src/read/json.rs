@@ -4,13 +4,18 @@ use super::{
     Job,
     columnar::check_width,
     decode::TextFile,
-    grid::{Each, Grid, Row}, lenient::NonFiniteAsNull,
+    grid::{Each, Grid, Row},
+    lenient::NonFiniteAsNull,
 };
 use crate::{Error, Note, Result, refuse, text};
 use indexmap::{IndexMap, IndexSet};
 use serde::de::{Deserializer as _, Error as _, SeqAccess, Visitor};
 use serde_json::value::RawValue;
-use std::{cell::Cell, io::{BufReader, Read}, rc::Rc};
+use std::{
+    cell::Cell,
+    io::{BufReader, Read},
+    rc::Rc,
+};
 
 /// A single object has to be held whole; arrays and lines are streamed.
 const LARGEST_OBJECT: u64 = 256 << 20;
@@ -61,7 +66,15 @@ fn cell(value: &RawValue) -> (String, bool) {
 
 impl<'a> Json<'a> {
     pub fn new(file: TextFile, job: &'a Job) -> Self {
-        Self { file, job, names: IndexSet::new(), positional: false, notes: Vec::new(), count: 0, met_non_finite: Rc::default() }
+        Self {
+            file,
+            job,
+            names: IndexSet::new(),
+            positional: false,
+            notes: Vec::new(),
+            count: 0,
+            met_non_finite: Rc::default(),
+        }
     }
 
     fn emit(&mut self, cells: Vec<Option<(String, bool)>>, each: Each<'_>) -> Result<bool> {

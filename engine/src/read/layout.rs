@@ -1,6 +1,11 @@
 //! Which rows are the table: titles above it, its header, and totals and footnotes below.
 
-use super::{dates, grid::Row, numbers, survey::{self, Presence}};
+use super::{
+    dates,
+    grid::Row,
+    numbers,
+    survey::{self, Presence},
+};
 use crate::{Note, Result, refuse, text};
 
 pub(super) const HEAD_ROWS: usize = 60;
@@ -59,7 +64,9 @@ pub(super) fn find_start(head: &[Row], given: Option<usize>) -> Result<Start> {
         return Ok(Start { header: None, line: head[index].line, notes });
     }
     let units = head.get(index + 1).filter(|row| given.is_none() && is_units(row, &head[index + 2..]));
-    notes.extend(units.map(|row| Note::new(format!("Set aside a row of units under the header: \"{}\".", excerpt(row)))));
+    notes.extend(
+        units.map(|row| Note::new(format!("Set aside a row of units under the header: \"{}\".", excerpt(row)))),
+    );
     Ok(Start { header: Some(head[index].clone()), line: units.unwrap_or(&head[index]).line + 1, notes })
 }
 
@@ -91,8 +98,11 @@ fn count_titles(head: &[Row]) -> usize {
 /// Units such as `kg` or `(°C)` stand over columns of numbers, and over no other column.
 fn is_units(row: &Row, below: &[Row]) -> bool {
     let is_typed = |column: usize| below.len() > 1 && below.iter().all(|row| class(row.cell(column)) != Class::Text);
-    let is_unit = |cell: &str| cell.chars().count() <= 12 && class(cell) == Class::Text && survey::presence(cell, None) == Presence::Value;
-    let filled = || (0..row.cells.len()).map(|column| (column, row.cell(column).trim())).filter(|(_, cell)| !cell.is_empty());
+    let is_unit = |cell: &str| {
+        cell.chars().count() <= 12 && class(cell) == Class::Text && survey::presence(cell, None) == Presence::Value
+    };
+    let filled =
+        || (0..row.cells.len()).map(|column| (column, row.cell(column).trim())).filter(|(_, cell)| !cell.is_empty());
     let is_marked = filled().count() > 1 || filled().all(|(_, cell)| cell.starts_with(['(', '[']));
     row.cells.len() > 1 && is_marked && filled().all(|(column, cell)| is_unit(cell) && is_typed(column))
 }

@@ -1,6 +1,10 @@
 //! Python writes `NaN` and `Infinity` into JSON, which has neither. They are read as null.
 
-use std::{cell::Cell, io::{self, BufRead, Read}, rc::Rc};
+use std::{
+    cell::Cell,
+    io::{self, BufRead, Read},
+    rc::Rc,
+};
 
 pub(super) struct NonFiniteAsNull<R> {
     text: R,

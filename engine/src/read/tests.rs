@@ -67,8 +67,8 @@ async fn numbers_are_read_as_they_were_meant() {
             (b"id\n9007199254740993\n0.5\n", "id:decimal / 9007199254740993.0 / 0.5", ""),
             (b"tel,ip\n+4712345678,192.168.100.200\n", "tel:text,ip:text / +4712345678|192.168.100.200", ""),
             ("n\n１２．５\n".as_bytes(), "n:number / 12.5", ""),
-(b"day\n45316\n", "day:integer / 45316", "spreadsheet's dates"),
-(b"n\n1\n2\nx\n", "n:text / 1 / 2 / x", "line 4"),
+            (b"day\n45316\n", "day:integer / 45316", "spreadsheet's dates"),
+            (b"n\n1\n2\nx\n", "n:text / 1 / 2 / x", "line 4"),
         ],
     )
     .await;
@@ -123,8 +123,8 @@ async fn the_table_is_found_among_its_trimmings() {
             (b"a,b\nx,1\na,b\ny,2,extra\n", "a:text,b:integer,column_3:text / x|1|∅ / y|2|extra", "more cells"),
             (b"a, b\rx, \"y, z\"\r", "a:text,b:text / x|y, z", ""),
             (b"a,b\n", "a:text,b:text", ""),
-        (b"```csv\na,b\nx,1\ny,2\n```\n", "a:text,b:integer / x|1 / y|2", "footnote"),
-        (b"a,b,c\n,kg,m\nx,1,2\ny,3,4\n", "a:text,b:integer,c:integer / x|1|2 / y|3|4", "row of units"),
+            (b"```csv\na,b\nx,1\ny,2\n```\n", "a:text,b:integer / x|1 / y|2", "footnote"),
+            (b"a,b,c\n,kg,m\nx,1,2\ny,3,4\n", "a:text,b:integer,c:integer / x|1|2 / y|3|4", "row of units"),
         ],
     )
     .await;
@@ -141,7 +141,7 @@ async fn faults_name_the_file_the_line_and_the_cause() {
             (b"a\n\xc3\xa9\n\xc3\xa8\n\xff\n", "error", "line 4 is not valid UTF-8"),
             (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01", "error", "not text"),
             (b"a\n\xc3\xa9\xc3\xa8\xff\n", "error", "line 2 is not valid UTF-8"),
-(b"<!DOCTYPE html><html>", "error", "web page"),
+            (b"<!DOCTYPE html><html>", "error", "web page"),
         ],
     )
     .await;
@@ -170,8 +170,12 @@ async fn json_comes_in_many_shapes() {
                 "a:decimal,b:text,c:text / 123456789012345678901|∅|∅ / ∅|[1, 2]|",
                 "",
             ),
-            (b"{\"a\": NaN, \"b\": \"x\\\" NaN\"}\n{\"a\": -1}", "a:integer,b:text / ∅|x\" NaN / -1|∅", "NaN and Infinity"),
-(br#"[["state", "n"], ["01", "5"]]"#, "state:text,n:integer / 01|5", ""),
+            (
+                b"{\"a\": NaN, \"b\": \"x\\\" NaN\"}\n{\"a\": -1}",
+                "a:integer,b:text / ∅|x\" NaN / -1|∅",
+                "NaN and Infinity",
+            ),
+            (br#"[["state", "n"], ["01", "5"]]"#, "state:text,n:integer / 01|5", ""),
             (
                 br#"{"a": {"0": 1.234, "1": 2}, "b": {"0": true, "1": false}}"#,
                 "a:number,b:boolean / 1.234|true / 2.0|false",

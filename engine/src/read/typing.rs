@@ -81,7 +81,10 @@ pub(super) fn decide(
         Some(Kind::Other) => refuse!("\"other\" is not a type that \"{name}\" can be given."),
     };
     let names_a_date = text::words(name).last().is_some_and(|word| text::listed("date day datum fecha", word));
-    if names_a_date && matches!(chosen, Type::Integer { .. }) && (25_000.0..60_000.0).contains(&(reading.sum / reading.fitting as f64)) {
+    if names_a_date
+        && matches!(chosen, Type::Integer { .. })
+        && (25_000.0..60_000.0).contains(&(reading.sum / reading.fitting as f64))
+    {
         say("kept as numbers, which may be a spreadsheet's dates. In SQL, DATE '1899-12-30' plus the column gives those.".into());
     }
     let mut missing = survey.markers.clone();

@@ -3,9 +3,14 @@
 //! DataFusion hands control back after 128 input batches. A join can make millions of rows from each of those.
 
 use datafusion::{
-    common::{Result, internal_datafusion_err, tree_node::{Transformed, TreeNode, TreeNodeRecursion}},
+    common::{
+        Result, internal_datafusion_err,
+        tree_node::{Transformed, TreeNode, TreeNodeRecursion},
+    },
     execution::{SendableRecordBatchStream, TaskContext},
-    physical_plan::{DisplayAs, DisplayFormatType, ExecutionPlan, PhysicalExpr, PlanProperties, stream::RecordBatchStreamAdapter},
+    physical_plan::{
+        DisplayAs, DisplayFormatType, ExecutionPlan, PhysicalExpr, PlanProperties, stream::RecordBatchStreamAdapter,
+    },
 };
 use futures::StreamExt;
 use std::sync::Arc;
@@ -15,7 +20,9 @@ pub(super) fn around_joins(plan: Arc<dyn ExecutionPlan>) -> Result<Arc<dyn Execu
     let pausing = |plan: Arc<dyn ExecutionPlan>| Arc::new(Yielding(plan)) as Arc<dyn ExecutionPlan>;
     let rewritten = plan.transform_up(|node| {
         Ok(match node.name() {
-            "NestedLoopJoinExec" => Transformed::yes(pausing(node.map_children(|input| Ok(Transformed::yes(pausing(input))))?.data)),
+            "NestedLoopJoinExec" => {
+                Transformed::yes(pausing(node.map_children(|input| Ok(Transformed::yes(pausing(input))))?.data))
+            }
             name if name.ends_with("JoinExec") => Transformed::yes(pausing(node)),
             _ => Transformed::no(node),
         })
@@ -45,7 +52,10 @@ impl ExecutionPlan for Yielding {
         vec![&self.0]
     }
 
-    fn apply_expressions(&self, _: &mut dyn FnMut(&Arc<dyn PhysicalExpr>) -> Result<TreeNodeRecursion>) -> Result<TreeNodeRecursion> {
+    fn apply_expressions(
+        &self,
+        _: &mut dyn FnMut(&Arc<dyn PhysicalExpr>) -> Result<TreeNodeRecursion>,
+    ) -> Result<TreeNodeRecursion> {
         Ok(TreeNodeRecursion::Continue)
     }
 

@@ -41,9 +41,7 @@ pub(super) async fn run_query(
     let engine = explorer.app.engine();
     let answer = engine.query(catalog, query).await?;
     let review = engine.review(&answer).await;
-    let notes =
-        [review.doubts(), review.notes, answer.notes()]
-            .concat();
+    let notes = [review.doubts(), review.notes, answer.notes()].concat();
     Ok((answer.data, notes))
 }
 

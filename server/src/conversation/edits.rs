@@ -123,8 +123,8 @@ impl Conversation {
         match self.item(id)? {
             (_, Item::Chart { .. }) => self.feed.update(id, |item| *item = new),
             _ => {
-self.feed.add(turn, &Speaker { name: "VegaLite".into(), avatar: None }, new);
-}
+                self.feed.add(turn, &Speaker { name: "VegaLite".into(), avatar: None }, new);
+            }
         }
         self.app.store.flush().await
     }
@@ -145,7 +145,7 @@ self.feed.add(turn, &Speaker { name: "VegaLite".into(), avatar: None }, new);
                 self.app.store.put_document("knowledge", &id, &example).await?;
             }
             _ if exchange.reaction == Some(Reaction::Up) => {
-                drop(self.app.store.delete_document("knowledge", &id).await?)
+                self.app.store.delete_document("knowledge", &id).await?;
             }
             _ => {}
         }
