@@ -61,7 +61,6 @@ export function chartConfig(theme: Theme): Config {
     font: FONT,
     view: { stroke: null, continuousHeight: 200 },
     mark: { color: series[0] },
-    bar: { cornerRadiusEnd: 2 },
     boxplot: { size: 28 },
     text: { color: text },
     rule: { color: muted },
