@@ -4,6 +4,8 @@ import { gzipTwins } from "./bundling/gzip-twins.ts";
 export default defineConfig({
   // Relative URLs follow <base href>, which the server rewrites under a sub-path.
   base: "./",
+  // The server replaces this with the nonce of its content security policy.
+  html: { cspNonce: "CSP_NONCE" },
   plugins: [gzipTwins()],
   build: {
     // The content security policy allows fonts from this server only, not from data: URLs.

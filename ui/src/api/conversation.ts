@@ -1,5 +1,6 @@
 import { apiUrl, get, type Query, request } from "./http";
 import { type PageQuery, pageParameters } from "./paging";
+import { shareApi } from "./share";
 import type {
   Call,
   Chart,
@@ -36,6 +37,7 @@ export function conversationApi(id: string) {
     rename: (title: string) => request("PATCH", url([]), { title }),
     remove: () => request("DELETE", url([])),
     exportUrl: (format: "html" | "markdown" | "notebook") => url(["export"], { format }),
+    share: shareApi(url(["share"])),
 
     ask: (text: string, key: string, replace?: number) =>
       request<Started>("POST", url(["turns"]), { text, key, replace }),
@@ -66,6 +68,8 @@ export function conversationApi(id: string) {
       url(["results", result, "export"], { format }),
 
     uploadUrl: (name: string) => url(["uploads"], { name }),
+    download: (address: string, signal: AbortSignal) =>
+      request<string[]>("POST", url(["downloads"]), { url: address }, signal),
     readings: () => get<Reading[]>(url(["uploads"])),
     tables: (signal: AbortSignal) => get<Tables>(url(["tables"]), signal),
     table: (name: string) => ({

@@ -1,5 +1,6 @@
 import { apiUrl, get, type Query, request } from "./http";
 import { type PageQuery, pageParameters } from "./paging";
+import { shareApi } from "./share";
 import type { Content, Created, DashboardState, Values } from "./types";
 
 export type DashboardApi = ReturnType<typeof dashboardApi>;
@@ -20,5 +21,6 @@ export function dashboardApi(id: string) {
     remove: () => request("DELETE", url([])),
     removeView: (tile: string) => request("DELETE", url(["views", tile])),
     specUrl: () => url(["spec"]),
+    share: shareApi(url(["share"])),
   };
 }

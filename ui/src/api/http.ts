@@ -1,3 +1,4 @@
+import { signal } from "@preact/signals";
 import type { Problem } from "./types";
 
 /** The status of a request that got no reply at all. */
@@ -13,6 +14,15 @@ export class ApiError extends Error {
     this.status = status;
     this.problem = problem;
   }
+}
+
+/** Counts the requests turned away for who sent them. Each is a reason to ask who is signed in. */
+export const refusals = signal(0);
+
+/** The error for a reply that is no success. */
+export function failedReply(status: number, body: string): ApiError {
+  if (status === 401 || status === 403) refusals.value += 1;
+  return new ApiError(status, body);
 }
 
 function plainProblem(error: string): Problem {
@@ -62,7 +72,7 @@ export async function request<T = void>(
   } catch (error) {
     throw signal?.aborted ? error : new ApiError(UNREACHABLE);
   }
-  if (!response.ok) throw new ApiError(response.status, text);
+  if (!response.ok) throw failedReply(response.status, text);
   return (text ? JSON.parse(text) : undefined) as T;
 }
 

@@ -5,6 +5,7 @@ import type {
   Entry,
   Form,
   Info,
+  Session,
   Summary,
   Tables,
   Values,
@@ -14,6 +15,10 @@ export type NewEntry = Pick<Entry, "kind" | "name" | "text">;
 
 /** The routes that belong to no one conversation or dashboard. */
 export const server = {
+  session: (signal?: AbortSignal) => get<Session>(apiUrl(["session"]), signal),
+  signIn: (token: string) => request("POST", apiUrl(["session"]), { token }),
+  signOut: () => request("DELETE", apiUrl(["session"])),
+
   info: (signal: AbortSignal) => get<Info>(apiUrl(["info"]), signal),
   tables: (signal: AbortSignal) => get<Tables>(apiUrl(["tables"]), signal),
   dashboards: (signal: AbortSignal) => get<DashboardSummary[]>(apiUrl(["dashboards"]), signal),

@@ -60,7 +60,7 @@ export type Event =
   | { "type": "tables_changed" };
 export type Summary = { id: string, title: string, updated: string };
 /** `events` rebuilds the feed as it stood at event number `seq`. */
-export type Snapshot = { id: string, title: string, seq: number, events: Array<Event> };
+export type Snapshot = { id: string, title: string, seq: number, events: Array<Event>, read_only: boolean };
 export type Started = { turn: number };
 export type Created = { id: string };
 export type Message = { role: string, content: string };
@@ -78,7 +78,7 @@ export type Download = { id: string, label: string, format: string };
 export type Section = { title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null };
 export type Board = { title: string, logo: string | null, theme: string | null, arrangement: Arrangement, ncols: number, controls: Array<Field>, manual: boolean, sections: Array<Section>, warnings: Array<string> };
 export type Pins = { filterable: Array<string>, filters: Array<string> };
-export type DashboardState = { board: Board, version: number, watched: boolean, error: string | null, pins: Pins | null };
+export type DashboardState = { board: Board, version: number, watched: boolean, error: string | null, pins: Pins | null, read_only: boolean };
 export type Selector = { key: string, param: string, interval: boolean, fields: Array<string> };
 export type Content =
   | { "kind": "table", page: Page, page_size: number }
@@ -86,3 +86,7 @@ export type Content =
   | { "kind": "indicator", label: string, value: string | null }
   | { "kind": "text", text: string }
   | { "kind": "markdown", text: string };
+
+export type SignIn = "none" | "token" | "oidc" | "proxy";
+export type Session = { sign_in: SignIn, person: string | null, refused: string | null, title: string };
+export type Share = { link: string | null };

@@ -1,4 +1,4 @@
-import { ApiError, UNREACHABLE } from "./http";
+import { ApiError, failedReply, UNREACHABLE } from "./http";
 
 /** Sends a file and resolves to its tables' names. It uses XHR, as `fetch` reports no progress. */
 export function uploadFile(
@@ -14,7 +14,7 @@ export function uploadFile(
     xhr.upload.onload = () => onProgress(1);
     xhr.onload = () => {
       if (xhr.status === 200 || xhr.status === 201) resolve(JSON.parse(xhr.responseText));
-      else reject(new ApiError(xhr.status, xhr.responseText));
+      else reject(failedReply(xhr.status, xhr.responseText));
     };
     xhr.onerror = () => reject(new ApiError(UNREACHABLE));
     xhr.onabort = () => reject(signal.reason);

@@ -1,9 +1,12 @@
-import { useErrorBoundary, useLayoutEffect } from "preact/hooks";
+import { useErrorBoundary, useLayoutEffect, useState } from "preact/hooks";
 import { server } from "../api/server";
-import type { Info } from "../api/types";
+import type { Info, Session } from "../api/types";
 import { ChatPage } from "../chat/ChatPage";
 import { DashboardPage } from "../dashboard/DashboardPage";
 import { useLoad } from "../lib/use-load";
+import { takeProviderFailure } from "../session/provider";
+import { SignInPage } from "../session/SignInPage";
+import { isAdmitted, useSession } from "../session/session";
 import { Confirmation } from "../widgets/Confirmation";
 import { Failure, Loading } from "../widgets/Notice";
 import { Toaster } from "../widgets/Toaster";
@@ -13,20 +16,38 @@ import { Sidebar } from "./Sidebar";
 import { useLoadedWorkspace, WorkspaceContext } from "./workspace";
 
 export function App() {
+  const [providerFailed] = useState(takeProviderFailure);
+  // Asked side by side, so that signing in costs the first load no round trip.
+  const session = useSession();
   const info = useLoad("info", server.info);
   const [crash] = useErrorBoundary((error) => console.error(error));
-  if (info.data && !crash) return <Shell info={info.data} />;
+
+  if (session.data && !crash) {
+    if (!isAdmitted(session.data)) {
+      const lapsed = info.data !== undefined;
+      return <SignInPage session={session.data} lapsed={lapsed} providerFailed={providerFailed} />;
+    }
+    if (info.data)
+      return <Shell key={session.data.person} info={info.data} session={session.data} />;
+  }
+
+  // Until the session is known, a refusal of the other request is no news.
+  const error = session.data ? info.error : session.error;
+  function retry() {
+    session.reload();
+    info.reload();
+  }
   return (
     <main class="centered">
       {crash && <Failure message={`The page failed: ${crash}`} retry={() => location.reload()} />}
-      <Failure message={info.error} retry={info.reload} />
-      {info.loading && <Loading />}
+      <Failure message={error} retry={retry} />
+      {(session.loading || info.loading) && <Loading />}
     </main>
   );
 }
 
-function Shell({ info }: { info: Info }) {
-  const workspace = useLoadedWorkspace(info);
+function Shell({ info, session }: { info: Info; session: Session }) {
+  const workspace = useLoadedWorkspace(info, session);
   const { route, visit } = place.value;
   const home = route.page === "home" ? info.home : null;
   const dashboard = route.page === "dashboard" ? route.id : home;

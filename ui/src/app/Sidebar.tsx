@@ -2,6 +2,7 @@ import { BookOpen, LayoutDashboard, Moon, SquarePen, Sun } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { KnowledgeDialog } from "../knowledge/KnowledgeDialog";
 import logo from "../logo.svg";
+import { Account } from "../session/Account";
 import { Dialog } from "../widgets/Dialog";
 import { Failure } from "../widgets/Notice";
 import { ConversationList } from "./ConversationList";
@@ -61,6 +62,7 @@ function Navigation({ conversation, dashboard }: Props) {
           {dark ? "Light theme" : "Dark theme"}
         </button>
         <ModelButton />
+        <Account />
       </div>
       {knowledgeOpen && <KnowledgeDialog onClose={() => setKnowledgeOpen(false)} />}
     </nav>

@@ -1,12 +1,13 @@
 import { createContext } from "preact";
 import { useContext, useMemo } from "preact/hooks";
 import { server } from "../api/server";
-import type { DashboardSummary, Info, Summary } from "../api/types";
+import type { DashboardSummary, Info, Session, Summary } from "../api/types";
 import { type Loaded, useLoad } from "../lib/use-load";
 
-/** What every page shares: the server's settings and the lists in the sidebar. */
+/** What every page shares: the server's settings, who is signed in, and the lists in the sidebar. */
 export interface Workspace {
   info: Info;
+  session: Session;
   conversations: Loaded<Summary[]>;
   dashboards: Loaded<DashboardSummary[]>;
 }
@@ -24,8 +25,11 @@ function useStable<T>({ data, error, loading, reload }: Loaded<T>): Loaded<T> {
   return useMemo(() => ({ data, error, loading, reload }), [data, error, loading, reload]);
 }
 
-export function useLoadedWorkspace(info: Info): Workspace {
+export function useLoadedWorkspace(info: Info, session: Session): Workspace {
   const conversations = useStable(useLoad("all", (signal) => server.conversations("", signal)));
   const dashboards = useStable(useLoad("all", server.dashboards));
-  return useMemo(() => ({ info, conversations, dashboards }), [info, conversations, dashboards]);
+  return useMemo(
+    () => ({ info, session, conversations, dashboards }),
+    [info, session, conversations, dashboards],
+  );
 }

@@ -35,7 +35,7 @@ export function ChartCard(props: Props) {
 }
 
 function LoadedChart({ id, item, revision, columns }: Props) {
-  const { api } = useChat();
+  const { api, readOnly } = useChat();
   const [view, setView] = useState<View>();
   const [editing, setEditing] = useState(false);
   // A reconnection resets revisions, so the item itself is part of the key.
@@ -58,13 +58,17 @@ function LoadedChart({ id, item, revision, columns }: Props) {
           loading && <ChartLoading />
         )}
         <div class="tools">
-          <IconButton
-            icon={SlidersHorizontal}
-            label="Edit chart"
-            aria-expanded={editing}
-            onClick={() => setEditing(!editing)}
-          />
-          <PinButton item={id} label="Pin chart" />
+          {!readOnly.value && (
+            <>
+              <IconButton
+                icon={SlidersHorizontal}
+                label="Edit chart"
+                aria-expanded={editing}
+                onClick={() => setEditing(!editing)}
+              />
+              <PinButton item={id} label="Pin chart" />
+            </>
+          )}
           {view && <ImageMenu view={view} name={title ?? "chart"} />}
         </div>
       </div>

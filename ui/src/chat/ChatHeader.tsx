@@ -3,11 +3,12 @@ import { Database, Download, Eraser } from "lucide-preact";
 import { PageHeader } from "../app/PageHeader";
 import { sourcesPanel } from "../app/panels";
 import { useWorkspace } from "../app/workspace";
+import { ShareButton } from "../sharing/ShareButton";
 import { confirmFirst } from "../widgets/Confirmation";
 import { Menu } from "../widgets/Menu";
 import { useChat } from "./chat";
 
-export function ChatHeader() {
+export function ChatHeader({ own }: { own: boolean }) {
   const chat = useChat();
   const summary = useWorkspace().conversations.data?.find(({ id }) => id === chat.id.value);
   const hasTurns = useComputed(() => chat.feed.value.length > 0).value;
@@ -21,43 +22,48 @@ export function ChatHeader() {
     });
   }
 
+  const title =
+    summary?.title || (chat.readOnly.value ? chat.title.value || "Untitled" : "New chat");
   return (
-    <PageHeader title={summary?.title || "New chat"}>
+    <PageHeader title={title}>
+      {own && chat.id.value !== null && <ShareButton subject="conversation" api={chat.api.share} />}
       {hasTurns && (
-        <>
-          <Menu icon={Download} label="Export" showLabel>
-            <a download href={chat.api.exportUrl("html")}>
-              HTML report
-            </a>
-            <a download href={chat.api.exportUrl("markdown")}>
-              Markdown
-            </a>
-            <a download href={chat.api.exportUrl("notebook")}>
-              Jupyter notebook
-            </a>
-          </Menu>
-          <button
-            type="button"
-            class="button quiet"
-            aria-label="Clear"
-            disabled={chat.busy.value}
-            onClick={clear}
-          >
-            <Eraser />
-            <span class="wide-only">Clear</span>
-          </button>
-        </>
+        <Menu icon={Download} label="Export" showLabel>
+          <a download href={chat.api.exportUrl("html")}>
+            HTML report
+          </a>
+          <a download href={chat.api.exportUrl("markdown")}>
+            Markdown
+          </a>
+          <a download href={chat.api.exportUrl("notebook")}>
+            Jupyter notebook
+          </a>
+        </Menu>
       )}
-      <button
-        type="button"
-        class="button quiet"
-        aria-label="Sources"
-        aria-expanded={sourcesPanel.open.value}
-        onClick={sourcesPanel.toggle}
-      >
-        <Database />
-        <span class="wide-only">Sources</span>
-      </button>
+      {own && hasTurns && (
+        <button
+          type="button"
+          class="button quiet"
+          aria-label="Clear"
+          disabled={chat.busy.value}
+          onClick={clear}
+        >
+          <Eraser />
+          <span class="wide-only">Clear</span>
+        </button>
+      )}
+      {own && (
+        <button
+          type="button"
+          class="button quiet"
+          aria-label="Sources"
+          aria-expanded={sourcesPanel.open.value}
+          onClick={sourcesPanel.toggle}
+        >
+          <Database />
+          <span class="wide-only">Sources</span>
+        </button>
+      )}
     </PageHeader>
   );
 }

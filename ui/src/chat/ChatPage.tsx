@@ -6,6 +6,7 @@ import { chatPath, NEW_CHAT } from "../app/route";
 import { useWorkspace } from "../app/workspace";
 import { FeedView } from "../feed/FeedView";
 import { useLoad } from "../lib/use-load";
+import { SharedNote } from "../sharing/SharedNote";
 import { DropOverlay } from "../sources/DropOverlay";
 import { SourcesPanel } from "../sources/SourcesPanel";
 import { Loading, Notice } from "../widgets/Notice";
@@ -33,8 +34,13 @@ export function ChatPage({ id }: { id: string | null }) {
 }
 
 function OpenChat({ chat }: { chat: Chat }) {
+  const loaded = chat.loaded.value;
+  const shared = chat.readOnly.value;
+  // Until the snapshot tells, the sidebar's list does: controls then neither flash nor flicker.
+  const listed = useWorkspace().conversations.data?.some(({ id }) => id === chat.id.value) ?? false;
+  const own = loaded ? !shared : listed;
   // Loaded after the feed, so that no change can fall between the two.
-  const tables = useLoad(chat.loaded.value ? String(chat.tablesVersion.value) : null, (signal) =>
+  const tables = useLoad(loaded && own ? String(chat.tablesVersion.value) : null, (signal) =>
     chat.id.peek() === null ? server.tables(signal) : chat.api.tables(signal),
   );
   useEffect(() => {
@@ -44,9 +50,18 @@ function OpenChat({ chat }: { chat: Chat }) {
   return (
     <>
       <main class="page" tabIndex={-1}>
-        <ChatHeader />
-        {chat.loaded.value ? (
-          <FeedView empty={<Welcome tables={tables.data} />} />
+        <ChatHeader own={own} />
+        {shared && <SharedNote subject="conversation" />}
+        {loaded ? (
+          <FeedView
+            empty={
+              own ? (
+                <Welcome tables={tables.data} />
+              ) : (
+                <p class="centered hint">Nothing has been asked here yet.</p>
+              )
+            }
+          />
         ) : (
           <div class="centered">
             <Loading />
@@ -58,11 +73,11 @@ function OpenChat({ chat }: { chat: Chat }) {
               <Notice tone="warning">The connection was lost. Reconnecting…</Notice>
             )}
           </div>
-          <Composer />
+          {own && <Composer />}
         </div>
-        <DropOverlay />
+        {own && <DropOverlay />}
       </main>
-      <SourcesPanel tables={tables} />
+      {own && <SourcesPanel tables={tables} />}
     </>
   );
 }
@@ -72,7 +87,7 @@ function Missing() {
     <main class="page" tabIndex={-1}>
       <PageHeader title="Conversation not found" />
       <div class="centered">
-        <p>This conversation does not exist. It may have been deleted.</p>
+        <p>This conversation does not exist. It may have been deleted, or its link revoked.</p>
         <a class="button primary" href={NEW_CHAT}>
           Start a new chat
         </a>

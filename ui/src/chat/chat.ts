@@ -26,6 +26,10 @@ export class Chat {
   readonly id = signal<string | null>(null);
   readonly feed = signal<Feed>([]);
   readonly loaded = signal(false);
+  /** Opened by a shared link. */
+  readonly readOnly = signal(false);
+  /** As of the last snapshot. A shared conversation is in no list that could name it. */
+  readonly title = signal("");
   readonly connection = signal<Connection>("connecting");
   readonly draft = signal("");
   readonly tables = signal<TableInfo[]>([]);
@@ -120,9 +124,11 @@ export class Chat {
     return this.api;
   }
 
-  private restore({ events }: Snapshot): void {
+  private restore({ events, title, read_only }: Snapshot): void {
     batch(() => {
       this.show(events.reduce(applyEvent, []));
+      this.title.value = title;
+      this.readOnly.value = read_only;
       this.tablesVersion.value += 1;
       this.loaded.value = true;
     });

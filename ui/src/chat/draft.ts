@@ -1,5 +1,5 @@
 // Unsent text, kept for each conversation. The null id is the chat that has none yet.
-import { recall, remember } from "../lib/storage";
+import { forgetStartingWith, recall, remember } from "../lib/storage";
 
 export function loadDraft(id: string | null): string {
   return recall(`draft:${id ?? "new"}`) ?? "";
@@ -11,4 +11,8 @@ export function saveDraft(id: string | null, text: string): void {
 
 export function forgetDraft(id: string | null): void {
   saveDraft(id, "");
+}
+
+export function forgetAllDrafts(): void {
+  forgetStartingWith("draft:");
 }

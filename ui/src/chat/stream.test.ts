@@ -25,7 +25,7 @@ async function follow(...replies: (number | ApiError)[]) {
   async function snapshot(): Promise<Snapshot> {
     const seq = replies.shift();
     if (typeof seq !== "number") throw seq;
-    return { id: "a", title: "", seq, events: [] };
+    return { id: "a", title: "", seq, events: [], read_only: false };
   }
   stop = followConversation({ snapshot, eventsUrl: (after) => `after=${after}` }, listener);
   await vi.runAllTimersAsync();

@@ -2,6 +2,7 @@ import { useEffect, useState } from "preact/hooks";
 import { PageHeader } from "../app/PageHeader";
 import { asTheme, suggestedTheme } from "../app/theme";
 import { plural } from "../lib/format";
+import { SharedNote } from "../sharing/SharedNote";
 import { Disclosure } from "../widgets/Disclosure";
 import { Failure, Loading, Notice } from "../widgets/Notice";
 import { Tabs } from "../widgets/Tabs";
@@ -27,6 +28,7 @@ export function DashboardPage({ id }: { id: string }) {
       <PageHeader title={board?.title ?? "Dashboard"} logo={board?.logo}>
         {dashboard?.pins && <PinnedTools dashboard={dashboard} pins={dashboard.pins} />}
       </PageHeader>
+      {dashboard?.read_only && <SharedNote subject="dashboard" />}
       <div class="dashboard">
         {dashboard && <Controls dashboard={dashboard} />}
         <div class="dashboard-body">

@@ -6,6 +6,7 @@ import { NEW_CHAT } from "../app/route";
 import { useWorkspace } from "../app/workspace";
 import { submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
+import { ShareButton } from "../sharing/ShareButton";
 import { Checkbox } from "../widgets/Checkbox";
 import { confirmFirst } from "../widgets/Confirmation";
 import { Dialog } from "../widgets/Dialog";
@@ -47,6 +48,7 @@ export function PinnedTools({ dashboard, pins }: Props) {
 
   return (
     <>
+      <ShareButton subject="dashboard" api={api.share} />
       <button
         type="button"
         class="button quiet"

@@ -22,7 +22,7 @@ export function SectionView({ dashboard, index, titled }: Props & { titled: bool
     <section class="section" aria-label={title}>
       <div class="section-header">
         <h2 class={titled ? undefined : "visually-hidden"}>{title}</h2>
-        <AskForm dashboard={dashboard} index={index} />
+        {!dashboard.read_only && <AskForm dashboard={dashboard} index={index} />}
         {downloads.map(({ id, label, format }) => (
           <a
             key={id}

@@ -67,6 +67,8 @@ export function useDashboard(id: string) {
 
   const dashboard: Dashboard | undefined = data && {
     ...data,
+    // Pins are what the owner can change.
+    pins: data.read_only ? null : data.pins,
     api,
     draft,
     dirty: !sameJson(draft, applied),

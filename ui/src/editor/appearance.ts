@@ -33,4 +33,7 @@ const theme = EditorView.theme({
   },
 });
 
-export const appearance = [theme, syntaxHighlighting(highlighting)];
+// CodeMirror writes a <style> element, which the content security policy admits only by its nonce.
+const nonce = document.querySelector<HTMLElement>('meta[property="csp-nonce"]')?.nonce ?? "";
+
+export const appearance = [theme, syntaxHighlighting(highlighting), EditorView.cspNonce.of(nonce)];

@@ -52,7 +52,7 @@ export function FeedView({ empty }: { empty: ComponentChildren }) {
         tabIndex={0}
       >
         <div class="feed-content">
-          {help && tail.start === 0 && (
+          {help && !chat.readOnly.value && tail.start === 0 && (
             <SpeakerBlock speaker={{ name: "Help", avatar: null }}>
               <Markdown text={help} />
             </SpeakerBlock>

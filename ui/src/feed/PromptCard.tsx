@@ -16,22 +16,24 @@ interface Props {
   item: ItemOf<"prompt">;
 }
 
-const ENDINGS = {
+const STATES = {
+  open: "This question waits for the conversation’s owner.",
   answered: "Answered",
   expired: "The time to answer has run out.",
   closed: "This question was closed without an answer.",
 };
 
 export function PromptCard({ id, item }: Props) {
+  const { readOnly } = useChat();
   const given = item.form.fields.map(({ value }) => formatValue(value)).filter(Boolean);
   return (
     <div class={`card padded stack prompt ${item.state}`}>
       <Markdown text={item.text} />
-      {item.state === "open" ? (
+      {item.state === "open" && !readOnly.value ? (
         <PromptForm id={id} item={item} />
       ) : (
         <p class="hint">
-          {ENDINGS[item.state]}
+          {STATES[item.state]}
           {item.state === "answered" && given.length > 0 && `: ${given.join(", ")}`}
         </p>
       )}

@@ -28,13 +28,15 @@ export function Question({ turn, last }: Props) {
       <div class="question-tools">
         <Time at={turn.at} />
         <CopyButton label="Copy question" text={turn.question} />
-        <IconButton
-          ref={editing === "cancelled" ? focusOnMount : undefined}
-          icon={Pencil}
-          label="Edit question"
-          disabled={chat.busy.value}
-          onClick={() => setEditing("now")}
-        />
+        {!chat.readOnly.value && (
+          <IconButton
+            ref={editing === "cancelled" ? focusOnMount : undefined}
+            icon={Pencil}
+            label="Edit question"
+            disabled={chat.busy.value}
+            onClick={() => setEditing("now")}
+          />
+        )}
       </div>
     </div>
   );

@@ -31,6 +31,7 @@ export function TextMessage({ item, onCite }: Props) {
 
 function Actions({ actions }: { actions: Action[] }) {
   const chat = useChat();
+  if (chat.readOnly.value) return null;
   return (
     <ul class="button-row" aria-label="Follow-ups">
       {actions.map(({ label, message }) => (

@@ -37,9 +37,11 @@ export function TurnFooter({ turn, last }: { turn: Turn; last: boolean }) {
     if (!chat.draft.peek()) chat.setDraft(turn.question);
   }
 
+  const copy = answer && <CopyButton label="Copy answer" text={answer} />;
+  if (chat.readOnly.value) return <div class="turn-footer">{copy}</div>;
   return (
     <div class="turn-footer">
-      {answer && <CopyButton label="Copy answer" text={answer} />}
+      {copy}
       <IconButton
         icon={ThumbsUp}
         label="Good answer"

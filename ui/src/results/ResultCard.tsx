@@ -24,9 +24,10 @@ interface Props {
 export function ResultCard({ id, item, eager, charted, cited }: Props) {
   const chat = useChat();
   const { api } = chat;
+  const own = !chat.readOnly.value;
   const tools = (
     <>
-      {!charted && item.rows > 0 && (
+      {own && !charted && item.rows > 0 && (
         <IconButton
           icon={ChartColumn}
           label="Add a chart"
@@ -34,7 +35,7 @@ export function ResultCard({ id, item, eager, charted, cited }: Props) {
           onClick={() => attempt(() => api.changeChart(id, {}))}
         />
       )}
-      <PinButton item={id} label="Pin table" />
+      {own && <PinButton item={id} label="Pin table" />}
       <Menu icon={Download} label="Download table">
         <a download href={api.resultExportUrl(item.result, "csv")}>
           CSV

@@ -15,18 +15,21 @@ interface Props {
 }
 
 export function SqlPane({ id, sql }: Props) {
+  const { readOnly } = useChat();
   const [editing, setEditing] = useState<"not yet" | "now" | "done">("not yet");
   if (editing === "now") return <SqlEditor id={id} sql={sql} onDone={() => setEditing("done")} />;
   return (
     <div class="sql-pane">
       <SqlText sql={sql} />
       <CopyButton label="Copy SQL" text={sql} />
-      <IconButton
-        ref={editing === "done" ? focusOnMount : undefined}
-        icon={Pencil}
-        label="Edit SQL"
-        onClick={() => setEditing("now")}
-      />
+      {!readOnly.value && (
+        <IconButton
+          ref={editing === "done" ? focusOnMount : undefined}
+          icon={Pencil}
+          label="Edit SQL"
+          onClick={() => setEditing("now")}
+        />
+      )}
     </div>
   );
 }

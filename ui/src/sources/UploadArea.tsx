@@ -1,20 +1,27 @@
 import { CloudUpload, X } from "lucide-preact";
-import { useRef } from "preact/hooks";
+import { useRef, useState } from "preact/hooks";
 import { useWorkspace } from "../app/workspace";
 import { useChat } from "../chat/chat";
 import { formatBytes } from "../lib/format";
 import { IconButton } from "../widgets/IconButton";
 import { Failure } from "../widgets/Notice";
 import { pickedFiles } from "./files";
+import { UrlForm } from "./UrlForm";
 import type { Upload } from "./uploads";
 
-const PHASES = { waiting: "Waiting", sending: "Uploading", reading: "Reading" };
+const PHASES = {
+  waiting: "Waiting",
+  sending: "Uploading",
+  fetching: "Fetching",
+  reading: "Reading",
+};
 
 export function UploadArea() {
   const { uploads } = useChat();
   const { info } = useWorkspace();
   const files = useRef<HTMLInputElement>(null);
   const folder = useRef<HTMLInputElement>(null);
+  const [fromUrl, setFromUrl] = useState(false);
 
   function onPicked({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
     uploads.add(pickedFiles(input.files), info);
@@ -49,6 +56,14 @@ export function UploadArea() {
         <p class="hint" title={info.accept.join(" ")}>
           CSV, Excel, JSON, Parquet… up to {formatBytes(info.upload_limit)}
         </p>
+        <button
+          type="button"
+          class="link-button"
+          aria-expanded={fromUrl}
+          onClick={() => setFromUrl(!fromUrl)}
+        >
+          From a URL
+        </button>
         <input
           ref={files}
           hidden
@@ -59,6 +74,7 @@ export function UploadArea() {
         />
         <input ref={folder} hidden type="file" {...{ webkitdirectory: true }} onChange={onPicked} />
       </div>
+      {fromUrl && <UrlForm />}
       {uploads.list.value.length > 0 && (
         <ul class="stack" aria-label="Uploads">
           {uploads.list.value.map((upload) => (

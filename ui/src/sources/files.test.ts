@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { isHiddenInFolder, refusal, uploadName } from "./files";
+import { isHiddenInFolder, nameInUrl, refusal, uploadName } from "./files";
 
 const rules = { accept: [".csv", ".gz"], upload_limit: 1024 };
 const picked = (path: string) => ({ file: new File([], path.split("/").at(-1) ?? ""), path });
@@ -26,4 +26,12 @@ test("hidden files are skipped only when they come with a folder", () => {
   expect(
     ["a/.DS_Store", "a/.git/x.csv", "a/x.csv", ".x.csv"].map(picked).map(isHiddenInFolder),
   ).toEqual([true, true, false, false]);
+});
+
+test.each([
+  ["https://example.org/a/my%20towns.csv?key=secret", "my towns.csv"],
+  ["https://example.org/export/", "export"],
+  ["https://example.org", "example.org"],
+])("the file at %s is called %s", (url, name) => {
+  expect(nameInUrl(url)).toBe(name);
 });

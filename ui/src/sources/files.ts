@@ -61,3 +61,13 @@ export async function droppedFiles(transfer: DataTransfer): Promise<PickedFile[]
   if (entries.length === 0) return pickedFiles(transfer.files);
   return (await Promise.all(entries.map(filesUnder))).flat();
 }
+
+/** What to call the file at a URL. The query is left out, as it may hold a key. */
+export function nameInUrl(url: string): string {
+  try {
+    const { pathname, hostname } = new URL(url);
+    return decodeURIComponent(pathname.split("/").findLast(Boolean) ?? hostname);
+  } catch {
+    return url;
+  }
+}

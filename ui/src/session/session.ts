@@ -1,0 +1,63 @@
+import { useEffect } from "preact/hooks";
+import { refusals } from "../api/http";
+import { server } from "../api/server";
+import type { Session } from "../api/types";
+import { forgetAllDrafts } from "../chat/draft";
+import { onChangeElsewhere, recall, remember } from "../lib/storage";
+import { type Loaded, useLoad } from "../lib/use-load";
+
+/** The storage key that says whose drafts this browser holds. */
+const PERSON = "person";
+
+/** Drafts outlast a lapsed sign-in, but not the arrival of someone else. */
+function claimDrafts({ person }: Session): void {
+  if (person === null || person === recall(PERSON)) return;
+  forgetAllDrafts();
+  remember(PERSON, person);
+}
+
+export function isAdmitted({ sign_in, person, refused }: Session): boolean {
+  return refused === null && (sign_in === "none" || person !== null);
+}
+
+/** Who is signed in, asked again whenever the server turns a request away. */
+export function useSession(): Loaded<Session> {
+  const loaded = useLoad(String(refusals.value), async (signal) => {
+    const session = await server.session(signal);
+    claimDrafts(session);
+    return session;
+  });
+
+  const { reload } = loaded;
+  useEffect(() => {
+    // The back button can revive a page from before signing out.
+    const onShow = ({ persisted }: PageTransitionEvent) => persisted && reload();
+    addEventListener("pageshow", onShow);
+    return () => removeEventListener("pageshow", onShow);
+  }, [reload]);
+  useEffect(() => onChangeElsewhere(PERSON, () => location.reload()), []);
+
+  return loaded;
+}
+
+// Both of these load the page afresh, so that nothing of one person stays in memory for the next.
+
+export async function signInWithToken(token: string): Promise<void> {
+  await server.signIn(token);
+  if ((await server.session()).person === null) {
+    throw new Error("The token is right, but the browser did not keep the cookie that signs in.");
+  }
+  location.reload();
+}
+
+export async function signOut(): Promise<void> {
+  await server.signOut();
+  forgetAllDrafts();
+  remember(PERSON, "");
+  location.replace(document.baseURI);
+}
+
+/** A proxy's sign-in is the proxy's to end. */
+export function canSignOut({ sign_in }: Session): boolean {
+  return sign_in === "token" || sign_in === "oidc";
+}
