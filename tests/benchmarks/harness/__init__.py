@@ -1,0 +1,1 @@
+"""What the parts share: running Candela, talking to it, and reporting."""
