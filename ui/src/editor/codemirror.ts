@@ -8,6 +8,7 @@ import { EditorView, keymap, lineNumbers } from "@codemirror/view";
 import type { Problem, TableInfo } from "../api/types";
 import { appearance } from "./appearance";
 import { sqlSupport } from "./sql-support";
+import { typeOver } from "./type-over";
 
 export interface EditorOptions {
   language: "sql" | "json";
@@ -56,6 +57,7 @@ export function createEditor(parent: HTMLElement, options: EditorOptions): Edito
       closeBrackets(),
       history(),
       lineNumbers(),
+      typeOver,
       EditorView.lineWrapping,
       EditorView.contentAttributes.of({ "aria-label": options.label, tabindex: "0" }),
       EditorView.updateListener.of(({ docChanged, state }) => {
