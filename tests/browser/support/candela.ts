@@ -1,8 +1,8 @@
 import { type ChildProcess, spawn } from "node:child_process";
-import { once } from "node:events";
 import { dirname, join, resolve } from "node:path";
+import { kill } from "./process";
 
-const REPOSITORY = resolve(import.meta.dirname, "../../..");
+export const REPOSITORY = resolve(import.meta.dirname, "../../..");
 const BINARY = resolve(process.env.CANDELA_BIN ?? join(REPOSITORY, "target/debug/candela"));
 
 export const example = (path: string) => join(REPOSITORY, "examples", path);
@@ -55,10 +55,7 @@ export class Candela {
     });
   }
 
-  async kill(): Promise<void> {
-    const child = this.process;
-    if (!child?.pid || child.exitCode !== null || child.signalCode !== null) return;
-    child.kill("SIGKILL");
-    await once(child, "exit");
+  kill(): Promise<void> {
+    return kill(this.process);
   }
 }

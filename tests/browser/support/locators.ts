@@ -29,6 +29,14 @@ export async function settled(page: Page): Promise<void> {
   await expect(page.locator('[aria-busy="true"], .loading')).toHaveCount(0);
 }
 
+/** Waits until a page that has just been opened holds still. */
+export async function ready(page: Page): Promise<void> {
+  await expect(page.getByRole("heading", { level: 1 })).toBeVisible();
+  // The layout shifts when the font arrives.
+  await page.evaluate(() => document.fonts.load("1em Inter"));
+  await settled(page);
+}
+
 /** Waits until the table's body holds exactly these rows. */
 export async function expectRows(scope: Scope, rows: unknown[][]): Promise<void> {
   const read = () =>

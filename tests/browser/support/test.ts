@@ -1,10 +1,11 @@
 import { mkdir, mkdtemp, rename, rm, writeFile } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { test as base, expect } from "@playwright/test";
+import { test as base, expect, type Page } from "@playwright/test";
 import { Candela, SERVE } from "./candela";
 import { ChatPage } from "./chat-page";
-import { settled } from "./locators";
+import { watchForFaults } from "./faults";
+import { ready } from "./locators";
 import { serveHttp } from "./loopback";
 import type { ScriptedModel } from "./model";
 
@@ -20,14 +21,16 @@ interface Fixtures {
   folder: string;
   /** Writes a file in the test's folder, and gives its path. */
   write: (name: string, content: string | Uint8Array) => Promise<string>;
-  /** Starts a server of the test's own, with empty state, and opens its page. */
+  /** Starts a server of the test's own, with empty state. */
+  start: (args: string[], options?: ServeOptions) => Promise<Candela>;
+  /** Starts a server, and opens its page. */
   serve: (args: string[], options?: ServeOptions) => Promise<Candela>;
   chat: ChatPage;
-  pageStaysClean: undefined;
+  /** A page that shares no cookies or storage with the test's own. */
+  otherBrowser: () => Promise<Page>;
+  /** Script errors, policy violations and requests to other hosts. Any of them fails the test. */
+  faults: string[];
 }
-
-/** Chromium logs each refused or broken request. Tests cause those on purpose; 5xx they never do. */
-const EXPECTED_NOISE = /^Failed to load resource: (net::|the server responded with a status of 4)/;
 
 export const test = base.extend<Fixtures>({
   // biome-ignore lint/correctness/noEmptyPattern: Playwright reads a fixture's needs from this pattern
@@ -53,7 +56,7 @@ export const test = base.extend<Fixtures>({
       return path;
     }),
 
-  serve: ({ page, folder, defer }, use, testInfo) =>
+  start: ({ folder, defer }, use, testInfo) =>
     use(async (args, { model, program = SERVE, environment = {} } = {}) => {
       const settings = { ...environment };
       if (model) {
@@ -74,31 +77,32 @@ export const test = base.extend<Fixtures>({
         await testInfo.attach("server log", { body: candela.log });
       });
       await candela.start();
+      return candela;
+    }),
+
+  serve: ({ page, start }, use) =>
+    use(async (args, options) => {
+      const candela = await start(args, options);
       await page.goto(candela.url);
-      await expect(page.getByRole("heading", { level: 1 })).toBeVisible();
-      // The layout shifts when the font arrives.
-      await page.evaluate(() => document.fonts.load("1em Inter"));
-      await settled(page);
+      await ready(page);
       return candela;
     }),
 
   chat: ({ page }, use) => use(new ChatPage(page)),
 
-  // Every test also checks for script errors, policy violations and requests to other hosts.
-  pageStaysClean: [
+  otherBrowser: ({ browser, faults, defer }, use) =>
+    use(async () => {
+      const context = await browser.newContext();
+      defer(() => context.close());
+      await watchForFaults(context, faults);
+      return context.newPage();
+    }),
+
+  faults: [
     async ({ context }, use) => {
       const faults: string[] = [];
-      context.on("weberror", (error) => faults.push(String(error.error().stack)));
-      context.on("console", (message) => {
-        if (message.type() === "error" && !EXPECTED_NOISE.test(message.text()))
-          faults.push(message.text());
-      });
-      context.on("request", (request) => {
-        const { protocol, hostname } = new URL(request.url());
-        if (protocol.startsWith("http") && hostname !== "127.0.0.1")
-          faults.push(`Requested ${request.url()}`);
-      });
-      await use(undefined);
+      await watchForFaults(context, faults);
+      await use(faults);
       expect(faults).toEqual([]);
     },
     { auto: true },
