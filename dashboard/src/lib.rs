@@ -5,6 +5,7 @@
 //!
 //! This crate is an inner part of `candela`, which re-exports what is meant for library users.
 
+mod claims;
 mod externals;
 mod knowledge;
 mod memo;

@@ -73,6 +73,7 @@ pub(crate) struct Loaded {
 #[derive(Default)]
 struct Settled {
     config: Config,
+    auth: Values,
     functions: Functions,
     knowledge: Vec<Known>,
 }
@@ -155,6 +156,7 @@ impl Spec {
             visit.typed(&model.section("knowledge"), &schemas.knowledge).await?;
         let own = FunctionSpec::build_all(engine, &specs, self.0.folder(), &externals.secrets)?;
         Ok(Settled {
+            auth: visit.typed(&model.section("auth"), &crate::schema::auth()).await?,
             functions: rust_functions.with(engine, own)?,
             knowledge: knowledge.list(self.0.folder())?,
             config: visit.typed(&model.section("config"), &schemas.config).await?,
@@ -220,6 +222,16 @@ impl Spec {
 
     pub fn has_auth(&self) -> bool {
         !self.0.model.section("auth").entries().is_empty()
+    }
+
+    /// The claim for which the `auth` section turns this person away.
+    pub fn unmet_claim(&self, claims: &Values) -> Option<&str> {
+        crate::claims::unmet(&self.0.settled.get()?.auth, claims)
+    }
+
+    /// Whether the rows that a person sees depend on who they are.
+    pub fn chooses_rows_by_claims(&self) -> bool {
+        crate::claims::choose_rows(&self.0.model)
     }
 
     pub fn knowledge(&self) -> Vec<Known> {

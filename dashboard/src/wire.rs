@@ -78,6 +78,8 @@ pub struct DashboardState {
     pub watched: bool,
     pub error: Option<String>,
     pub pins: Option<Pins>,
+    /// Whether it was reached by a shared link.
+    pub read_only: bool,
 }
 
 #[derive(Debug, Clone, Serialize, JsonSchema, TS)]

@@ -1,7 +1,7 @@
 //! The handle through which work runs, with its limits and its threads.
 
-use crate::{Error, Result};
-use datafusion::execution::{SessionState, memory_pool::FairSpillPool, runtime_env::RuntimeEnvBuilder};
+use crate::{Error, Result, memory::QueryMemory};
+use datafusion::execution::{SessionState, runtime_env::RuntimeEnvBuilder};
 use std::{
     path::{Path, PathBuf},
     sync::{Arc, LazyLock},
@@ -14,7 +14,7 @@ use tokio_util::task::AbortOnDropHandle;
 #[non_exhaustive]
 pub struct Limits {
     pub query_time: Duration,
-    /// Bytes that running queries share. Sorts and aggregates spill to disk past it.
+    /// Bytes that running queries share; one may take three quarters. Sorts and aggregates spill to disk past it.
     pub query_memory: u64,
     /// Bytes in one result.
     pub result_size: u64,
@@ -24,6 +24,9 @@ pub struct Limits {
     pub unpacked_size: u64,
     pub columns: usize,
     pub json_depth: usize,
+    /// Private addresses that a visitor's or a model's URL may reach.
+    #[doc(hidden)]
+    pub allowed_addresses: Vec<ipnet::IpNet>,
 }
 
 impl Default for Limits {
@@ -36,6 +39,7 @@ impl Default for Limits {
             unpacked_size: 8 << 30,
             columns: 5000,
             json_depth: 32,
+            allowed_addresses: Vec::new(),
         }
     }
 }
@@ -46,6 +50,7 @@ pub struct Engine {
     limits: Arc<Limits>,
     cache: Arc<Path>,
     pub(crate) session: Arc<SessionState>,
+    pub(crate) memory: QueryMemory,
 }
 
 /// Queries have threads of their own, so a busy one never holds up a request.
@@ -57,9 +62,9 @@ static QUERY_THREADS: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyL
 impl Engine {
     /// `cache` is the folder for converted files and cached results.
     pub fn new(cache: impl Into<PathBuf>, limits: Limits) -> Result<Self> {
-        let pool = Arc::new(FairSpillPool::new(limits.query_memory as usize));
-        let session = crate::sql::session(RuntimeEnvBuilder::new().with_memory_pool(pool).build_arc()?)?;
-        Ok(Self { limits: Arc::new(limits), cache: cache.into().into(), session: Arc::new(session) })
+        let memory = QueryMemory::new(limits.query_memory as usize);
+        let session = crate::sql::session(RuntimeEnvBuilder::new().build_arc()?)?;
+        Ok(Self { limits: Arc::new(limits), cache: cache.into().into(), session: Arc::new(session), memory })
     }
 
     /// The same engine, keeping converted files in another folder.

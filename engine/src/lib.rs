@@ -9,6 +9,8 @@ mod error;
 pub mod functions;
 mod http;
 pub mod insight;
+mod memory;
+mod outbound;
 pub mod params;
 pub mod pipeline;
 pub mod read;
@@ -21,6 +23,7 @@ pub use data::{Column, Data, Kind};
 pub use engine::{Engine, Limits};
 pub use error::{Error, Result, panic_text};
 pub use http::{client_builder, describe_failure, without_secrets};
+pub use outbound::{ChosenBy, file_name_of};
 pub use polars_core as polars;
 pub use table::{Catalog, Fetched, ForeignKey, Note, Origin, Source, Table};
 

@@ -5,6 +5,8 @@ use crate::{
     conversation::{Conversation, ResultCache},
     dashboards::Dashboards,
     explorer::Hook,
+    metrics::Metrics,
+    quotas::Quotas,
     routes::Refusal,
     store::Store,
 };
@@ -50,6 +52,8 @@ pub(crate) struct App {
     pub state_dir: PathBuf,
     pub results: ResultCache,
     pub dashboards: Dashboards,
+    pub quotas: Quotas,
+    pub metrics: Metrics,
     pub shutdown: CancellationToken,
     /// What went wrong at start-up without stopping it.
     pub warnings: Vec<String>,
@@ -99,6 +103,8 @@ impl App {
             state_dir: scratch.as_ref().map_or(home, |scratch| scratch.path().into()),
             results: ResultCache::default(),
             dashboards: Dashboards::default(),
+            quotas: Quotas::new(setup.quotas.clone()),
+            metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
             warnings: skipped.chain(configured.spec.iter().flat_map(Spec::warnings)).collect(),
             own_sources: loaded.sources,
@@ -138,8 +144,8 @@ impl App {
         self.setup.title.clone().or_else(|| self.spec()?.title().map(String::from)).unwrap_or_else(|| "Candela".into())
     }
 
-    /// The spec's entries, then those made on the page.
-    pub async fn knowledge(&self) -> anyhow::Result<Vec<Entry>> {
+    /// The spec's entries, then those that this person made on the page.
+    pub async fn knowledge(&self, owner: &str) -> anyhow::Result<Vec<Entry>> {
         let mut entries = Vec::new();
         for known in self.spec().iter().flat_map(Spec::knowledge) {
             let id = text::digest(format!("spec {} {}", known.kind, known.name));
@@ -151,23 +157,31 @@ impl App {
                 from_spec: true,
             });
         }
-        entries.extend(self.store.documents::<Entry>("knowledge").await?);
+        entries.extend(self.store.documents::<Entry>(owner, "knowledge").await?);
         Ok(entries)
     }
 
-    pub async fn new_conversation(self: &Arc<Self>) -> anyhow::Result<Arc<Conversation>> {
-        let id = uuid::Uuid::new_v4().simple().to_string();
-        self.store.create_conversation(&id).await?;
-        self.conversation(&id).await
+    pub fn folder_of(&self, conversation: &str) -> PathBuf {
+        self.state_dir.join("conversations").join(conversation)
     }
 
-    pub async fn conversation(self: &Arc<Self>, id: &str) -> anyhow::Result<Arc<Conversation>> {
+    pub async fn open_conversations(&self) -> usize {
+        self.open.lock().await.len()
+    }
+
+    pub async fn new_conversation(self: &Arc<Self>, owner: &str) -> anyhow::Result<Arc<Conversation>> {
+        let id = uuid::Uuid::new_v4().simple().to_string();
+        self.store.create_conversation(&id, owner).await?;
+        self.conversation(&id, owner).await
+    }
+
+    pub async fn conversation(self: &Arc<Self>, id: &str, owner: &str) -> anyhow::Result<Arc<Conversation>> {
         let mut open = self.open.lock().await;
-        if let Some((conversation, used)) = open.get_mut(id) {
+        if let Some((conversation, used)) = open.get_mut(id).filter(|(conversation, _)| conversation.owner == owner) {
             *used = Instant::now();
             return Ok(conversation.clone());
         }
-        self.store.summary(id).await?.ok_or_else(|| Refusal::not_found("conversation"))?;
+        self.store.summary(id, owner).await?.ok_or_else(|| Refusal::not_found("conversation"))?;
         let idle = |conversation: &Arc<Conversation>| Arc::strong_count(conversation) == 1 && conversation.is_saved();
         let mut unused: Vec<(Instant, String)> = open
             .iter()
@@ -176,7 +190,7 @@ impl App {
             .collect();
         unused.sort();
         unused.iter().rev().skip(MOST_IDLE).for_each(|(_, id)| drop(open.remove(id)));
-        let conversation = Conversation::load(self, id).await?;
+        let conversation = Conversation::load(self, id, owner).await?;
         open.insert(id.into(), (conversation.clone(), Instant::now()));
         Ok(conversation)
     }
@@ -212,7 +226,9 @@ async fn configure(
     };
     let spec = Spec::load(path, engine, own_functions, &setup.load).await?;
     let mut all = Loaded { sources: own_sources.to_vec(), skipped: Vec::new() };
-    if !setup.skips_spec_sources {
+    // The chat has no filters, so it would show everyone every row.
+    let is_restricted = setup.has_sign_in && spec.chooses_rows_by_claims();
+    if !setup.skips_spec_sources && !is_restricted {
         all.extend(Loaded { sources: spec.sources().await?, skipped: Vec::new() });
     }
     Ok(Configured { catalog: Catalog::new(&all.sources), functions: spec.functions(), spec: Some(spec) })

@@ -19,12 +19,15 @@
 //! }
 //! ```
 
+mod access;
 mod app;
 mod cli;
 mod conversation;
 mod dashboards;
 mod explorer;
 mod export;
+mod metrics;
+mod quotas;
 mod routes;
 mod store;
 #[cfg(test)]

@@ -1,6 +1,7 @@
 //! Writes the page's types from the Rust ones, and fails when they have drifted apart.
 
 use crate::{
+    access::session,
     routes::{self, conversations, info, tables, turns},
     store,
 };
@@ -24,6 +25,9 @@ fn typescript_types_are_current() {
             engine::data::Page,
             routes::Problem,
             routes::Created,
+            routes::Share,
+            session::SignIn,
+            session::Session,
             params::Choice,
             params::FieldType,
             params::Shape,

@@ -16,5 +16,6 @@ mod model_faults;
 mod planning;
 mod results;
 mod storage;
+mod team;
 mod trust;
 mod uploads;

@@ -53,9 +53,9 @@ async fn an_acknowledged_message_an_upload_and_a_built_in_follow_up_survive() {
 }
 
 #[tokio::test]
-async fn sigterm_ends_the_turn_and_the_process_cleanly() {
+async fn sigterm_ends_a_turn_that_outlasts_the_drain_and_the_process_cleanly() {
     let place = Place::new();
-    let mut server = place.serve(&[]).await;
+    let mut server = place.serve(&["--drain", "1"]).await;
     let chat = server.chat().await;
     let (id, turn) = (chat.id.clone(), chat.send(RUNAWAY).await);
     let mut child = server.child.take().unwrap();

@@ -124,7 +124,7 @@ impl Schemas {
             "targets": list("layout"),
             "functions": self.functions,
             "knowledge": self.knowledge,
-            "auth": { "type": "object", "additionalProperties": { "type": "array", "items": text() } },
+            "auth": auth(),
         }))
     }
 
@@ -184,4 +184,8 @@ fn with(object: Value, properties: &Value) -> Value {
         object["properties"][name] = property.clone();
     }
     object
+}
+
+pub(crate) fn auth() -> Value {
+    json!({ "type": "object", "additionalProperties": { "type": "array", "items": text() } })
 }

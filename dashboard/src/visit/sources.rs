@@ -121,7 +121,7 @@ impl Visit {
     async fn read(&self, node: &Node, filled: Value, indexes: &mut HashMap<String, Vec<String>>) -> Result<Vec<Table>> {
         match self.parsed(node, filled)? {
             parts::Source::Files(listed) => files::read(&self.spec.engine, self.spec.folder(), &listed, indexes).await,
-            parts::Source::Live { urls } => Ok(vec![live::status(&urls).await?]),
+            parts::Source::Live { urls } => Ok(vec![live::status(&self.spec.engine, &urls).await?]),
             parts::Source::Database { url, tables } => self.database(&url, tables).await,
             parts::Source::Function { function, args, table } => {
                 let mut fetched = self.spec.functions().fetch(&function, &args, "", false, drop).await?;

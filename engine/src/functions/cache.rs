@@ -280,6 +280,14 @@ impl<T: Kept> Store<T> {
         }
     }
 
+    pub fn clear_for(&self, scopes: &[String]) {
+        let (mut state, own): (_, Vec<String>) = (lock(&self.state), scopes.iter().map(text::digest).collect());
+        let is_theirs = |key: &&String| key.starts_with("all-") || own.iter().any(|prefix| key.starts_with(prefix));
+        let keys: Vec<String> = state.slots.keys().filter(is_theirs).cloned().collect();
+        keys.iter().for_each(|key| self.remove(&mut state, key));
+        state.generation += 1;
+    }
+
     pub fn forget(&self, scope: &str) {
         let (mut state, prefix) = (lock(&self.state), text::digest(scope));
         let keys: Vec<String> = state.slots.keys().filter(|key| key.starts_with(&prefix)).cloned().collect();

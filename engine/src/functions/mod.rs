@@ -29,12 +29,18 @@ use tokio_util::sync::CancellationToken;
 pub struct Call {
     report: Arc<dyn Fn(String) + Send + Sync>,
     stopped: CancellationToken,
+    engine: Engine,
 }
 
 impl Call {
     /// Shows a line under the call's step.
     pub fn progress(&self, message: impl Into<String>) {
         (self.report)(message.into());
+    }
+
+    /// Sends a GET to a URL that came from an argument. It cannot reach a private address, by redirect or DNS either.
+    pub async fn get(&self, url: &str) -> Result<reqwest::Response> {
+        self.engine.get(url, crate::ChosenBy::Stranger).await
     }
 
     /// An async function is dropped on Stop. A blocking one has to look here.

@@ -102,10 +102,22 @@ impl Functions {
         })
     }
 
+    fn one_or_all(&self, name: Option<&str>) -> Result<Vec<&Arc<Entry>>> {
+        name.map_or(Ok(self.0.values().collect()), |name| self.entry(name).map(|entry| vec![entry]))
+    }
+
     /// Empties one function's cache, or every one.
     pub fn clear_cache(&self, name: Option<&str>) -> Result<()> {
-        let entries = name.map_or(Ok(self.0.values().collect()), |name| self.entry(name).map(|entry| vec![entry]))?;
-        entries.into_iter().try_for_each(|entry| entry.results.clear().and(entry.options.clear()))
+        self.one_or_all(name)?.into_iter().try_for_each(|entry| entry.results.clear().and(entry.options.clear()))
+    }
+
+    /// The same, but leaves what is private to other scopes than these.
+    pub fn clear_cache_for(&self, name: Option<&str>, scopes: &[String]) -> Result<()> {
+        for entry in self.one_or_all(name)? {
+            entry.results.clear_for(scopes);
+            entry.options.clear_for(scopes);
+        }
+        Ok(())
     }
 
     /// Drops what was cached for a conversation alone.
@@ -183,7 +195,11 @@ impl Entry {
                 let stopped = CancellationToken::new();
                 let _stop_when_dropped = stopped.clone().drop_guard();
                 let (concealing, running) = (entry.clone(), entry.clone());
-                let call = Call { report: Arc::new(move |line| report(concealing.conceal(&line))), stopped };
+                let call = Call {
+                    report: Arc::new(move |line| report(concealing.conceal(&line))),
+                    stopped,
+                    engine: entry.engine.clone(),
+                };
                 // Its own task, so that a panic ends only the call.
                 let task = AbortOnDropHandle::new(tokio::spawn(async move {
                     (running.function.body)(running.engine.clone(), all, call).await

@@ -1,18 +1,96 @@
-//! Converts one column's cells to an Arrow array.
+//! Converts cells to Arrow arrays.
 
 use super::{
+    block::Block,
     dates, numbers,
-    survey::{self, Presence},
-    typing::Type,
+    plain::PlainNumber,
+    survey::{self, Presence, Survey},
+    typing::{Planned, Type},
 };
-use crate::{Kind, data::timestamp_type};
+use crate::{Kind, Result, data::timestamp_type, refuse, text};
 use chrono::Timelike;
 use datafusion::arrow::{
     array::*,
-    datatypes::{DataType, Date32Type, TimeUnit},
+    datatypes::{DataType, Date32Type, Field, Schema, SchemaRef, TimeUnit},
 };
+use std::sync::Arc;
 
-pub(super) struct Builder {
+pub(super) struct Converter {
+    columns: Vec<Planned>,
+    builders: Vec<Builder>,
+    schema: SchemaRef,
+}
+
+impl Converter {
+    pub fn new(columns: Vec<Planned>) -> Self {
+        let fields: Vec<Field> =
+            columns.iter().map(|column| Field::new(&column.name, data_type(column.kind), true)).collect();
+        let builder =
+            |column: &Planned| Builder { column: column.kind, array: make_builder(&data_type(column.kind), 0) };
+        Self { builders: columns.iter().map(builder).collect(), schema: Arc::new(Schema::new(fields)), columns }
+    }
+
+    pub fn schema(&self) -> SchemaRef {
+        self.schema.clone()
+    }
+
+    pub fn columns(&self) -> &[Planned] {
+        &self.columns
+    }
+
+    pub fn convert(&mut self, block: &Block, missing: Option<&[String]>) -> Result<RecordBatch> {
+        for row in block.rows() {
+            for (Planned { index, name, kind }, builder) in self.columns.iter().zip(&mut self.builders) {
+                let cell = row.cell(*index);
+                let is_done = builder.plain(cell, missing).is_some_and(|number| builder.push_plain(&number));
+                if !is_done && !builder.push(cell, row.is_native(*index), missing) {
+                    let (line, cell, kind) = (row.line, text::clip(cell, 40), Kind::of(&data_type(*kind)).name());
+                    refuse!("line {line}: \"{cell}\" in the column \"{name}\" is not of the type {kind}.");
+                }
+            }
+        }
+        self.finish()
+    }
+
+    /// Surveys every cell, and gives a batch if all of them fit.
+    pub fn convert_and_survey(
+        &mut self,
+        block: &Block,
+        surveys: &mut Vec<Survey>,
+        missing: Option<&[String]>,
+    ) -> Option<RecordBatch> {
+        let width = self.columns.last().map_or(0, |last| last.index + 1);
+        surveys.resize_with(surveys.len().max(width), Survey::default);
+        let mut builders: Vec<Option<&mut Builder>> = surveys.iter().map(|_| None).collect();
+        for (column, builder) in self.columns.iter().zip(&mut self.builders) {
+            builders[column.index] = Some(builder);
+        }
+        let mut all_fit = true;
+        for row in block.rows() {
+            for (index, (survey, builder)) in surveys.iter_mut().zip(&mut builders).enumerate() {
+                let (cell, native) = (row.cell(index), row.is_native(index));
+                let plain = builder.as_ref().and_then(|builder| builder.plain(cell, missing));
+                if !plain.as_ref().is_some_and(|number| survey.add_plain(number, native)) {
+                    survey.add(cell, native, row.line, missing);
+                }
+                if let Some(builder) = builder {
+                    all_fit &=
+                        plain.is_some_and(|number| builder.push_plain(&number)) || builder.push(cell, native, missing);
+                }
+            }
+        }
+        self.finish().ok().filter(|_| all_fit)
+    }
+
+    fn finish(&mut self) -> Result<RecordBatch> {
+        Ok(RecordBatch::try_new(
+            self.schema(),
+            self.builders.iter_mut().map(|builder| builder.array.finish()).collect(),
+        )?)
+    }
+}
+
+struct Builder {
     column: Type,
     array: Box<dyn ArrayBuilder>,
 }
@@ -31,24 +109,29 @@ fn data_type(column: Type) -> DataType {
 }
 
 impl Builder {
-    pub fn new(column: Type) -> Self {
-        Self { column, array: make_builder(&data_type(column), 0) }
+    /// The cell as a plain number, if the column takes those.
+    #[inline]
+    fn plain(&self, cell: &str, own_markers: Option<&[String]>) -> Option<PlainNumber> {
+        let is_numeric = matches!(self.column, Type::Integer { mark: '.' } | Type::Float { mark: '.' });
+        if is_numeric && own_markers.is_none() { PlainNumber::parse(cell) } else { None }
     }
 
-    pub fn data_type(&self) -> DataType {
-        data_type(self.column)
-    }
-
-    pub fn kind(&self) -> Kind {
-        Kind::of(&self.data_type())
-    }
-
-    pub fn finish(&mut self) -> ArrayRef {
-        self.array.finish()
+    /// Returns whether it was taken.
+    #[inline]
+    fn push_plain(&mut self, number: &PlainNumber) -> bool {
+        let array = self.array.as_any_mut();
+        match self.column {
+            Type::Integer { .. } => array
+                .downcast_mut::<Int64Builder>()
+                .zip(number.integer())
+                .map(|(array, value)| array.append_value(value)),
+            _ => array.downcast_mut::<Float64Builder>().map(|array| array.append_value(number.float())),
+        }
+        .is_some()
     }
 
     /// Returns whether the cell fits the type.
-    pub fn push(&mut self, raw: &str, native: bool, own_markers: Option<&[String]>) -> bool {
+    fn push(&mut self, raw: &str, native: bool, own_markers: Option<&[String]>) -> bool {
         let cell = raw.trim();
         let presence = survey::presence(cell, own_markers);
         let value = (presence == Presence::Value).then_some(cell);

@@ -17,8 +17,8 @@ pub(super) struct Moment {
 impl Moment {
     pub fn resolve(&self, day_first: bool) -> Option<NaiveDateTime> {
         let date = if day_first { self.day_first } else { self.month_first }?;
-        date.and_time(self.time.unwrap_or_default())
-            .checked_sub_signed(TimeDelta::seconds(self.offset.unwrap_or(0).into()))
+        let local = date.and_time(self.time.unwrap_or_default());
+        self.offset.map_or(Some(local), |offset| local.checked_sub_signed(TimeDelta::seconds(offset.into())))
     }
 }
 
@@ -50,7 +50,12 @@ fn number(text: &str, lengths: std::ops::RangeInclusive<usize>) -> Option<u32> {
         .flatten()
 }
 
+#[inline]
 pub(super) fn parse(text: &str) -> Option<Moment> {
+    super::plain::moment(text).or_else(|| parse_any(text))
+}
+
+fn parse_any(text: &str) -> Option<Moment> {
     if !(6..=48).contains(&text.len()) {
         return None;
     }

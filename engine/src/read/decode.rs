@@ -159,7 +159,7 @@ impl Decoded {
         self.position.set(self.position.get() + read as u64);
         self.text.truncate(written);
         self.taken = 0;
-        if self.after_return || self.text.contains(&b'\r') {
+        if self.after_return || memchr::memchr(b'\r', &self.text).is_some() {
             let after_return = &mut self.after_return;
             self.text.retain_mut(|byte| {
                 let repeated = std::mem::replace(after_return, *byte == b'\r') && *byte == b'\n';
@@ -171,7 +171,7 @@ impl Decoded {
         if self.text.last() == Some(&0x1a) && self.file.fill_buf()?.is_empty() {
             self.text.pop();
         }
-        self.line += self.text.iter().filter(|byte| **byte == b'\n').count();
+        self.line += memchr::memchr_iter(b'\n', &self.text).count();
         if let DecoderResult::Malformed(..) = outcome {
             let (line, name) = (self.line, self.decoder.encoding().name());
             return Err(io::Error::other(format!(

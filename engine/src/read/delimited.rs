@@ -133,7 +133,7 @@ impl Grid for Delimited {
                 row.cells = row.cells.iter().map(numbers::narrowed).collect();
             }
             let is_declaration = self.declares_separator && row.line == 1;
-            if !is_declaration && !each(&row, self.file.fraction())? {
+            if !is_declaration && !each(&mut row, self.file.fraction())? {
                 return Ok(());
             }
         }

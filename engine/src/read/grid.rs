@@ -18,18 +18,6 @@ impl Row {
         self.cells.get(index).unwrap_or_default()
     }
 
-    /// Reuses this row's memory.
-    pub fn copy_from(&mut self, other: &Self) {
-        self.cells.clear();
-        self.cells.extend(&other.cells);
-        self.native.clone_from(&other.native);
-        (self.line, self.gap) = (other.line, other.gap);
-    }
-
-    pub fn is_native(&self, index: usize) -> bool {
-        self.native.get(index).copied().unwrap_or(false)
-    }
-
     pub fn filled(&self) -> impl Iterator<Item = &str> {
         self.cells.iter().map(str::trim).filter(|cell| !cell.is_empty())
     }
@@ -44,8 +32,8 @@ impl Row {
     }
 }
 
-/// Takes a row and the share of the file that has been read. Returns whether to go on.
-pub(super) type Each<'a> = &'a mut dyn FnMut(&Row, f32) -> Result<bool>;
+/// Takes a row, which it may swap for another, and the share of the file that has been read. Returns whether to go on.
+pub(super) type Each<'a> = &'a mut dyn FnMut(&mut Row, f32) -> Result<bool>;
 
 pub(super) trait Grid {
     fn scan(&mut self, each: Each<'_>) -> Result<()>;

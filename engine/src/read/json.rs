@@ -81,7 +81,7 @@ impl<'a> Json<'a> {
         self.count += 1;
         let native = cells.iter().map(|cell| cell.as_ref().is_some_and(|(_, native)| *native)).collect();
         let cells = cells.iter().map(|cell| cell.as_ref().map_or("", |(text, _)| text)).collect();
-        each(&Row { cells, native, line: self.count, gap: 0 }, self.file.fraction())
+        each(&mut Row { cells, native, line: self.count, gap: 0 }, self.file.fraction())
     }
 
     fn record(&mut self, record: &RawValue, each: Each<'_>) -> Result<bool> {

@@ -1,12 +1,11 @@
 //! From what a person names (a file, folder, glob, URL or database) to sources.
 
 use super::{Progress, ReadOptions, is_data_file, split_name};
-use crate::{Engine, Error, Result, Source, Table, http, refuse, remote, text};
+use crate::{ChosenBy, Engine, Error, Result, Source, Table, file_name_of, http, refuse, remote, text};
 use futures::StreamExt;
 use std::{
     io::Read,
     path::{Path, PathBuf},
-    time::Duration,
 };
 use tokio::io::AsyncWriteExt;
 
@@ -89,14 +88,10 @@ impl Engine {
 
     async fn download(&self, url: &str) -> Result<(PathBuf, String)> {
         let failed = |error: reqwest::Error| Error::new(http::describe_failure(&error));
-        let client = http::client_builder().read_timeout(Duration::from_secs(60)).build().map_err(failed)?;
-        let response = client.get(url).send().await.map_err(failed)?;
+        let response = self.get(url, ChosenBy::Operator).await?;
         if !response.status().is_success() {
             refuse!("the server answered {}.", response.status());
         }
-        let parsed = url::Url::parse(url).map_err(|error| Error::new(error.to_string()))?;
-        let last = parsed.path().rsplit('/').find(|part| !part.is_empty()).unwrap_or("data");
-        let name = percent_encoding::percent_decode_str(last).decode_utf8_lossy().into_owned();
         let folder = self.cache_folder().join("downloads");
         tokio::fs::create_dir_all(&folder).await?;
         let draft = tempfile::NamedTempFile::new_in(&folder)?;
@@ -115,7 +110,7 @@ impl Engine {
         file.flush().await?;
         let path = folder.join(text::digest(url));
         draft.persist(&path).map_err(|error| error.error)?;
-        Ok((path, name))
+        Ok((path, file_name_of(url)))
     }
 }
 

@@ -1,21 +1,25 @@
 //! The one reader, behind paths, folders, globs, URLs, uploads and functions' replies.
 //!
-//! A text file or sheet is a [`grid::Grid`] of cells. A first pass surveys every cell and decides each
-//! column's type; a second converts them, to memory or to a cached Parquet file.
+//! A text file or sheet is a [`grid::Grid`] of cells. Every cell is surveyed to decide its column's
+//! type, and converted, to memory or to a cached Parquet file.
 
 mod archive;
+mod block;
+mod body;
 mod build;
 mod cells;
 mod columnar;
 mod dates;
 mod decode;
 mod delimited;
+mod findings;
 mod grid;
 mod json;
 mod layout;
 mod lenient;
 mod locate;
 mod numbers;
+mod plain;
 mod store;
 mod survey;
 #[cfg(test)]

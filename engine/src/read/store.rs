@@ -7,10 +7,14 @@ use datafusion::{
         array::RecordBatch,
         datatypes::{Schema, SchemaRef},
     },
-    parquet::{arrow::ArrowWriter, basic::Compression, file::properties::WriterProperties},
+    parquet::{
+        arrow::ArrowWriter,
+        file::properties::{EnabledStatistics, WriterProperties},
+    },
 };
 use std::{
     fs::File,
+    io::Seek,
     path::{Path, PathBuf},
     sync::Arc,
 };
@@ -38,17 +42,21 @@ impl Sink {
         Self { schema: Arc::new(Schema::empty()), batches: Vec::new(), file, writer: None }
     }
 
+    /// Starts, or starts over.
     pub fn begin(&mut self, schema: SchemaRef) -> Result<()> {
-        let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
-        self.writer =
-            self.file.take().map(|file| ArrowWriter::try_new(file, schema.clone(), Some(properties))).transpose()?;
+        (self.writer, self.batches) = (None, Vec::new());
+        if let Some(mut file) = self.file.as_ref() {
+            file.set_len(0)?;
+            file.rewind()?;
+            self.writer = Some(ArrowWriter::try_new(file.try_clone()?, schema.clone(), Some(quick_to_read(&schema)))?);
+        }
         self.schema = schema;
         Ok(())
     }
 
     pub fn write(&mut self, batch: RecordBatch) -> Result<()> {
         let Some(writer) = &mut self.writer else {
-            self.batches.push(batch);
+            self.batches.extend((batch.num_rows() > 0).then_some(batch));
             return Ok(());
         };
         writer.write(&batch)?;
@@ -61,6 +69,16 @@ impl Sink {
     pub fn into_data(self) -> Data {
         Data::new(self.schema, self.batches)
     }
+}
+
+/// The copy trades disk for time: nothing is compressed, and only text gets a dictionary.
+fn quick_to_read(schema: &Schema) -> WriterProperties {
+    let plain =
+        WriterProperties::builder().set_dictionary_enabled(false).set_statistics_enabled(EnabledStatistics::Chunk);
+    let texts = schema.fields().iter().filter(|field| field.data_type().is_string());
+    texts
+        .fold(plain, |properties, field| properties.set_column_dictionary_enabled(field.name().as_str().into(), true))
+        .build()
 }
 
 /// A name for something made from `source`: a part for its identity, and a part that changes when it does.

@@ -3,9 +3,12 @@
 use super::{
     dates,
     numbers::{self, Number},
+    plain::PlainNumber,
 };
 use std::collections::{BTreeMap, BTreeSet};
 
+/// A reading that has failed is still tried on this many values, to tell "mostly numbers" from text.
+const EARLY: usize = 200;
 /// These mean missing in any column.
 const MARKERS: [&str; 11] = ["NA", "N/A", "n/a", "N/a", "NULL", "null", "NaN", "nan", "#N/A", "<NA>", "\\N"];
 /// These could be words, so they mean missing only among numbers, dates and booleans.
@@ -22,12 +25,18 @@ pub(super) enum Presence {
     Value,
 }
 
+#[inline]
 pub(super) fn presence(cell: &str, own_markers: Option<&[String]>) -> Presence {
     match own_markers {
         _ if cell.is_empty() => Presence::Empty,
         Some(markers) if markers.iter().any(|marker| marker == cell) => Presence::Marker,
         Some(_) => Presence::Value,
-        None if cell.len() > 7 || cell.as_bytes()[0].is_ascii_digit() => Presence::Value,
+        // No marker is longer, or starts with another letter or a digit.
+        None if cell.len() > 7
+            || matches!(cell.as_bytes()[0], b'0'..=b'9' | b'a'..=b'l' | b'o'..=b'z' | b'A'..=b'L' | b'O'..=b'Z') =>
+        {
+            Presence::Value
+        }
         None if MARKERS.contains(&cell) => Presence::Marker,
         None if SOFT_MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(cell)) => Presence::SoftMarker,
         None => Presence::Value,
@@ -57,6 +66,16 @@ pub(super) struct Reading {
 }
 
 impl Reading {
+    /// It has too few digits for `significant` to matter.
+    fn add_plain(&mut self, number: &PlainNumber, native: bool) {
+        self.fitting += 1;
+        self.fractional |= number.scale > 0;
+        self.marked |= number.scale > 0 && !native;
+        self.whole_digits = self.whole_digits.max(number.whole_digits);
+        self.scale = self.scale.max(number.scale);
+        self.sum += number.float();
+    }
+
     fn add(&mut self, number: Option<&Number<'_>>, cell: &str, line: usize, native: bool) {
         let Some(number) = number else {
             self.misfit.get_or_insert_with(|| (cell.into(), line));
@@ -115,6 +134,21 @@ pub(super) struct Survey {
 }
 
 impl Survey {
+    /// The same as [`Self::add`], once the other readings are ruled out. Returns whether they are.
+    #[inline]
+    pub fn add_plain(&mut self, number: &PlainNumber, native: bool) -> bool {
+        let comma_fits = self.with_comma.misfit.is_none();
+        if self.values < EARLY || self.dates.misfit.is_none() || (comma_fits && number.scale > 0 && !native) {
+            return false;
+        }
+        self.with_point.add_plain(number, native);
+        if comma_fits {
+            self.with_comma.add_plain(number, native);
+        }
+        self.values += 1;
+        true
+    }
+
     pub fn add(&mut self, raw: &str, native: bool, line: usize, own_markers: Option<&[String]>) {
         let cell = raw.trim();
         let counts = match presence(cell, own_markers) {
@@ -130,8 +164,7 @@ impl Survey {
     }
 
     fn add_value(&mut self, cell: &str, native: bool, line: usize) {
-        // Once a reading has failed it is still tried on the first values, to tell "mostly numbers" from text.
-        let early = self.values < 200;
+        let early = self.values < EARLY;
         let all_so_far = |count: usize| count == self.values;
         if early || self.with_point.misfit.is_none() || self.with_comma.misfit.is_none() {
             let pointed = numbers::parse(cell, '.');

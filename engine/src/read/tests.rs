@@ -260,6 +260,37 @@ async fn a_large_file_is_converted_once_and_again_when_it_changes() {
     assert_ne!(copies(), made);
 }
 
+/// The first rows give a guess, and what comes long after them still decides.
+#[tokio::test]
+async fn a_long_file_is_typed_by_its_last_rows_too() {
+    let (engine, _folder) = Engine::scratch();
+    let start = format!("n,x,d\n{}", "7,1.5,2024-01-31\n".repeat(21_000));
+    for (last, types, ending, note) in [
+        ("8,NA,2024-02-01", "n:integer,x:number,d:date", "8|∅|2024-02-01", "1 value read as missing"),
+        ("8.5,1e3,2024-02-01", "n:number,x:number,d:date", "8.5|1000|2024-02-01", ""),
+        ("007,2,2024-02-01", "n:text,x:number,d:date", "007|2|2024-02-01", "codes such as 007"),
+        ("8,2,soon", "n:integer,x:number,d:text", "8|2|soon", "\"soon\" on line 21002"),
+        ("8,2,2024-02-01,more", "n:integer,x:number,d:date,column_4:text", "|more", "extra columns"),
+        ("147000,31500,Total", "n:integer,x:number,d:date", "7|1.5|2024-01-31", "a total of the rows above"),
+    ] {
+        let (table, notes) = read_with(&engine, "t.csv", format!("{start}{last}\n").as_bytes(), json!({})).await;
+        let lines: Vec<&str> = table.split(" / ").collect();
+        assert_eq!((lines[0], lines.len()), (types, 21_001 + usize::from(!last.contains("Total"))), "{last}");
+        assert!(table.ends_with(ending) && notes.contains(note), "{last}: {:?} {notes}", lines.last());
+    }
+}
+
+#[tokio::test]
+async fn a_large_copy_starts_over_when_its_first_rows_misled() {
+    let (engine, folder) = Engine::scratch();
+    let path = folder.path().join("big.csv");
+    std::fs::write(&path, format!("text,n\n{}y,0.5\n", format!("{},1\n", "x".repeat(400)).repeat(22_000))).unwrap();
+    let tables = engine.read_file(&path, "big.csv", &ReadOptions::default(), &Progress::default()).await.unwrap();
+    let answer =
+        engine.query(&Catalog::new([&Source::new("test", tables)]), "SELECT count(*), sum(n) FROM big").await.unwrap();
+    assert_eq!(json!(answer.data.values().unwrap()), json!([[22_001, 22_000.5]]));
+}
+
 /// Writes random tables in a random spelling and container, and expects the same values back.
 #[tokio::test]
 async fn seeded_tables_read_back_equal() {

@@ -19,6 +19,15 @@ pub(super) enum Type {
     Time,
 }
 
+/// A column that is kept.
+#[derive(PartialEq)]
+pub(super) struct Planned {
+    /// Its place in the grid.
+    pub index: usize,
+    pub name: String,
+    pub kind: Type,
+}
+
 /// What holds for the whole file, and settles columns that cannot tell by themselves.
 pub(super) struct Habits {
     mark: Option<char>,

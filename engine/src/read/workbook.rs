@@ -118,8 +118,8 @@ impl Grid for Sheet {
         let first = self.0.start().map_or(0, |(row, _)| row as usize);
         for (index, cells) in self.0.rows().enumerate() {
             let native = cells.iter().map(|cell| matches!(cell, Cell::Int(_) | Cell::Float(_))).collect();
-            let row = Row { cells: cells.iter().map(spell).collect(), native, line: first + index + 1, gap: 0 };
-            if !each(&row, index as f32 / self.0.height() as f32)? {
+            let mut row = Row { cells: cells.iter().map(spell).collect(), native, line: first + index + 1, gap: 0 };
+            if !each(&mut row, index as f32 / self.0.height() as f32)? {
                 break;
             }
         }

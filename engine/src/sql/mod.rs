@@ -25,7 +25,7 @@ use datafusion::{
         CatalogProvider, CatalogProviderList, MemoryCatalogProvider, MemoryCatalogProviderList, MemorySchemaProvider,
         SchemaProvider,
     },
-    execution::{SessionState, SessionStateBuilder, context::SQLOptions, runtime_env::RuntimeEnv},
+    execution::{SessionState, SessionStateBuilder, TaskContext, context::SQLOptions, runtime_env::RuntimeEnv},
     logical_expr::{LogicalPlan, registry::FunctionRegistry},
     physical_plan::execute_stream,
     prelude::SessionConfig,
@@ -138,7 +138,9 @@ impl Engine {
         }
         let physical = yielding::around_joins(state.create_physical_plan(&plan).await?)?;
         let schema = physical.schema();
-        let batches = self.collect(execute_stream(physical, state.task_ctx())?.map_err(Error::from)).await?;
+        let runtime = RuntimeEnv { memory_pool: self.memory.share(), ..RuntimeEnv::clone(state.runtime_env()) };
+        let task = TaskContext::from(&state).with_runtime(Arc::new(runtime));
+        let batches = self.collect(execute_stream(physical, Arc::new(task))?.map_err(Error::from)).await?;
         Ok(Data::new(schema, batches))
     }
 

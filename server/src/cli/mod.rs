@@ -7,6 +7,7 @@ mod options;
 mod output;
 mod serve;
 mod specs;
+mod team;
 
 use crate::{Builder, Explorer};
 use clap::{CommandFactory, Parser};
@@ -19,7 +20,7 @@ use tracing_subscriber::EnvFilter;
 #[command(name = "candela", version)]
 enum Command {
     /// Serve the chat, and a spec's dashboards
-    Serve(serve::Serve),
+    Serve(Box<serve::Serve>),
     /// Answer one question
     Ask {
         question: String,
@@ -96,7 +97,7 @@ enum Command {
 
 pub fn main() -> ExitCode {
     let command = Command::parse();
-    start_logging();
+    start_logging(matches!(&command, Command::Serve(serve) if serve.logs_json()));
     let outcome = tokio::runtime::Builder::new_multi_thread()
         .enable_all()
         .thread_stack_size(16 << 20)
@@ -114,18 +115,21 @@ pub fn main() -> ExitCode {
 }
 
 pub(crate) async fn serve_library(builder: Builder) -> anyhow::Result<()> {
-    start_logging();
-    Box::pin(serve::Serve::parse().run(builder)).await
+    let serve = serve::Serve::parse();
+    start_logging(serve.logs_json());
+    Box::pin(serve.run(builder)).await
 }
 
 /// `CANDELA_LOG=candela=debug` shows each context update. A logger that the program set up itself stays.
-fn start_logging() {
-    let filter = EnvFilter::try_from_env("CANDELA_LOG").unwrap_or_else(|_| EnvFilter::new("off,candela=info"));
-    let _ = tracing_subscriber::fmt()
-        .with_env_filter(filter)
-        .with_writer(std::io::stderr)
-        .with_ansi(std::io::stderr().is_terminal())
-        .try_init();
+fn start_logging(as_json: bool) {
+    let usual = if as_json { "off,candela=info,requests=info" } else { "off,candela=info" };
+    let filter = EnvFilter::try_from_env("CANDELA_LOG").unwrap_or_else(|_| EnvFilter::new(usual));
+    let logger = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr);
+    let _ = if as_json {
+        logger.json().flatten_event(true).try_init()
+    } else {
+        logger.with_ansi(std::io::stderr().is_terminal()).try_init()
+    };
 }
 
 async fn build(builder: Builder) -> anyhow::Result<Explorer> {

@@ -43,6 +43,9 @@ pub(super) struct CommonFlags {
     /// The most that an archive may unpack to [default: 8GB]
     #[arg(long, value_name = "SIZE", value_parser = size, help_heading = "Limits")]
     unpacked_size: Option<u64>,
+    /// A private address or range that visitors' URLs and redirects may reach; repeat for more
+    #[arg(long, value_name = "CIDR", value_parser = super::team::address_range, help_heading = "Limits")]
+    allow_address: Vec<ipnet::IpNet>,
 }
 
 #[derive(Args, Clone)]
@@ -135,7 +138,7 @@ fn seconds(text: &str) -> Result<Duration, String> {
         .ok_or_else(|| "give a positive number of seconds".into())
 }
 
-fn size(text: &str) -> Result<u64, String> {
+pub(super) fn size(text: &str) -> Result<u64, String> {
     let upper = text.trim().to_uppercase();
     let (number, shift) = [("GB", 30), ("MB", 20), ("KB", 10)]
         .into_iter()
@@ -160,6 +163,7 @@ impl CommonFlags {
         limits.result_size = self.result_size.unwrap_or(limits.result_size);
         limits.upload_size = self.upload_size.unwrap_or(limits.upload_size);
         limits.unpacked_size = self.unpacked_size.unwrap_or(limits.unpacked_size);
+        limits.allowed_addresses.extend(self.allow_address);
         builder
     }
 }

@@ -2,7 +2,8 @@
 
 use super::{
     options::{DataFlags, ModelFlags},
-    output::say,
+    output::{printable, say},
+    team::{AccessFlags, QuotaFlags},
 };
 use crate::{
     Builder,
@@ -10,6 +11,7 @@ use crate::{
 };
 use anyhow::Context as _;
 use candela_engine::text;
+use std::time::Duration;
 use tokio::net::TcpListener;
 
 const USUAL_PORT: u16 = 5006;
@@ -25,18 +27,37 @@ pub(super) struct Serve {
     /// Load the spec again when it is saved
     #[arg(long)]
     watch: bool,
-    /// Allow an address other than loopback. There is no sign-in: whoever reaches it sees everything
-    #[arg(long)]
-    insecure: bool,
+    /// How long running answers get after SIGTERM [default: 20]
+    #[arg(long, value_name = "SECONDS")]
+    drain: Option<u32>,
+    /// With json, each request is logged too
+    #[arg(long, env = "CANDELA_LOG_FORMAT", value_parser = ["text", "json"], default_value = "text")]
+    log_format: String,
     #[command(flatten)]
     data: DataFlags,
     #[command(flatten)]
     model: ModelFlags,
+    #[command(flatten)]
+    access: AccessFlags,
+    #[command(flatten)]
+    quotas: QuotaFlags,
 }
 
 impl Serve {
+    pub fn logs_json(&self) -> bool {
+        self.log_format == "json"
+    }
+
     pub async fn run(self, builder: Builder) -> anyhow::Result<()> {
-        let app = super::build(self.model.apply(self.data.apply(builder)?)).await?.app;
+        let logs_json = self.logs_json();
+        let tell = |line: &str| if logs_json { tracing::info!("{line}") } else { eprintln!("{}", printable(line)) };
+        // Each open conversation takes a few files, and the usual soft limit is 1,024.
+        let _ = rlimit::increase_nofile_limit(65_536);
+        let access = self.access.connect().await?;
+        let has_sign_in = access.has_sign_in();
+        let builder = Builder { has_sign_in, quotas: self.quotas.options(has_sign_in), ..builder };
+        let app = self.model.apply(self.data.apply(builder)?).build().await?.app;
+        app.warnings.iter().for_each(|warning| tell(&format!("warning: {warning}")));
         let host = self.host.trim_matches(['[', ']']);
         let address = tokio::net::lookup_host((host, 0))
             .await
@@ -44,7 +65,7 @@ impl Serve {
             .and_then(|mut found| found.next())
             .with_context(|| format!("{host} is not an address."))?
             .ip();
-        routes::check_address(&app, address, self.insecure)?;
+        access.check(address, app.spec().is_some_and(|spec| spec.has_auth()))?;
         let mut listener = TcpListener::bind((address, self.port.unwrap_or(USUAL_PORT))).await;
         for port in (USUAL_PORT + 1..USUAL_PORT + 20).filter(|_| self.port.is_none()) {
             if listener.is_err() {
@@ -55,18 +76,13 @@ impl Serve {
             listener.with_context(|| format!("Port {} of {host} cannot be used", self.port.unwrap_or(USUAL_PORT)))?;
         let catalog = app.catalog();
         let names: Vec<String> = catalog.tables().iter().map(|table| catalog.label(table)).collect();
-        eprintln!(
-            "Tables: {}",
-            if names.is_empty() { "none yet; add some under Sources".into() } else { text::some_of(&names, 10) }
-        );
-        eprintln!(
-            "Model: {}",
-            app.settings
-                .models
-                .as_ref()
-                .map_or("none, so the built-in interpreter answers", |models| models.description())
-        );
-        say(&format!("Candela is ready at http://{}/", listener.local_addr()?))?;
-        routes::serve(app, listener, Serving { insecure: self.insecure, watch: self.watch }).await
+        let tables =
+            if names.is_empty() { "none yet; add some under Sources".into() } else { text::some_of(&names, 10) };
+        tell(&format!("Tables: {tables}"));
+        let model = app.settings.models.as_ref().map(|models| models.description());
+        tell(&format!("Model: {}", model.unwrap_or("none, so the built-in interpreter answers")));
+        say(&format!("Candela is ready at http://{}{}", listener.local_addr()?, access.site.path()))?;
+        let drain = self.drain.map_or(Serving::default().drain, |seconds| Duration::from_secs(seconds.into()));
+        routes::serve(app, listener, Serving { access, watch: self.watch, drain }).await
     }
 }

@@ -38,7 +38,7 @@ impl Conversation {
     /// Runs other SQL in a result's place. Its charts follow, and its explanation is marked stale.
     pub async fn edit_sql(self: &Arc<Self>, id: u32, sql: &str) -> anyhow::Result<()> {
         self.settle().await;
-        let busy = self.claim()?;
+        let busy = self.claim_for_work()?;
         let (turn, Item::Result { result: old, .. }) = self.item(id)? else {
             return Err(Refusal::not_found("result").into());
         };
@@ -109,7 +109,7 @@ impl Conversation {
             ChartEdit { chart: Some(chart), .. } => (chart.checked(&data.with_unique_names()?.columns())?, Value::Null),
             ChartEdit { words: Some(words), .. } => {
                 self.settle().await;
-                let (busy, (handle, _)) = (self.claim()?, self.prepare(turn, &words, true).await?);
+                let (busy, (handle, _)) = (self.claim_for_work()?, self.prepare(turn, &words, true).await?);
                 let changed = busy
                     .stop
                     .run_until_cancelled(change_chart(&handle, &data, current.as_ref()))
@@ -120,6 +120,7 @@ impl Conversation {
             _ => (Chart::choose(&data, None), Value::Null),
         };
         let new = Item::Chart { result, chart: Some(chart), custom };
+        self.app.reserve_disk(&self.owner, serde_json::to_vec(&new)?.len() as u64).await?;
         match self.item(id)? {
             (_, Item::Chart { .. }) => self.feed.update(id, |item| *item = new),
             _ => {
@@ -142,10 +143,10 @@ impl Conversation {
                     text: sql.into(),
                     from_spec: false,
                 };
-                self.app.store.put_document("knowledge", &id, &example).await?;
+                self.app.store.put_document(&self.owner, "knowledge", &id, &example).await?;
             }
             _ if exchange.reaction == Some(Reaction::Up) => {
-                self.app.store.delete_document("knowledge", &id).await?;
+                self.app.store.delete_document(&self.owner, "knowledge", &id).await?;
             }
             _ => {}
         }

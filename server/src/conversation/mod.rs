@@ -3,6 +3,7 @@
 mod edits;
 mod results;
 mod shelf;
+mod stream;
 mod turns;
 mod uploads;
 
@@ -29,12 +30,16 @@ use tokio_util::sync::CancellationToken;
 
 pub(crate) struct Conversation {
     pub id: String,
+    pub owner: String,
     pub app: Arc<App>,
     pub feed: Feed,
     pub folder: PathBuf,
     /// The number of the last event that is on disk. Only those are sent to a page.
-    pub saved: watch::Receiver<u32>,
+    saved: watch::Receiver<u32>,
+    recent: Arc<Mutex<stream::Recent>>,
     pub deleted: CancellationToken,
+    /// Cancelled, and replaced, when its link is revoked.
+    pub unshared: Mutex<CancellationToken>,
     /// Holds the means to stop the running turn or edit.
     running: watch::Sender<Option<CancellationToken>>,
     /// The context after each recent turn, for the keys of library users' own agents.
@@ -47,8 +52,8 @@ pub(crate) struct Conversation {
 }
 
 impl Conversation {
-    pub async fn load(app: &Arc<App>, id: &str) -> anyhow::Result<Arc<Self>> {
-        let folder = app.state_dir.join("conversations").join(id);
+    pub async fn load(app: &Arc<App>, id: &str, owner: &str) -> anyhow::Result<Arc<Self>> {
+        let folder = app.folder_of(id);
         std::fs::create_dir_all(&folder)?;
         let lock = File::create(folder.join("lock"))?;
         if let Err(std::fs::TryLockError::WouldBlock) = lock.try_lock() {
@@ -68,20 +73,22 @@ impl Conversation {
         }
         let (announce, saved) = watch::channel(log.seq);
         let (store, own_id) = (app.store.clone(), id.to_string());
+        let recent = Arc::new(Mutex::new(stream::Recent::default()));
+        let latest = recent.clone();
         let feed = Feed::new(log, move |seq, event| {
-            store.write(Write::Event {
-                conversation: own_id.clone(),
-                seq,
-                json: serde_json::json!(event).to_string(),
-                saved: announce.clone(),
-            });
+            let json = serde_json::json!(event).to_string();
+            candela_engine::lock(&latest).push(seq, &json);
+            store.write(Write::Event { conversation: own_id.clone(), seq, json, saved: announce.clone() });
         });
         let conversation = Arc::new(Self {
             id: id.into(),
+            owner: owner.into(),
+            unshared: Mutex::default(),
             app: app.clone(),
             feed,
             folder,
             saved,
+            recent,
             deleted: CancellationToken::new(),
             running: watch::Sender::new(None),
             contexts: Mutex::default(),

@@ -51,6 +51,7 @@ impl Conversation {
     }
 
     pub(super) async fn store_result(&self, data: &Data) -> anyhow::Result<String> {
+        self.app.reserve_disk(&self.owner, data.bytes() as u64).await?;
         let id = new_id();
         let (path, rows) = (self.result_path(&id)?, data.clone());
         tokio::task::spawn_blocking(move || rows.save(&path))

@@ -190,6 +190,7 @@ impl Conversation {
     pub async fn keep_table(&self, turn: u32, table: Table) -> anyhow::Result<Table> {
         let (file, data) =
             (new_id(), table.data.clone().ok_or_else(|| anyhow::anyhow!("Only rows in memory can be kept."))?);
+        self.app.reserve_disk(&self.owner, data.bytes() as u64).await?;
         let path = self.folder.join("tables").join(&file);
         tokio::task::spawn_blocking(move || data.save(&path)).await??;
         self.change_shelf(|shelf| {
@@ -254,6 +255,8 @@ impl Conversation {
         let origin = table.file.clone().filter(|origin| !origin.typed).ok_or_else(|| {
             Refusal::new(422, "This table is not read from text or a workbook, so it has no reading options.")
         })?;
+        // Each reading of a large file leaves a copy.
+        self.app.recheck_disk(&self.owner).await?;
         Ok(self.reread(table, &FileOrigin { options, ..origin }).await?)
     }
 

@@ -2,6 +2,7 @@
 
 use super::Conversation;
 use crate::{
+    quotas::Slot,
     routes::Refusal,
     store::{SEARCHABLE, Write},
 };
@@ -42,10 +43,13 @@ impl Start {
 pub(super) struct Busy {
     conversation: Arc<Conversation>,
     pub stop: CancellationToken,
+    slot: Option<Slot>,
 }
 
 impl Drop for Busy {
     fn drop(&mut self) {
+        // First, so that whoever waits for this turn finds its place free.
+        self.slot = None;
         self.conversation.running.send_replace(None);
     }
 }
@@ -77,12 +81,19 @@ impl Host for TurnHost {
 }
 
 impl Conversation {
-    pub(super) fn claim(self: &Arc<Self>) -> Result<Busy, Refusal> {
+    fn claim(self: &Arc<Self>) -> Result<Busy, Refusal> {
         let stop = self.app.shutdown.child_token();
         if !self.running.send_if_modified(|running| running.is_none() && running.replace(stop.clone()).is_none()) {
             return Err(Refusal::new(409, "An answer is still being made. Wait for it, or stop it."));
         }
-        Ok(Busy { conversation: self.clone(), stop })
+        Ok(Busy { conversation: self.clone(), stop, slot: None })
+    }
+
+    /// A claim that counts among the running turns.
+    pub(super) fn claim_for_work(self: &Arc<Self>) -> Result<Busy, Refusal> {
+        let mut busy = self.claim()?;
+        busy.slot = Some(self.app.quotas.take_slot(&self.owner)?);
+        Ok(busy)
     }
 
     /// Returns once the message is on disk. The answer follows as events.
@@ -111,7 +122,8 @@ impl Conversation {
             }
         }
         self.settle().await;
-        let busy = self.claim()?;
+        self.app.reserve_disk(&self.owner, start.text.len() as u64).await?;
+        let busy = self.claim_for_work()?;
         if let Some(turn) = start.replace {
             self.feed.read(|log| log.exchange(turn).map(drop)).ok_or_else(|| Refusal::not_found("turn"))?;
             self.remove_from(turn).await?;
@@ -136,6 +148,7 @@ impl Conversation {
     }
 
     async fn run(self: Arc<Self>, turn: u32, start: Start, busy: Busy) {
+        let started = std::time::Instant::now();
         let work = async {
             let (handle, mut context) = self.prepare(turn, &start.text, start.unattended).await?;
             let status = self.app.team.run(&handle, start.request, &mut context).await;
@@ -160,6 +173,8 @@ impl Conversation {
                 fail(format!("Candela failed here, which is a bug: {}", candela_engine::panic_text(panic.as_ref())))
             }
         }
+        let status = self.feed.read(|log| log.exchange(turn)?.status);
+        self.app.metrics.turn_ended(status.unwrap_or(TurnStatus::Interrupted), started.elapsed());
         let transcript =
             self.feed.read(|log| Transcript::of(log.exchange(turn).map(std::slice::from_ref).unwrap_or_default()));
         self.record(
@@ -217,7 +232,7 @@ impl Conversation {
             functions: self.app.functions(),
             visible,
             all,
-            knowledge: self.app.knowledge().await?,
+            knowledge: self.app.knowledge(&self.owner).await?,
             shown,
         };
         Ok((Turn::new(scene), context))

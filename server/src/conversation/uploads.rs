@@ -7,9 +7,9 @@ use super::{
 use crate::routes::Refusal;
 use axum::body::Body;
 use candela_engine::{
-    lock,
+    ChosenBy, file_name_of, lock,
     read::{Progress, ReadOptions},
-    text,
+    text, without_secrets,
 };
 use futures::StreamExt;
 use std::path::PathBuf;
@@ -41,6 +41,7 @@ impl Conversation {
         if declared.is_some_and(|size| size > limit) {
             return Err(too_large().into());
         }
+        self.app.reserve_disk(&self.owner, declared.unwrap_or(0)).await?;
         let (stored, folder) = (new_id(), self.folder.join("tables"));
         let path = folder.join(&stored);
         tokio::fs::create_dir_all(&folder).await?;
@@ -48,12 +49,18 @@ impl Conversation {
         let (mut file, mut chunks, mut size) =
             (tokio::fs::File::from_std(std::fs::File::create(&path)?), body.into_data_stream(), 0);
         let no_room = |error: std::io::Error| Refusal::new(507, format!("{name} could not be stored: {error}"));
-        while let Some(chunk) =
-            chunks.next().await.transpose().map_err(|_| Refusal::new(400, "The upload was cut off."))?
+        while let Some(chunk) = chunks
+            .next()
+            .await
+            .transpose()
+            .map_err(|_| Refusal::new(400, format!("{name} was cut off on its way here.")))?
         {
             size += chunk.len() as u64;
             if size > limit {
                 return Err(too_large().into());
+            }
+            if declared.is_none() {
+                self.app.reserve_disk(&self.owner, chunk.len() as u64).await?;
             }
             file.write_all(&chunk).await.map_err(no_room)?;
         }
@@ -89,6 +96,16 @@ impl Conversation {
             names
         })
         .await
+    }
+
+    /// Fetches a file from the public internet, and keeps it like an upload.
+    pub async fn download(&self, url: &str) -> anyhow::Result<Vec<String>> {
+        let shown = text::clip(&without_secrets(url), 100);
+        let response = self.app.engine().get(url, ChosenBy::Stranger).await.map_err(|error| error.within(&shown))?;
+        if !response.status().is_success() {
+            return Err(Refusal::new(422, format!("{shown}: the server answered {}.", response.status())).into());
+        }
+        self.upload(&file_name_of(url), response.content_length(), Body::from_stream(response.bytes_stream())).await
     }
 
     /// The uploads that are being read, and how far each has come.

@@ -1,6 +1,7 @@
 //! The spec's logo. The server fetches it, as the page loads nothing from other sites.
 
 use super::find;
+use crate::access::Person;
 use crate::routes::{Refusal, Reply, Shared};
 use axum::{
     extract::{Path, State},
@@ -20,9 +21,9 @@ pub(super) fn exists(location: &str) -> bool {
     is_url(location) || std::path::Path::new(location).is_file()
 }
 
-pub(super) async fn serve(State(app): Shared, Path(id): Path<String>) -> Reply<Response> {
+pub(super) async fn serve(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Response> {
     let missing = || Refusal::not_found("logo");
-    let location = find(&app, &id).await?.spec.logo().ok_or_else(missing)?;
+    let location = find(&app, &person, &id).await?.spec.logo().ok_or_else(missing)?;
     let bytes = if is_url(&location) { fetch(&location).await } else { tokio::fs::read(&location).await.ok() }
         .ok_or_else(missing)?;
     let media_type = image_type(&bytes).ok_or_else(missing)?;

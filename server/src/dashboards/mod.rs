@@ -6,9 +6,11 @@ mod pins;
 mod views;
 mod watch;
 
+pub(crate) use pinned::folders_of;
 pub(crate) use watch::watch;
 
 use crate::{
+    access::Person,
     app::App,
     routes::{Api, Refusal, Reply},
 };
@@ -33,6 +35,8 @@ struct Found {
     spec: Spec,
     version: u32,
     pinned: Option<Pinboard>,
+    /// Whether it was reached by a shared link.
+    read_only: bool,
 }
 
 pub(crate) fn routes(api: &mut Api) {
@@ -40,10 +44,10 @@ pub(crate) fn routes(api: &mut Api) {
     pins::routes(api);
 }
 
-async fn find(app: &App, id: &str) -> Reply<Found> {
+async fn find(app: &App, person: &Person, id: &str) -> Reply<Found> {
     if id != MAIN {
-        return pinned::open(app, id).await;
+        return pinned::open(app, person, id).await;
     }
     let spec = app.spec().ok_or_else(|| Refusal::not_found("dashboard"))?;
-    Ok(Found { spec, version: lock(&app.dashboards.watching).version, pinned: None })
+    Ok(Found { spec, version: lock(&app.dashboards.watching).version, pinned: None, read_only: false })
 }

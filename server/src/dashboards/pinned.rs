@@ -2,6 +2,7 @@
 
 use super::Found;
 use crate::{
+    access::Person,
     app::App,
     routes::{Refusal, Reply},
 };
@@ -15,21 +16,27 @@ const KIND: &str = "dashboard";
 #[derive(Serialize, Deserialize)]
 pub(super) struct Stored {
     pub id: String,
+    pub owner: String,
     version: u32,
     pub board: Pinboard,
 }
 
 impl Stored {
-    pub fn new(title: &str) -> Self {
-        Self { id: uuid::Uuid::new_v4().simple().to_string(), version: 0, board: Pinboard::new(title) }
+    pub fn new(owner: &str, title: &str) -> Self {
+        Self {
+            id: uuid::Uuid::new_v4().simple().to_string(),
+            owner: owner.into(),
+            version: 0,
+            board: Pinboard::new(title),
+        }
     }
 
-    pub async fn all(app: &App) -> Reply<Vec<Self>> {
-        Ok(app.store.documents(KIND).await?)
+    pub async fn all(app: &App, owner: &str) -> Reply<Vec<Self>> {
+        Ok(app.store.documents(owner, KIND).await?)
     }
 
-    pub async fn get(app: &App, id: &str) -> Reply<Self> {
-        Self::all(app)
+    pub async fn get(app: &App, owner: &str, id: &str) -> Reply<Self> {
+        Self::all(app, owner)
             .await?
             .into_iter()
             .find(|stored| stored.id == id)
@@ -45,7 +52,7 @@ impl Stored {
         let folder = self.folder(app);
         self.board.spec(app.engine(), &folder, &app.catalog()).await.map(drop)?;
         self.version += 1;
-        app.store.put_document(KIND, &self.id, &self).await?;
+        app.store.put_document(&self.owner, KIND, &self.id, &self).await?;
         let is_needed = |file: &std::fs::DirEntry| self.board.copies().iter().any(|name| file.file_name() == *name);
         for file in std::fs::read_dir(folder).into_iter().flatten().flatten().filter(|file| !is_needed(file)) {
             let _ = std::fs::remove_file(file.path());
@@ -54,7 +61,8 @@ impl Stored {
     }
 
     pub async fn delete(self, app: &App) -> Reply<()> {
-        app.store.delete_document(KIND, &self.id).await?;
+        app.store.delete_document(&self.owner, KIND, &self.id).await?;
+        app.store.unshare(&self.id).await?;
         lock(&app.dashboards.specs).remove(&self.id);
         // A dashboard with no copies has no folder.
         let _ = tokio::fs::remove_dir_all(self.folder(app)).await;
@@ -62,8 +70,15 @@ impl Stored {
     }
 }
 
-pub(super) async fn open(app: &App, id: &str) -> Reply<Found> {
-    let stored = Stored::get(app, id).await?;
+pub(crate) async fn folders_of(app: &App, owner: &str) -> Reply<Vec<PathBuf>> {
+    Ok(Stored::all(app, owner).await?.iter().map(|stored| stored.folder(app)).collect())
+}
+
+/// `name` is the id of one of the person's own, or a link's token.
+pub(super) async fn open(app: &App, person: &Person, name: &str) -> Reply<Found> {
+    let linked = app.store.follow(name).await?;
+    let (id, owner) = linked.as_ref().map_or((name, &person.id), |(id, owner)| (id, owner));
+    let stored = Stored::get(app, owner, id).await?;
     // Loading the spec again changes the server's tables too.
     let version = stored.version.wrapping_add(lock(&app.dashboards.watching).version);
     let known = lock(&app.dashboards.specs).get(id).filter(|known| known.0 == version).map(|known| known.1.clone());
@@ -75,5 +90,5 @@ pub(super) async fn open(app: &App, id: &str) -> Reply<Found> {
             made
         }
     };
-    Ok(Found { spec, version, pinned: Some(stored.board) })
+    Ok(Found { spec, version, pinned: Some(stored.board), read_only: linked.is_some() })
 }

@@ -1,7 +1,8 @@
 //! The routes that make and change pinned dashboards.
 
 use super::pinned::Stored;
-use crate::routes::{Api, Created, DONE, Open, Refusal, Reply, Shared, download};
+use crate::access::Person;
+use crate::routes::{Api, Created, DONE, Open, Refusal, Reply, Share, Shared, download};
 use axum::{
     Json,
     extract::{Path, State},
@@ -49,6 +50,9 @@ pub(super) fn routes(api: &mut Api) {
         spec,
     )
     .reply_as("*/*");
+    api.route("GET /api/dashboards/{dashboard}/share", "A pinned dashboard's read-only link", link).reply::<Share>();
+    api.route("PUT /api/dashboards/{dashboard}/share", "Makes a read-only link", share).reply::<Share>();
+    api.route("DELETE /api/dashboards/{dashboard}/share", "Revokes the link", unshare);
 }
 
 fn tidy(title: &str) -> Option<String> {
@@ -84,11 +88,14 @@ async fn pin(
         _ => Look::Table,
     };
 
+    app.reserve_disk(&conversation.owner, rows.bytes() as u64).await?;
     let catalog = conversation.catalogs().await?.0;
     let _one_at_a_time = app.dashboards.editing.lock().await;
     let mut stored = match &target.dashboard {
-        Some(id) => Stored::get(app, id).await?,
-        None => Stored::new(&target.title.as_deref().and_then(tidy).unwrap_or("My dashboard".into())),
+        Some(id) => Stored::get(app, &conversation.owner, id).await?,
+        None => {
+            Stored::new(&conversation.owner, &target.title.as_deref().and_then(tidy).unwrap_or("My dashboard".into()))
+        }
     };
     let (id, folder, title) = (stored.id.clone(), stored.folder(app), tidy(&title).unwrap_or_default());
     stored.board.pin(app.engine(), &folder, &title, look, sql.map(|sql| (sql, &catalog)), &rows).await?;
@@ -96,9 +103,14 @@ async fn pin(
     Ok(Json(Created { id }))
 }
 
-async fn change(State(app): Shared, Path(id): Path<String>, Json(change): Json<Change>) -> Reply<StatusCode> {
+async fn change(
+    State(app): Shared,
+    person: Person,
+    Path(id): Path<String>,
+    Json(change): Json<Change>,
+) -> Reply<StatusCode> {
     let _one_at_a_time = app.dashboards.editing.lock().await;
-    let mut stored = Stored::get(&app, &id).await?;
+    let mut stored = Stored::get(&app, &person.id, &id).await?;
     if let Some(title) = change.title {
         stored.board.title = tidy(&title).ok_or_else(|| Refusal::new(422, "The title is empty."))?;
     }
@@ -107,15 +119,15 @@ async fn change(State(app): Shared, Path(id): Path<String>, Json(change): Json<C
     DONE
 }
 
-async fn delete(State(app): Shared, Path(id): Path<String>) -> Reply<StatusCode> {
+async fn delete(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<StatusCode> {
     let _one_at_a_time = app.dashboards.editing.lock().await;
-    Stored::get(&app, &id).await?.delete(&app).await?;
+    Stored::get(&app, &person.id, &id).await?.delete(&app).await?;
     DONE
 }
 
-async fn unpin(State(app): Shared, Path((id, tile)): Path<(String, String)>) -> Reply<StatusCode> {
+async fn unpin(State(app): Shared, person: Person, Path((id, tile)): Path<(String, String)>) -> Reply<StatusCode> {
     let _one_at_a_time = app.dashboards.editing.lock().await;
-    let mut stored = Stored::get(&app, &id).await?;
+    let mut stored = Stored::get(&app, &person.id, &id).await?;
     if !stored.board.unpin(&tile) {
         return Err(Refusal::not_found("view"));
     }
@@ -123,11 +135,25 @@ async fn unpin(State(app): Shared, Path((id, tile)): Path<(String, String)>) -> 
     DONE
 }
 
-async fn spec(State(app): Shared, Path(id): Path<String>) -> Reply<Response> {
-    let stored = Stored::get(&app, &id).await?;
+async fn spec(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Response> {
+    let stored = Stored::get(&app, &person.id, &id).await?;
     let (folder, title, board) = (stored.folder(&app), stored.board.title.clone(), stored.board);
     if board.copies().is_empty() {
         return Ok(download::attachment(&title, "yaml", "application/yaml", board.yaml()?));
     }
     download::written(&title, "zip", "application/zip", move |file| board.write_zip(&folder, file)).await
+}
+
+async fn link(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Json<Share>> {
+    Share::of(&app, "d", &Stored::get(&app, &person.id, &id).await?.id).await
+}
+
+async fn share(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Json<Share>> {
+    app.store.share(&Stored::get(&app, &person.id, &id).await?.id, &person.id).await?;
+    Share::of(&app, "d", &id).await
+}
+
+async fn unshare(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<StatusCode> {
+    app.store.unshare(&Stored::get(&app, &person.id, &id).await?.id).await?;
+    DONE
 }

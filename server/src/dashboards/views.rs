@@ -2,6 +2,7 @@
 
 use super::{Found, MAIN, find, logo, pinned::Stored};
 use crate::{
+    access::Person,
     conversation::Start,
     routes::{Api, Created, Refusal, Reply, Shared, download},
 };
@@ -53,15 +54,15 @@ pub(super) fn routes(api: &mut Api) {
 }
 
 impl Choices {
-    fn visitor(self, headers: &HeaderMap) -> Reply<Visitor> {
+    fn visitor(self, person: &Person, headers: &HeaderMap) -> Reply<Visitor> {
         let state = serde_json::from_str(self.state.as_deref().unwrap_or("{}"));
-        Ok(visitor(state.map_err(|_| Refusal::new(422, "state must be a JSON object."))?, headers))
+        Ok(visitor(state.map_err(|_| Refusal::new(422, "state must be a JSON object."))?, person, headers))
     }
 }
 
-fn visitor(state: Values, headers: &HeaderMap) -> Visitor {
+fn visitor(state: Values, person: &Person, headers: &HeaderMap) -> Visitor {
     let mut visitor = Visitor::default();
-    visitor.state = state;
+    (visitor.state, visitor.claims) = (state, person.claims.clone());
     visitor.headers = headers
         .iter()
         .map(|(name, value)| (name.to_string(), String::from_utf8_lossy(value.as_bytes()).into()))
@@ -76,10 +77,10 @@ fn visitor(state: Values, headers: &HeaderMap) -> Visitor {
     visitor
 }
 
-async fn list(State(app): Shared) -> Reply<Json<Vec<DashboardSummary>>> {
+async fn list(State(app): Shared, person: Person) -> Reply<Json<Vec<DashboardSummary>>> {
     let main = app.spec().filter(|spec| spec.has_layouts());
     let main = main.map(|spec| DashboardSummary { id: MAIN.into(), title: spec.dashboard_title(), pinned: false });
-    let pinned = Stored::all(&app).await?.into_iter().map(|own| DashboardSummary {
+    let pinned = Stored::all(&app, &person.id).await?.into_iter().map(|own| DashboardSummary {
         id: own.id,
         title: own.board.title,
         pinned: true,
@@ -89,14 +90,15 @@ async fn list(State(app): Shared) -> Reply<Json<Vec<DashboardSummary>>> {
 
 async fn board(
     State(app): Shared,
+    person: Person,
     Path(id): Path<String>,
     Query(choices): Query<Choices>,
     headers: HeaderMap,
 ) -> Reply<Json<DashboardState>> {
     // Read first, so that a cleared error never comes with the spec from before.
     let watching = Some(lock(&app.dashboards.watching).clone()).filter(|_| id == MAIN).unwrap_or_default();
-    let Found { spec, version, pinned } = find(&app, &id).await?;
-    let mut board = spec.visit(choices.visitor(&headers)?).board().await?;
+    let Found { spec, version, pinned, read_only } = find(&app, &person, &id).await?;
+    let mut board = spec.visit(choices.visitor(&person, &headers)?).board().await?;
     board.logo = match spec.logo() {
         Some(location) if logo::exists(&location) => Some(format!("api/dashboards/{id}/logo?v={version}")),
         Some(_) => {
@@ -110,34 +112,38 @@ async fn board(
         version,
         watched: watching.is_on,
         error: watching.error,
-        pins: pinned.map(|own| own.pins()),
+        pins: pinned.filter(|_| !read_only).map(|own| own.pins()),
+        read_only,
     }))
 }
 
 async fn content(
     State(app): Shared,
+    person: Person,
     Path((id, tile)): Inner,
     Query(choices): Query<Choices>,
     Query(page): Query<PageQuery>,
     headers: HeaderMap,
 ) -> Reply<Json<Content>> {
-    let visit = find(&app, &id).await?.spec.visit(choices.visitor(&headers)?);
+    let visit = find(&app, &person, &id).await?.spec.visit(choices.visitor(&person, &headers)?);
     Ok(Json(visit.content(&tile, &page).await?.ok_or_else(|| Refusal::not_found("view"))?))
 }
 
 async fn export(
     State(app): Shared,
+    person: Person,
     Path((id, offer)): Inner,
     Query(choices): Query<Choices>,
     headers: HeaderMap,
 ) -> Reply<Response> {
-    let visit = find(&app, &id).await?.spec.visit(choices.visitor(&headers)?);
+    let visit = find(&app, &person, &id).await?.spec.visit(choices.visitor(&person, &headers)?);
     let export = visit.export(&offer).await?.ok_or_else(|| Refusal::not_found("download"))?;
     download::export(export.data, &export.name, export.format).await
 }
 
 async fn ask(
     State(app): Shared,
+    person: Person,
     Path(id): Path<String>,
     headers: HeaderMap,
     Json(question): Json<Question>,
@@ -145,11 +151,15 @@ async fn ask(
     if question.text.trim().is_empty() {
         return Err(Refusal::new(422, "The question is empty."));
     }
-    let tables = find(&app, &id).await?.spec.visit(visitor(question.state, &headers)).tables(question.section).await?;
+    // A question takes a copy of the rows, which is more than a link gives.
+    let found = Some(find(&app, &person, &id).await?)
+        .filter(|found| !found.read_only)
+        .ok_or_else(|| Refusal::not_found("dashboard"))?;
+    let tables = found.spec.visit(visitor(question.state, &person, &headers)).tables(question.section).await?;
     if tables.is_empty() {
         return Err(Refusal::new(422, "This section has no data to ask about."));
     }
-    let conversation = app.new_conversation().await?;
+    let conversation = app.new_conversation(&person.id).await?;
     conversation.keep_only(tables).await?;
     conversation.start(Start::message(&question.text)).await?;
     Ok(Json(Created { id: conversation.id.clone() }))

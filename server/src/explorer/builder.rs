@@ -1,7 +1,7 @@
 //! How a library user, or the command line, sets an explorer up.
 
 use super::Explorer;
-use crate::{app::App, cli};
+use crate::{app::App, cli, quotas::QuotaOptions};
 use candela_agents::{Agent, AnyAgent, feed::Said, model::ModelOptions};
 use candela_dashboard::{LoadOptions, Registry};
 use candela_engine::{Limits, Source, functions::Function, read::ReadOptions};
@@ -31,6 +31,8 @@ pub struct Builder {
     pub(crate) limits: Limits,
     /// Whether providers' keys may be taken from the environment.
     pub(crate) reads_environment: bool,
+    pub(crate) quotas: QuotaOptions,
+    pub(crate) has_sign_in: bool,
     /// Keeps conversations only while the process runs.
     pub(crate) forgetful: bool,
     /// Leaves the spec's sources unread, for a command that has no use for them.

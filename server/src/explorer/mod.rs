@@ -6,6 +6,7 @@ pub use builder::Builder;
 pub(crate) use builder::Hook;
 
 use crate::{
+    access::Person,
     app::App,
     conversation::{Conversation, Start},
     routes,
@@ -68,7 +69,7 @@ impl Explorer {
 
     /// Starts a conversation.
     pub async fn chat(&self) -> anyhow::Result<Chat> {
-        Ok(Chat(self.app.new_conversation().await?))
+        Ok(Chat(self.app.new_conversation(&Person::default().id).await?))
     }
 
     /// Empties one function's cache, or with `None` all of them.
@@ -78,8 +79,9 @@ impl Explorer {
 
     /// Serves the page on a loopback listener, until Ctrl-C or SIGTERM.
     pub async fn serve_on(&self, listener: TcpListener) -> anyhow::Result<()> {
-        routes::check_address(&self.app, listener.local_addr()?.ip(), false)?;
-        routes::serve(self.app.clone(), listener, routes::Serving::default()).await
+        let serving = routes::Serving::default();
+        serving.access.check(listener.local_addr()?.ip(), self.app.spec().is_some_and(|spec| spec.has_auth()))?;
+        routes::serve(self.app.clone(), listener, serving).await
     }
 }
 

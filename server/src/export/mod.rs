@@ -99,7 +99,7 @@ impl Report {
         let title = conversation
             .app
             .store
-            .summary(&conversation.id)
+            .summary(&conversation.id, &conversation.owner)
             .await?
             .map(|summary| summary.title)
             .filter(|title| !title.is_empty());

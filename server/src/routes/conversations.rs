@@ -1,7 +1,8 @@
 //! Conversations, their event stream and their export.
 
-use super::{Api, Created, DONE, Open, Refusal, Reply, Shared, download};
+use super::{Api, Created, DONE, Open, Refusal, Reply, Share, Shared, Viewed, download};
 use crate::{
+    access::Person,
     export::{self, Document},
     store::Summary,
 };
@@ -25,6 +26,8 @@ pub(crate) struct Snapshot {
     title: String,
     seq: u32,
     events: Vec<Event>,
+    /// Whether it was reached by a shared link.
+    read_only: bool,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -62,23 +65,32 @@ pub(super) fn routes(api: &mut Api) {
     api.route("GET /api/conversations/{conversation}/export", "The conversation as one document", export)
         .query::<Export>()
         .reply_as("*/*");
+    api.route("GET /api/conversations/{conversation}/share", "Its read-only link", link).reply::<Share>();
+    api.route("PUT /api/conversations/{conversation}/share", "Makes a read-only link", share).reply::<Share>();
+    api.route("DELETE /api/conversations/{conversation}/share", "Revokes the link", unshare);
 }
 
-async fn list(State(app): Shared, Query(query): Query<Search>) -> Reply<Json<Vec<Summary>>> {
-    Ok(Json(app.store.conversations(&query.search.unwrap_or_default()).await?))
+async fn list(State(app): Shared, person: Person, Query(query): Query<Search>) -> Reply<Json<Vec<Summary>>> {
+    Ok(Json(app.store.conversations(&person.id, &query.search.unwrap_or_default()).await?))
 }
 
-async fn create(State(app): Shared) -> Reply<Json<Created>> {
-    Ok(Json(Created { id: app.new_conversation().await?.id.clone() }))
+async fn create(State(app): Shared, person: Person) -> Reply<Json<Created>> {
+    Ok(Json(Created { id: app.new_conversation(&person.id).await?.id.clone() }))
 }
 
-async fn snapshot(Open(conversation): Open) -> Reply<Json<Snapshot>> {
+async fn snapshot(Viewed(conversation, link): Viewed) -> Reply<Json<Snapshot>> {
     let (seq, events) = conversation.feed.read(|log| (log.seq, log.compacted()));
     // What a page has seen should be on disk. If the disk is full, what is there can still be read.
     let _ = conversation.app.store.flush().await;
-    let title =
-        conversation.app.store.summary(&conversation.id).await?.map(|summary| summary.title).unwrap_or_default();
-    Ok(Json(Snapshot { id: conversation.id.clone(), title, seq, events }))
+    let title = conversation
+        .app
+        .store
+        .summary(&conversation.id, &conversation.owner)
+        .await?
+        .map(|summary| summary.title)
+        .unwrap_or_default();
+    let (read_only, id) = (link.is_some(), link.map_or_else(|| conversation.id.clone(), |link| link.token));
+    Ok(Json(Snapshot { id, title, seq, events, read_only }))
 }
 
 async fn rename(Open(conversation): Open, Json(body): Json<Rename>) -> Reply<StatusCode> {
@@ -94,28 +106,33 @@ async fn delete(Open(conversation): Open) -> Reply<StatusCode> {
     DONE
 }
 
-/// Reads from the store at the caller's pace, so a slow reader holds one batch and no more.
-async fn events(Open(conversation): Open, Query(query): Query<After>, headers: HeaderMap) -> Response {
+async fn events(Viewed(conversation, link): Viewed, Query(query): Query<After>, headers: HeaderMap) -> Response {
     let resumed = headers.get("last-event-id").and_then(|id| id.to_str().ok()?.parse().ok());
-    let (closing, deleted) = (conversation.app.shutdown.clone(), conversation.deleted.clone());
-    let batches =
-        stream::unfold((conversation, resumed.or(query.after).unwrap_or(0)), async |(conversation, after)| {
-            conversation.saved.clone().wait_for(|saved| *saved > after).await.map(drop).ok()?;
-            let batch = conversation.app.store.events(&conversation.id, after).await.ok()?;
-            let last = batch.last()?.0;
-            Some((stream::iter(batch), (conversation, last)))
-        });
-    let events = batches.flatten().map(|(seq, json)| sse::Event::default().id(seq.to_string()).data(json));
+    let events = conversation.events_after(resumed.or(query.after).unwrap_or(0));
     let events = stream::iter([sse::Event::default().comment("open")])
-        .chain(events)
-        .take_until(closing.cancelled_owned())
-        .take_until(deleted.cancelled_owned());
+        .chain(events.map(|(seq, json)| sse::Event::default().id(seq.to_string()).data(json)))
+        .take_until(link.map(|link| link.revoked).unwrap_or_default().cancelled_owned());
     ([("x-accel-buffering", "no")], Sse::new(events.map(Ok::<_, Infallible>)).keep_alive(sse::KeepAlive::default()))
         .into_response()
 }
 
-async fn export(Open(conversation): Open, Query(Export { format }): Query<Export>) -> Reply<Response> {
+async fn export(Viewed(conversation, _): Viewed, Query(Export { format }): Query<Export>) -> Reply<Response> {
     let report = export::Report::of(&conversation).await?;
     let (extension, media_type, text) = report.render(format)?;
     Ok(download::attachment(&report.title, extension, media_type, text))
+}
+
+async fn link(Open(conversation): Open) -> Reply<Json<Share>> {
+    Share::of(&conversation.app, "c", &conversation.id).await
+}
+
+async fn share(Open(conversation): Open) -> Reply<Json<Share>> {
+    conversation.app.store.share(&conversation.id, &conversation.owner).await?;
+    link(Open(conversation)).await
+}
+
+async fn unshare(Open(conversation): Open) -> Reply<StatusCode> {
+    conversation.app.store.unshare(&conversation.id).await?;
+    std::mem::take(&mut *candela_engine::lock(&conversation.unshared)).cancel();
+    DONE
 }

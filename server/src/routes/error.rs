@@ -2,12 +2,16 @@
 
 use axum::{
     Json,
-    http::{StatusCode, header::CONTENT_TYPE},
+    http::{
+        StatusCode,
+        header::{CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE},
+    },
     response::{IntoResponse, Response},
 };
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Serialize;
+use std::time::Duration;
 use ts_rs::TS;
 
 /// The body of every reply that is not a success.
@@ -26,6 +30,7 @@ pub(crate) struct Problem {
 pub(crate) struct Refusal {
     status: StatusCode,
     problem: Box<Problem>,
+    retry_after: Option<Duration>,
 }
 
 pub(crate) type Reply<T> = Result<T, Refusal>;
@@ -33,7 +38,11 @@ pub(crate) type Reply<T> = Result<T, Refusal>;
 impl Refusal {
     pub fn new(status: u16, message: impl Into<String>) -> Self {
         let status = StatusCode::from_u16(status).unwrap_or(StatusCode::INTERNAL_SERVER_ERROR);
-        Self { status, problem: Box::new(Problem { error: message.into(), ..Problem::default() }) }
+        Self { status, problem: Box::new(Problem { error: message.into(), ..Problem::default() }), retry_after: None }
+    }
+
+    pub fn retry_after(self, wait: Duration) -> Self {
+        Self { retry_after: Some(wait), ..self }
     }
 
     pub fn not_found(what: &str) -> Self {
@@ -55,6 +64,9 @@ impl From<anyhow::Error> for Refusal {
     fn from(error: anyhow::Error) -> Self {
         match error.downcast::<Self>().or_else(|error| error.downcast::<candela_engine::Error>().map(Self::from)) {
             Ok(refusal) => refusal,
+            Err(error) if is_full_disk(&error) => {
+                Self::new(507, "The server's disk is full. What was stored before is safe.")
+            }
             Err(error) => {
                 tracing::error!("A request failed: {error:#}");
                 Self::new(500, "The server could not do this. Its log says why.")
@@ -63,9 +75,18 @@ impl From<anyhow::Error> for Refusal {
     }
 }
 
+fn is_full_disk(error: &anyhow::Error) -> bool {
+    const SQLITE_FULL: &str = "13";
+    let code = error.downcast_ref::<sqlx::Error>().and_then(|error| error.as_database_error()?.code());
+    code.as_deref() == Some(SQLITE_FULL)
+        || error.downcast_ref::<std::io::Error>().is_some_and(|error| error.kind() == std::io::ErrorKind::StorageFull)
+}
+
 impl IntoResponse for Refusal {
     fn into_response(self) -> Response {
-        (self.status, Json(self.problem)).into_response()
+        let retry = self.retry_after.map(|wait| [(RETRY_AFTER, wait.as_secs() + 1)]);
+        let challenge = (self.status == StatusCode::UNAUTHORIZED).then_some([(WWW_AUTHENTICATE, "Bearer")]);
+        (self.status, retry, challenge, Json(self.problem)).into_response()
     }
 }
 

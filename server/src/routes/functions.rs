@@ -1,6 +1,7 @@
 //! Functions' forms and caches.
 
-use super::{Api, DONE, Reply, Shared};
+use super::{Api, DONE, Refusal, Reply, Shared};
+use crate::{access::Person, app::App};
 use axum::{
     Json,
     extract::{Path, State},
@@ -26,16 +27,37 @@ pub(super) fn routes(api: &mut Api) {
     api.route("DELETE /api/cache", "Empties every function's cache", clear_all);
 }
 
-async fn form(State(app): Shared, Path(function): Path<String>, Json(body): Json<Settle>) -> Reply<Json<Form>> {
-    Ok(Json(app.functions().params(&function, &body.conversation.unwrap_or_default())?.settle(&body.values).await?))
+/// Whose private cache a form uses before there is a conversation.
+fn own_scope(person: &Person) -> String {
+    format!("person {}", person.id)
 }
 
-async fn clear(State(app): Shared, Path(function): Path<String>) -> Reply<StatusCode> {
-    app.functions().clear_cache(Some(&function))?;
-    DONE
+async fn form(
+    State(app): Shared,
+    person: Person,
+    Path(function): Path<String>,
+    Json(body): Json<Settle>,
+) -> Reply<Json<Form>> {
+    let scope = match body.conversation {
+        Some(id) => app.store.summary(&id, &person.id).await?.ok_or_else(|| Refusal::not_found("conversation"))?.id,
+        None => own_scope(&person),
+    };
+    Ok(Json(app.functions().params(&function, &scope)?.settle(&body.values).await?))
 }
 
-async fn clear_all(State(app): Shared) -> Reply<StatusCode> {
-    app.functions().clear_cache(None)?;
+async fn clear(State(app): Shared, person: Person, Path(function): Path<String>) -> Reply<StatusCode> {
+    clear_for(&app, &person, Some(&function)).await
+}
+
+async fn clear_all(State(app): Shared, person: Person) -> Reply<StatusCode> {
+    clear_for(&app, &person, None).await
+}
+
+/// Other people's private entries stay.
+async fn clear_for(app: &App, person: &Person, function: Option<&str>) -> Reply<StatusCode> {
+    let mut scopes = app.store.conversation_ids(&person.id).await?;
+    // The empty scope is that of the spec's sources, which everyone shares.
+    scopes.extend([own_scope(person), String::new()]);
+    app.functions().clear_cache_for(function, &scopes)?;
     DONE
 }

@@ -1,7 +1,7 @@
 //! What the server is and offers.
 
-use super::{Api, DONE, Shared};
-use axum::{Json, extract::State};
+use super::{Api, DONE, Refusal, Reply, Shared};
+use axum::{Json, extract::State, http::StatusCode};
 use candela_engine::{functions::FunctionInfo, read::EXTENSIONS};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -25,7 +25,11 @@ pub(crate) struct Info {
 
 pub(super) fn routes(api: &mut Api) {
     api.route("GET /api/info", "The title, the model and the functions", info).reply::<Info>();
-    api.route("GET /api/health", "Answers while the server runs", async || DONE);
+    api.route("GET /api/health", "Answers while the server takes work; 503 once it drains", health);
+}
+
+async fn health(State(app): Shared) -> Reply<StatusCode> {
+    if app.quotas.draining.is_cancelled() { Err(Refusal::new(503, "The server is shutting down.")) } else { DONE }
 }
 
 async fn info(State(app): Shared) -> Json<Info> {

@@ -1,6 +1,6 @@
 //! Results, charts and prompts in the feed.
 
-use super::{Api, DONE, Open, Reply, download};
+use super::{Api, DONE, Open, Reply, Viewed, download};
 use crate::conversation::ChartEdit;
 use axum::{
     Json,
@@ -73,7 +73,7 @@ async fn edit_sql(Open(conversation): Open, Path((_, item)): ItemPath, Json(body
     DONE
 }
 
-async fn chart(Open(conversation): Open, Path((_, item)): ItemPath) -> Reply<Json<Drawing>> {
+async fn chart(Viewed(conversation, _): Viewed, Path((_, item)): ItemPath) -> Reply<Json<Drawing>> {
     Ok(Json(conversation.drawing(item).await?))
 }
 
@@ -87,7 +87,7 @@ async fn edit_chart(
 }
 
 async fn page(
-    Open(conversation): Open,
+    Viewed(conversation, _): Viewed,
     Path((_, result)): Path<(String, String)>,
     Query(query): Query<PageQuery>,
 ) -> Reply<Json<Page>> {
@@ -95,7 +95,7 @@ async fn page(
 }
 
 async fn export(
-    Open(conversation): Open,
+    Viewed(conversation, _): Viewed,
     Path((_, result)): Path<(String, String)>,
     Query(query): Query<Export>,
 ) -> Reply<Response> {

@@ -1,6 +1,7 @@
 //! Descriptions, terms, metrics, notes and examples.
 
 use super::{Api, Created, DONE, Refusal, Reply, Shared};
+use crate::access::Person;
 use axum::{
     Json,
     extract::{Path, State},
@@ -19,24 +20,30 @@ struct Teach {
 }
 
 pub(super) fn routes(api: &mut Api) {
-    api.route("GET /api/knowledge", "Everything that has been taught", list).reply::<Vec<Entry>>();
+    api.route("GET /api/knowledge", "The spec's entries, and the caller's own", list).reply::<Vec<Entry>>();
     api.route("POST /api/knowledge", "Adds an entry, or replaces the one of this kind and name", teach)
         .body::<Teach>()
         .reply::<Created>();
     api.route("DELETE /api/knowledge/{entry}", "Deletes an entry that is not the spec's", forget);
 }
 
-async fn list(State(app): Shared) -> Reply<Json<Vec<Entry>>> {
-    Ok(Json(app.knowledge().await?))
+async fn list(State(app): Shared, person: Person) -> Reply<Json<Vec<Entry>>> {
+    Ok(Json(app.knowledge(&person.id).await?))
 }
 
-async fn teach(State(app): Shared, Json(Teach { kind, name, text }): Json<Teach>) -> Reply<Json<Created>> {
+async fn teach(
+    State(app): Shared,
+    person: Person,
+    Json(Teach { kind, name, text }): Json<Teach>,
+) -> Reply<Json<Created>> {
     if name.trim().is_empty() || text.trim().is_empty() {
         return Err(Refusal::new(422, "An entry needs a name and a text."));
     }
+    app.reserve_disk(&person.id, (name.len() + text.len()) as u64).await?;
     let id = text::digest(format!("{kind:?} {}", name.trim().to_lowercase()));
     app.store
         .put_document(
+            &person.id,
             "knowledge",
             &id,
             &Entry { id: id.clone(), kind, name: name.trim().into(), text, from_spec: false },
@@ -45,8 +52,8 @@ async fn teach(State(app): Shared, Json(Teach { kind, name, text }): Json<Teach>
     Ok(Json(Created { id }))
 }
 
-async fn forget(State(app): Shared, Path(id): Path<String>) -> Reply<StatusCode> {
-    if app.store.delete_document("knowledge", &id).await? {
+async fn forget(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<StatusCode> {
+    if app.store.delete_document(&person.id, "knowledge", &id).await? {
         DONE
     } else {
         Err(Refusal::not_found("entry that can be deleted"))

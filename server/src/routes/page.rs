@@ -1,11 +1,17 @@
 //! The embedded page.
 
 use super::Refusal;
+use crate::{
+    access::{Access, Site},
+    store::new_secret,
+};
 use axum::{
+    Extension,
     body::Bytes,
     http::{HeaderMap, Uri, header},
-    response::{IntoResponse, Response},
+    response::{Html, IntoResponse, Response},
 };
+use std::sync::Arc;
 
 /// A debug build takes the files from `CANDELA_UI_DIR` if that is set, so that the page can change without a rebuild.
 pub(crate) fn file(path: &str) -> Option<Bytes> {
@@ -15,9 +21,19 @@ pub(crate) fn file(path: &str) -> Option<Bytes> {
     }
 }
 
-pub(super) async fn page(uri: Uri, headers: HeaderMap) -> Response {
+/// Made for each request, as it names the server's path and a fresh nonce.
+fn index(site: &Site) -> Response {
+    let Some(template) = file("index.html") else { return Refusal::not_found("page").into_response() };
+    let (nonce, base) = (new_secret(), format!("<base href=\"{}\"", site.path()));
+    let html = String::from_utf8_lossy(&template).replace("CSP_NONCE", &nonce).replacen("<base href=\"/\"", &base, 1);
+    ([(header::CONTENT_SECURITY_POLICY, Site::policy(Some(&nonce)))], Html(html)).into_response()
+}
+
+pub(super) async fn page(Extension(access): Extension<Arc<Access>>, uri: Uri, headers: HeaderMap) -> Response {
     let path = uri.path().trim_start_matches('/');
-    let path = if path.is_empty() || path.starts_with("c/") || path.starts_with("d/") { "index.html" } else { path };
+    if matches!(path, "" | "index.html") || path.starts_with("c/") || path.starts_with("d/") {
+        return index(&access.site);
+    }
     let takes_gzip = headers
         .get(header::ACCEPT_ENCODING)
         .and_then(|value| value.to_str().ok())
@@ -26,7 +42,6 @@ pub(super) async fn page(uri: Uri, headers: HeaderMap) -> Response {
     let encoding = packed.as_ref().map(|_| [(header::CONTENT_ENCODING, "gzip")]);
     let Some(bytes) = packed.or_else(|| file(path)) else { return Refusal::not_found("page").into_response() };
     let kind = match path.rsplit('.').next() {
-        Some("html") => "text/html; charset=utf-8",
         Some("js") => "text/javascript; charset=utf-8",
         Some("css") => "text/css; charset=utf-8",
         Some("svg") => "image/svg+xml",

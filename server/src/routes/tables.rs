@@ -76,6 +76,11 @@ struct Upload {
     name: String,
 }
 
+#[derive(Deserialize, JsonSchema)]
+struct Download {
+    url: String,
+}
+
 pub(super) fn routes(api: &mut Api) {
     api.route("GET /api/tables", "The tables that every conversation has", shared).reply::<Tables>();
     api.route("GET /api/conversations/{conversation}/tables", "A conversation's tables", list).reply::<Tables>();
@@ -110,6 +115,13 @@ pub(super) fn routes(api: &mut Api) {
         .query::<Upload>()
         .raw_body()
         .reply::<Vec<String>>();
+    api.route(
+        "POST /api/conversations/{conversation}/downloads",
+        "Adds a file from a public URL; gives its tables' names",
+        download,
+    )
+    .body::<Download>()
+    .reply::<Vec<String>>();
     api.route("GET /api/conversations/{conversation}/uploads", "The uploads that are being read", readings)
         .reply::<Vec<Reading>>();
 }
@@ -211,6 +223,10 @@ async fn upload(
 ) -> Reply<Json<Vec<String>>> {
     let declared = headers.get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
     Ok(Json(conversation.upload(&query.name, declared, body).await?))
+}
+
+async fn download(Open(conversation): Open, Json(body): Json<Download>) -> Reply<Json<Vec<String>>> {
+    Ok(Json(conversation.download(&body.url).await?))
 }
 
 async fn readings(Open(conversation): Open) -> Json<Vec<Reading>> {

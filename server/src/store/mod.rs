@@ -1,7 +1,9 @@
 //! Conversations, knowledge and pinned dashboards, in SQLite.
 
+mod access;
 mod writer;
 
+pub(crate) use access::new_secret;
 pub(crate) use writer::Write;
 
 use anyhow::{anyhow, bail};
@@ -19,6 +21,8 @@ use ts_rs::TS;
 
 /// Applied in order. A released one is never edited: its checksum is in people's stores.
 const MIGRATIONS: [&str; 1] = [include_str!("migrations/0001_initial.sql")];
+/// A batch of events ends once it is this large.
+const BATCH_BYTES: u32 = 128 << 10;
 /// The kind of record that holds a turn's text, folded for search.
 pub(crate) const SEARCHABLE: &str = "text";
 
@@ -58,7 +62,12 @@ impl Store {
                     .journal_mode(SqliteJournalMode::Wal)
                     .synchronous(SqliteSynchronous::Full)
                     .busy_timeout(Duration::from_secs(30));
-                SqlitePoolOptions::new().max_connections(4).connect_with(options).await?
+                SqlitePoolOptions::new()
+                    .max_connections(4)
+                    .test_before_acquire(false)
+                    .acquire_timeout(Duration::from_secs(120))
+                    .connect_with(options)
+                    .await?
             }
             // The data lives as long as its one connection does.
             None => {
@@ -81,7 +90,10 @@ impl Store {
             outcome => outcome?,
         }
         let (queue, waiting) = mpsc::unbounded_channel();
-        tokio::spawn(writer::run(pool.clone(), waiting));
+        // A connection of its own, so that readers can never keep it waiting.
+        let own = folder
+            .map(|_| SqlitePoolOptions::new().max_connections(1).connect_lazy_with((*pool.connect_options()).clone()));
+        tokio::spawn(writer::run(own.unwrap_or_else(|| pool.clone()), waiting));
         Ok(Self { pool, queue })
     }
 
@@ -99,30 +111,32 @@ impl Store {
         })
     }
 
-    pub async fn create_conversation(&self, id: &str) -> anyhow::Result<()> {
-        sqlx::query("INSERT INTO conversations (id, updated) VALUES (?, ?)")
+    pub async fn create_conversation(&self, id: &str, owner: &str) -> anyhow::Result<()> {
+        sqlx::query("INSERT INTO conversations (id, owner, updated) VALUES (?, ?, ?)")
             .bind(id)
+            .bind(owner)
             .bind(now())
             .execute(&self.pool)
             .await?;
         Ok(())
     }
 
-    pub async fn summary(&self, id: &str) -> anyhow::Result<Option<Summary>> {
-        let row = sqlx::query_as("SELECT title, updated FROM conversations WHERE id = ?")
+    pub async fn summary(&self, id: &str, owner: &str) -> anyhow::Result<Option<Summary>> {
+        let row = sqlx::query_as("SELECT title, updated FROM conversations WHERE id = ? AND owner = ?")
             .bind(id)
+            .bind(owner)
             .fetch_optional(&self.pool)
             .await?;
         Ok(row.map(|(title, updated)| Summary { id: id.into(), title, updated }))
     }
 
     /// The newest first. `search` looks in titles, questions, queries and answers.
-    pub async fn conversations(&self, search: &str) -> anyhow::Result<Vec<Summary>> {
+    pub async fn conversations(&self, owner: &str, search: &str) -> anyhow::Result<Vec<Summary>> {
         let search = text::fold(search.trim());
         let sql = "SELECT id, title, updated, ?1 = '' OR EXISTS (SELECT 1 FROM records WHERE conversation = id AND kind = ?2 AND instr(value ->> '$', ?1))
-                   FROM conversations WHERE title <> '' ORDER BY updated DESC";
+                   FROM conversations WHERE owner = ?3 AND title <> '' ORDER BY updated DESC";
         let rows: Vec<(String, String, String, bool)> =
-            sqlx::query_as(sql).bind(&search).bind(SEARCHABLE).fetch_all(&self.pool).await?;
+            sqlx::query_as(sql).bind(&search).bind(SEARCHABLE).bind(owner).fetch_all(&self.pool).await?;
         Ok(rows
             .into_iter()
             .filter(|(_, title, _, found)| *found || text::fold(title).contains(&search))
@@ -137,16 +151,19 @@ impl Store {
 
     pub async fn delete_conversation(&self, id: &str) -> anyhow::Result<()> {
         sqlx::query("DELETE FROM conversations WHERE id = ?").bind(id).execute(&self.pool).await?;
-        Ok(())
+        self.unshare(id).await
     }
 
     /// The next stored events, as JSON with their numbers.
     pub async fn events(&self, id: &str, after: u32) -> anyhow::Result<Vec<(u32, String)>> {
-        Ok(sqlx::query_as("SELECT seq, event FROM events WHERE conversation = ? AND seq > ? ORDER BY seq LIMIT 500")
-            .bind(id)
-            .bind(after)
-            .fetch_all(&self.pool)
-            .await?)
+        let sql = "SELECT seq, event FROM events WHERE conversation = ?1 AND seq > ?2 AND seq <= (
+                       SELECT max(seq) FROM (
+                           SELECT seq, sum(size) OVER (ORDER BY seq) - size AS before FROM (
+                               SELECT seq, octet_length(event) AS size FROM events
+                               WHERE conversation = ?1 AND seq > ?2 ORDER BY seq LIMIT 500))
+                       WHERE before < ?3)
+                   ORDER BY seq";
+        Ok(sqlx::query_as(sql).bind(id).bind(after).bind(BATCH_BYTES).fetch_all(&self.pool).await?)
     }
 
     pub async fn records<T: DeserializeOwned>(&self, id: &str, kind: &str, turn: u32) -> anyhow::Result<Vec<T>> {
@@ -155,24 +172,32 @@ impl Store {
     }
 
     /// In the order in which they were first stored.
-    pub async fn documents<T: DeserializeOwned>(&self, kind: &str) -> anyhow::Result<Vec<T>> {
+    pub async fn documents<T: DeserializeOwned>(&self, owner: &str, kind: &str) -> anyhow::Result<Vec<T>> {
         parse_all(
-            sqlx::query_scalar("SELECT value FROM documents WHERE kind = ? ORDER BY rowid")
+            sqlx::query_scalar("SELECT value FROM documents WHERE owner = ? AND kind = ? ORDER BY rowid")
+                .bind(owner)
                 .bind(kind)
                 .fetch_all(&self.pool)
                 .await?,
         )
     }
 
-    pub async fn put_document(&self, kind: &str, id: &str, value: &impl Serialize) -> anyhow::Result<()> {
-        let sql = "INSERT INTO documents VALUES (?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value";
-        sqlx::query(sql).bind(kind).bind(id).bind(serde_json::to_string(value)?).execute(&self.pool).await?;
+    pub async fn put_document(&self, owner: &str, kind: &str, id: &str, value: &impl Serialize) -> anyhow::Result<()> {
+        let sql = "INSERT INTO documents VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value";
+        sqlx::query(sql)
+            .bind(owner)
+            .bind(kind)
+            .bind(id)
+            .bind(serde_json::to_string(value)?)
+            .execute(&self.pool)
+            .await?;
         Ok(())
     }
 
     /// Returns whether there was one.
-    pub async fn delete_document(&self, kind: &str, id: &str) -> anyhow::Result<bool> {
-        Ok(sqlx::query("DELETE FROM documents WHERE kind = ? AND id = ?")
+    pub async fn delete_document(&self, owner: &str, kind: &str, id: &str) -> anyhow::Result<bool> {
+        Ok(sqlx::query("DELETE FROM documents WHERE owner = ? AND kind = ? AND id = ?")
+            .bind(owner)
             .bind(kind)
             .bind(id)
             .execute(&self.pool)

@@ -1,92 +1,235 @@
 // Generated from the Rust types. To update: UPDATE_TYPES=1 cargo test --lib typescript
-export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
 export type Values = { [key in string]: JsonValue };
+export type JsonValue = number | string | boolean | Array<JsonValue> | { [key in string]: JsonValue } | null;
+/**
+ * What a column holds.
+ */
 export type Kind = "text" | "integer" | "number" | "decimal" | "boolean" | "date" | "time" | "timestamp" | "other";
-export type Column = { name: string, type: Kind };
-/** Cells are exact text. `matched` counts the rows that pass the filters, `total` all of them. */
-export type Page = { columns: Array<Column>, rows: Array<Array<string | null>>, offset: number, matched: number, total: number };
-export type Problem = { error: string, fields: { [key in string]: string }, line: number | null, column: number | null };
-
-export type Choice = { value: JsonValue, label: string };
+/**
+ * A column's name and kind.
+ */
+export type Column = { name: string, type: Kind, };
+/**
+ * Cells are exact text. `matched` counts the rows that pass the filters, `total` all of them.
+ */
+export type Page = { columns: Array<Column>, rows: Array<Array<string | null>>, offset: number, matched: number, total: number, };
+/**
+ * The body of every reply that is not a success.
+ */
+export type Problem = { error: string, 
+/**
+ * What is wrong with each argument.
+ */
+fields: { [key in string]: string }, 
+/**
+ * Where in the SQL, from 1.
+ */
+line: number | null, column: number | null, };
+export type Created = { id: string, };
+export type Share = { 
+/**
+ * The read-only page, relative to the server's URL. Null while it is not shared.
+ */
+link: string | null, };
+/**
+ * How the page signs a person in.
+ */
+export type SignIn = "none" | "token" | "oidc" | "proxy";
+export type Session = { sign_in: SignIn, 
+/**
+ * The name of who is signed in.
+ */
+person: string | null, 
+/**
+ * Why the spec does not admit them.
+ */
+refused: string | null, title: string, };
+/**
+ * One option of a list.
+ */
+export type Choice = { value: JsonValue, label: string, };
 export type FieldType = "text" | "integer" | "number" | "boolean" | "date";
-/** The value is one item, an array of items, or `[low, high]` with null for an open end. */
+/**
+ * The value is one item, an array of items, or `[low, high]` with null for an open end.
+ */
 export type Shape = "one" | "list" | "range";
-export type Field = { name: string, label: string, help: string, type: FieldType, shape: Shape, required: boolean, value: JsonValue, options: Array<Choice> | null, minimum: JsonValue, maximum: JsonValue, enabled: boolean, error: string | null, depends_on: Array<string> };
-export type Form = { fields: Array<Field>, problem: string | null };
-export type FunctionInfo = { name: string, label: string, description: string, group: string | null, cached: boolean };
-
-export type Note = { text: string, column: string | null };
-export type ReadOptions = { encoding?: string, separator?: string, header_row?: number, decimal?: string, day_first?: boolean, missing?: Array<string>, keep_total?: boolean, records?: string, types?: { [key in string]: Kind } };
-export type Fetched = { function: string, args: Values, at: string };
+/**
+ * A parameter as a form shows it.
+ */
+export type Field = { name: string, label: string, help: string, type: FieldType, shape: Shape, required: boolean, value: JsonValue, options: Array<Choice> | null, minimum: JsonValue, maximum: JsonValue, enabled: boolean, 
+/**
+ * Why its options or bounds could not be computed.
+ */
+error: string | null, depends_on: Array<string>, };
+/**
+ * Settled fields. `problem` says why they cannot be submitted yet.
+ */
+export type Form = { fields: Array<Field>, problem: string | null, };
+export type FunctionInfo = { name: string, label: string, description: string, group: string | null, cached: boolean, };
+/**
+ * A decision that the reader made.
+ */
+export type Note = { text: string, column: string | null, };
+/**
+ * Overrides for what the reader would decide by itself.
+ */
+export type ReadOptions = { 
+/**
+ * Such as `utf-8`, `windows-1252` or `shift_jis`.
+ */
+encoding?: string, 
+/**
+ * One character, or `tab`.
+ */
+separator?: string, 
+/**
+ * The line that holds the column names, from 1; 0 if there is none.
+ */
+header_row?: number, 
+/**
+ * `.` or `,`.
+ */
+decimal?: string, 
+/**
+ * Whether 01/02/2024 is the first of February.
+ */
+day_first?: boolean, 
+/**
+ * The texts that mean missing, in place of the usual ones.
+ */
+missing?: Array<string>, 
+/**
+ * Keeps totals, footnotes and repeated headers as rows.
+ */
+keep_total?: boolean, 
+/**
+ * The dotted path to the records in a JSON object.
+ */
+records?: string, 
+/**
+ * The types of named columns.
+ */
+types?: { [key in string]: Kind }, };
+/**
+ * The call that made a table.
+ */
+export type Fetched = { function: string, args: Values, at: string, };
+/**
+ * Where a table came from.
+ */
 export type Origin = "file" | "upload" | "function" | "database" | "memory";
-export type TableInfo = { name: string, source: string, origin: Origin, rows: number | null, columns: Array<Column>, notes: Array<Note>, hidden: boolean, own: boolean, fetched: Fetched | null, options: ReadOptions | null };
-export type Tables = { tables: Array<TableInfo>, suggestions: Array<string> };
-export type Preview = { page: Page, notes: Array<Note> };
-export type Bar = { label: string, count: number };
-export type ColumnProfile = { name: string, type: Kind, missing: number, distinct: number, minimum: string | null, maximum: string | null, histogram: Array<Bar>, top: Array<Bar> };
-export type Profile = { rows: number, columns: Array<ColumnProfile>, note: string | null };
-export type Reading = { name: string, fraction: number };
-
+export type TableInfo = { name: string, source: string, origin: Origin, rows: number | null, columns: Array<Column>, notes: Array<Note>, hidden: boolean, own: boolean, fetched: Fetched | null, 
+/**
+ * Null unless the table is read from text or a workbook.
+ */
+options: ReadOptions | null, };
+export type Tables = { tables: Array<TableInfo>, suggestions: Array<string>, };
+export type Preview = { page: Page, notes: Array<Note>, };
+export type Reading = { name: string, fraction: number, };
+export type Bar = { label: string, count: number, };
+export type ColumnProfile = { name: string, type: Kind, 
+/**
+ * The number of missing values.
+ */
+missing: number, distinct: number, minimum: string | null, maximum: string | null, histogram: Array<Bar>, top: Array<Bar>, };
+export type Profile = { rows: number, columns: Array<ColumnProfile>, note: string | null, };
 export type Mark = "bar" | "line" | "area" | "scatter" | "histogram" | "box" | "heatmap" | "arc";
 export type Sort = "ascending" | "descending";
-export type Layer = { mark: Mark, y: string };
-export type Chart = { mark: Mark, x: string | null, y: string | null, color: string | null, size: string | null, facet: string | null, stacked: boolean, horizontal: boolean, sort: Sort | null, log_x: boolean, log_y: boolean, layers: Array<Layer>, title: string | null };
-export type Drawing = { spec: JsonValue, note: string | null };
-
-export type Speaker = { name: string, avatar: string | null };
+export type Layer = { mark: Mark, y: string, };
+export type Chart = { mark: Mark, x: string | null, y: string | null, color: string | null, size: string | null, facet: string | null, stacked: boolean, horizontal: boolean, sort: Sort | null, log_x: boolean, log_y: boolean, layers: Array<Layer>, title: string | null, };
+/**
+ * A Vega-Lite spec with its data. `note` says how a large result was reduced.
+ */
+export type Drawing = { spec: JsonValue, note: string | null, };
+export type Speaker = { name: string, avatar: string | null, };
 export type StepStatus = "pending" | "running" | "done" | "failed" | "stopped";
 export type TurnStatus = "answered" | "declined" | "failed" | "stopped" | "interrupted";
 export type PromptState = "open" | "answered" | "expired" | "closed";
 export type Reaction = "up" | "down";
-export type Cell = { row: number, column: number };
-/** `start` and `end` count UTF-16 units of the item's Markdown text. */
-export type Figure = { start: number, end: number, supported: boolean, reason: string, cells: Array<Cell> };
-/** A footer button that sends `message` as the next question. */
-export type Action = { label: string, message: string };
-export type Item =
-  | { "kind": "text", text: string, stale: boolean, figures: Array<Figure>, actions: Array<Action> }
-  | { "kind": "step", title: string, status: StepStatus, detail: string, parent: number | null }
-  | { "kind": "result", result: string, sql: string | null, columns: Array<Column>, rows: number, notes: Array<string>, warnings: Array<string> }
-  | { "kind": "chart", result: string, chart: Chart | null, custom: JsonValue }
-  | { "kind": "prompt", text: string, form: Form, state: PromptState, expires: string | null }
-  | { "kind": "error", text: string, detail: string | null };
-export type Event =
-  | { "type": "turn_started", turn: number, text: string, at: string, built_in: boolean }
-  | { "type": "turn_ended", turn: number, status: TurnStatus }
-  | { "type": "item", turn: number, id: number, speaker: Speaker, at: string, item: Item }
-  | { "type": "append", id: number, text: string }
-  | { "type": "removed", from_turn: number }
-  | { "type": "reaction", turn: number, reaction: Reaction | null }
-  | { "type": "tables_changed" };
-export type Summary = { id: string, title: string, updated: string };
-/** `events` rebuilds the feed as it stood at event number `seq`. */
-export type Snapshot = { id: string, title: string, seq: number, events: Array<Event>, read_only: boolean };
-export type Started = { turn: number };
-export type Created = { id: string };
-export type Message = { role: string, content: string };
-export type Call = { agent: string, model: string, messages: Array<Message>, reply: string, error: string | null, input_tokens: number, output_tokens: number, estimated: boolean, milliseconds: number };
-
+export type Cell = { row: number, column: number, };
+/**
+ * `start` and `end` count UTF-16 units of the item's Markdown text.
+ */
+export type Figure = { start: number, end: number, supported: boolean, reason: string, cells: Array<Cell>, };
+/**
+ * A footer button that sends `message` as the next question.
+ */
+export type Action = { label: string, message: string, };
+export type Item = { "kind": "text", text: string, stale: boolean, figures: Array<Figure>, actions: Array<Action>, } | { "kind": "step", title: string, status: StepStatus, detail: string, parent: number | null, } | { "kind": "result", result: string, sql: string | null, columns: Array<Column>, rows: number, notes: Array<string>, warnings: Array<string>, } | { "kind": "chart", result: string, chart: Chart | null, custom: JsonValue, } | { "kind": "prompt", text: string, form: Form, state: PromptState, expires: string | null, } | { "kind": "error", text: string, detail: string | null, };
+export type Event = { "type": "turn_started", turn: number, text: string, at: string, built_in: boolean, } | { "type": "turn_ended", turn: number, status: TurnStatus, } | { "type": "item", turn: number, id: number, speaker: Speaker, at: string, item: Item, } | { "type": "append", id: number, text: string, } | { "type": "removed", from_turn: number, } | { "type": "reaction", turn: number, reaction: Reaction | null, } | { "type": "tables_changed" };
+/**
+ * A message as chat models take it.
+ */
+export type Message = { role: string, content: string, };
+export type Summary = { id: string, title: string, updated: string, };
+/**
+ * `events` rebuilds the feed as it stood at event number `seq`.
+ */
+export type Snapshot = { id: string, title: string, seq: number, events: Array<Event>, 
+/**
+ * Whether it was reached by a shared link.
+ */
+read_only: boolean, };
+export type Started = { turn: number, };
+/**
+ * Exactly what one call sent and got.
+ */
+export type Call = { agent: string, model: string, messages: Array<Message>, reply: string, error: string | null, input_tokens: number, output_tokens: number, 
+/**
+ * Whether the counts are ours, as the server gave none.
+ */
+estimated: boolean, milliseconds: number, };
 export type EntryKind = "table" | "column" | "term" | "metric" | "note" | "example";
-export type Entry = { id: string, kind: EntryKind, name: string, text: string, from_spec: boolean };
-
-export type DashboardSummary = { id: string, title: string, pinned: boolean };
-export type Info = { title: string, version: string, model: string | null, help: string | null, schema_only: boolean, functions: Array<FunctionInfo>, accept: Array<string>, upload_limit: number, home: string | null };
+export type Entry = { id: string, kind: EntryKind, name: string, text: string, from_spec: boolean, };
+export type Info = { title: string, version: string, 
+/**
+ * Null for the built-in interpreter.
+ */
+model: string | null, help: string | null, schema_only: boolean, functions: Array<FunctionInfo>, accept: Array<string>, upload_limit: number, 
+/**
+ * The dashboard that the page opens with.
+ */
+home: string | null, };
+export type DashboardSummary = { id: string, title: string, pinned: boolean, };
+/**
+ * How the sections share the page.
+ */
 export type Arrangement = "grid" | "tabs" | "column";
-export type Tile = { id: string, title: string | null, key: string, height: number | null };
-export type Card = { title: string | null, rows: Array<Array<Tile>> };
-export type Download = { id: string, label: string, format: string };
-export type Section = { title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null };
-export type Board = { title: string, logo: string | null, theme: string | null, arrangement: Arrangement, ncols: number, controls: Array<Field>, manual: boolean, sections: Array<Section>, warnings: Array<string> };
-export type Pins = { filterable: Array<string>, filters: Array<string> };
-export type DashboardState = { board: Board, version: number, watched: boolean, error: string | null, pins: Pins | null, read_only: boolean };
-export type Selector = { key: string, param: string, interval: boolean, fields: Array<string> };
-export type Content =
-  | { "kind": "table", page: Page, page_size: number }
-  | { "kind": "chart", drawing: Drawing, selector: Selector | null }
-  | { "kind": "indicator", label: string, value: string | null }
-  | { "kind": "text", text: string }
-  | { "kind": "markdown", text: string };
-
-export type SignIn = "none" | "token" | "oidc" | "proxy";
-export type Session = { sign_in: SignIn, person: string | null, refused: string | null, title: string };
-export type Share = { link: string | null };
+/**
+ * A view's place. `key` changes when its content does.
+ */
+export type Tile = { id: string, title: string | null, key: string, height: number | null, };
+/**
+ * A section's views, once for each facet.
+ */
+export type Card = { title: string | null, rows: Array<Array<Tile>>, };
+export type Download = { id: string, label: string, format: string, };
+/**
+ * One of a spec's layouts.
+ */
+export type Section = { title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null, };
+export type Board = { title: string, logo: string | null, theme: string | null, arrangement: Arrangement, ncols: number, controls: Array<Field>, 
+/**
+ * Whether changes wait for the Update button.
+ */
+manual: boolean, sections: Array<Section>, warnings: Array<string>, };
+/**
+ * The columns that a pinned dashboard could filter by, and those that it does.
+ */
+export type Pins = { filterable: Array<string>, filters: Array<string>, };
+/**
+ * `error` says why the spec on disk was not taken, while the last good one is shown.
+ */
+export type DashboardState = { board: Board, version: number, watched: boolean, error: string | null, pins: Pins | null, 
+/**
+ * Whether it was reached by a shared link.
+ */
+read_only: boolean, };
+/**
+ * Links the selection `param` of a chart to `key` in the visitor's state.
+ */
+export type Selector = { key: string, param: string, interval: boolean, fields: Array<string>, };
+/**
+ * What a tile shows.
+ */
+export type Content = { "kind": "table", page: Page, page_size: number, } | { "kind": "chart", drawing: Drawing, selector: Selector | null, } | { "kind": "indicator", label: string, value: string | null, } | { "kind": "text", text: string, } | { "kind": "markdown", text: string, };

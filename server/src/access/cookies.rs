@@ -1,0 +1,46 @@
+//! Reading and setting the cookies of sign-in.
+
+use super::Site;
+use axum::http::{HeaderMap, HeaderName, header};
+use candela_engine::text;
+use percent_encoding::{NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use std::time::Duration;
+
+impl Site {
+    /// Browsers share cookies between a host's ports, so the name tells the servers apart.
+    fn cookie_name(&self, purpose: &str, headers: &HeaderMap) -> String {
+        let host = headers.get(header::HOST).map(|host| host.as_bytes()).unwrap_or_default();
+        format!(
+            "candela_{purpose}_{}",
+            &text::digest(self.url.as_ref().map_or(host, |url| url.as_str().as_bytes()))[..8]
+        )
+    }
+
+    pub(super) fn cookie(&self, purpose: &str, headers: &HeaderMap) -> Option<String> {
+        let name = self.cookie_name(purpose, headers);
+        let lines = headers
+            .get_all(header::COOKIE)
+            .iter()
+            .map(|line| String::from_utf8_lossy(line.as_bytes()))
+            .collect::<Vec<_>>();
+        let value = lines
+            .iter()
+            .flat_map(|line| line.split(';'))
+            .find_map(|pair| pair.trim().strip_prefix(&name)?.strip_prefix('='))?;
+        Some(percent_decode_str(value).decode_utf8_lossy().into_owned())
+    }
+
+    /// A lifetime of zero removes it.
+    pub(super) fn set_cookie(
+        &self,
+        purpose: &str,
+        headers: &HeaderMap,
+        value: &str,
+        lifetime: Duration,
+    ) -> (HeaderName, String) {
+        let secure = if self.url.as_ref().is_some_and(|url| url.scheme() == "https") { "; Secure" } else { "" };
+        let (name, value) = (self.cookie_name(purpose, headers), utf8_percent_encode(value, NON_ALPHANUMERIC));
+        let (path, seconds) = (self.path(), lifetime.as_secs());
+        (header::SET_COOKIE, format!("{name}={value}; Path={path}; Max-Age={seconds}; HttpOnly; SameSite=Lax{secure}"))
+    }
+}

@@ -1,0 +1,205 @@
+//! Who is asking, and whether they may come in.
+
+mod cookies;
+mod oidc;
+pub(crate) mod session;
+mod site;
+
+pub(crate) use oidc::Oidc;
+pub(crate) use site::{Site, guard};
+
+use crate::{
+    app::App,
+    routes::{Refusal, Reply},
+};
+use anyhow::bail;
+use axum::{
+    extract::{ConnectInfo, FromRequestParts, MatchedPath, Request, State},
+    http::{HeaderMap, HeaderName, header, request::Parts},
+    middleware::Next,
+    response::{IntoResponse, Response},
+};
+use candela_engine::{Values, text};
+use ipnet::IpNet;
+use serde::{Deserialize, Serialize};
+use std::{
+    net::{IpAddr, SocketAddr},
+    sync::Arc,
+};
+
+const SHORTEST_TOKEN: usize = 16;
+/// These answer without sign-in, as do the page's own files.
+const OPEN_ROUTES: [&str; 3] = ["/api/session", "/auth/start", "/auth/callback"];
+pub(crate) const HEALTH: &str = "/api/health";
+
+/// The default is the one person of a server that has no sign-in.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Person {
+    /// What their things are stored under.
+    pub id: String,
+    pub name: String,
+    pub claims: Values,
+}
+
+impl Person {
+    fn with_login(login: &str) -> Self {
+        Self {
+            id: format!("login:{login}"),
+            name: login.into(),
+            claims: Values::from_iter([("login".into(), login.into())]),
+        }
+    }
+}
+
+impl<S: Sync> FromRequestParts<S> for Person {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, _: &S) -> Reply<Self> {
+        parts.extensions.get().cloned().ok_or_else(not_signed_in)
+    }
+}
+
+fn not_signed_in() -> Refusal {
+    Refusal::new(401, "Sign in first.")
+}
+
+/// Only the digest is kept and compared, so the time that a comparison takes tells nothing of the secret.
+pub(crate) struct Token {
+    digest: String,
+    person: Person,
+}
+
+impl Token {
+    /// `LOGIN:SECRET`, or a secret alone for the person who owns what was made without sign-in.
+    pub fn parse(written: &str) -> anyhow::Result<Self> {
+        let (person, secret) = match written.trim().split_once(':') {
+            Some(("", _)) => bail!("A token's login is empty. Write LOGIN:SECRET, or the secret alone."),
+            Some((login, secret)) => (Person::with_login(login), secret),
+            None => (Person { id: String::new(), ..Person::with_login("owner") }, written.trim()),
+        };
+        if secret.len() < SHORTEST_TOKEN {
+            bail!("A token needs {SHORTEST_TOKEN} characters or more. `openssl rand -hex 24` makes a good one.");
+        }
+        Ok(Self { digest: text::digest(secret), person })
+    }
+}
+
+/// A proxy that signs people in, and names them in headers.
+pub(crate) struct Proxy {
+    pub user: HeaderName,
+    pub groups: Option<HeaderName>,
+    /// Where it connects from. With none, loopback.
+    pub addresses: Vec<IpNet>,
+}
+
+impl Proxy {
+    fn person(&self, headers: &HeaderMap, peer: IpAddr) -> Option<Person> {
+        let is_trusted = self.addresses.iter().any(|range| range.contains(&peer))
+            || (self.addresses.is_empty() && peer.is_loopback());
+        // A second value means that the proxy passed on the visitor's own.
+        let only = |name: &HeaderName| match headers.get_all(name).iter().collect::<Vec<_>>()[..] {
+            [value] => std::str::from_utf8(value.as_bytes()).ok().map(str::trim).filter(|text| !text.is_empty()),
+            _ => None,
+        };
+        let mut person = Person::with_login(only(&self.user).filter(|_| is_trusted)?);
+        if let Some(groups) = self.groups.as_ref().and_then(only) {
+            person.claims.insert("groups".into(), groups.split(',').map(str::trim).collect());
+        }
+        Some(person)
+    }
+}
+
+/// How a server is reached, and how people sign in to it.
+#[derive(Default)]
+pub(crate) struct Access {
+    pub site: Site,
+    pub tokens: Vec<Token>,
+    pub oidc: Option<Oidc>,
+    pub proxy: Option<Proxy>,
+    /// Whether the operator wants it open to the network without sign-in.
+    pub insecure: bool,
+}
+
+impl Access {
+    pub fn has_sign_in(&self) -> bool {
+        !self.tokens.is_empty() || self.oidc.is_some() || self.proxy.is_some()
+    }
+
+    /// Refuses a set-up that would let strangers in.
+    pub fn check(&self, address: IpAddr, spec_has_auth: bool) -> anyhow::Result<()> {
+        const WAYS: &str = "--token, --oidc-issuer or --proxy-user-header";
+        let is_exposed = !address.is_loopback() || self.site.is_public();
+        if (1..self.tokens.len())
+            .any(|next| self.tokens[..next].iter().any(|own| own.digest == self.tokens[next].digest))
+        {
+            bail!("Two tokens have the same secret.");
+        }
+        match (self.has_sign_in(), spec_has_auth) {
+            (false, true) if is_exposed || self.insecure => {
+                bail!("The spec has an auth section, which needs sign-in: {WAYS}.")
+            }
+            (false, true) => tracing::warn!("The spec's auth section has no effect without sign-in."),
+            (false, false) if is_exposed && !self.insecure => {
+                bail!(
+                    "Anyone who can reach this server could read all of its data. Set up sign-in with {WAYS}, or pass --insecure."
+                )
+            }
+            _ => {}
+        }
+        Ok(())
+    }
+
+    fn token(&self, digest: &str) -> Option<&Token> {
+        self.tokens.iter().find(|token| token.digest == digest)
+    }
+
+    async fn identify(&self, app: &App, headers: &HeaderMap, peer: IpAddr) -> Reply<Option<Person>> {
+        if !self.has_sign_in() {
+            return Ok(Some(Person::default()));
+        }
+        let bearer = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
+        let bearer = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
+        if let Some(token) = bearer.and_then(|(_, secret)| self.token(&text::digest(secret.trim()))) {
+            return Ok(Some(token.person.clone()));
+        }
+        match &self.proxy {
+            Some(proxy) => Ok(proxy.person(headers, peer)),
+            None => session::person_of(app, self, headers).await,
+        }
+    }
+}
+
+/// Why the spec does not admit this person.
+fn refusal_of(app: &App, access: &Access, person: &Person) -> Option<String> {
+    let claim = app.spec().filter(|_| access.has_sign_in())?.unmet_claim(&person.claims)?.to_string();
+    Some(format!(
+        "You are signed in as {}, but this server does not admit your \"{claim}\". Ask its operator.",
+        person.name
+    ))
+}
+
+/// Stands before every route, so that a new one needs sign-in unless it is listed as open.
+pub(crate) async fn gate(State(app): State<Arc<App>>, mut request: Request, next: Next) -> Reply<Response> {
+    let Some(route) = request.extensions().get::<MatchedPath>().cloned().filter(|route| route.as_str() != HEALTH)
+    else {
+        return Ok(next.run(request).await);
+    };
+    let extensions = request.extensions();
+    let (Some(access), Some(ConnectInfo::<SocketAddr>(peer))) =
+        (extensions.get::<Arc<Access>>().cloned(), extensions.get().copied())
+    else {
+        return Err(not_signed_in());
+    };
+    let person = access.identify(&app, request.headers(), peer.ip().to_canonical()).await?;
+    app.quotas
+        .count_request(&person.as_ref().map_or_else(|| format!("address:{}", peer.ip()), |person| person.id.clone()))?;
+    if !OPEN_ROUTES.contains(&route.as_str())
+        && let Some(reason) = refusal_of(&app, &access, person.as_ref().ok_or_else(not_signed_in)?)
+    {
+        return Err(Refusal::new(403, reason));
+    }
+    let Some(person) = person else { return Ok(next.run(request).await) };
+    request.extensions_mut().insert(person.clone());
+    // For the log.
+    Ok((axum::Extension(person), next.run(request).await).into_response())
+}

@@ -1,0 +1,228 @@
+//! OpenID Connect: the authorization code flow, with PKCE.
+
+use super::{
+    Access, Person,
+    session::{self, Proof},
+};
+use crate::routes::{Api, Refusal, Reply, Shared};
+use anyhow::{Context as _, bail};
+use axum::{
+    Extension,
+    extract::{Query, State},
+    http::{HeaderMap, StatusCode, header::LOCATION},
+    response::{AppendHeaders, IntoResponse, Response},
+};
+use candela_engine::{Values, text};
+use futures::{FutureExt, future::BoxFuture};
+use openidconnect::{
+    AdditionalClaims, AsyncHttpClient, AuthorizationCode, ClientId, ClientSecret, CsrfToken, EndpointMaybeSet,
+    EndpointNotSet, EndpointSet, HttpRequest, HttpResponse, IdToken, IssuerUrl, Nonce, OAuth2TokenResponse,
+    PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, Scope, TokenResponse, UserInfoClaims,
+    core::{
+        CoreAuthenticationFlow, CoreClient, CoreGenderClaim, CoreJweContentEncryptionAlgorithm,
+        CoreJwsSigningAlgorithm, CoreProviderMetadata,
+    },
+};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+use std::{sync::Arc, time::Duration};
+use url::Url;
+
+/// How long a person may take at the provider.
+const TO_SIGN_IN: Duration = Duration::from_secs(900);
+const PATIENCE: Duration = Duration::from_secs(20);
+
+type Client =
+    CoreClient<EndpointSet, EndpointNotSet, EndpointNotSet, EndpointNotSet, EndpointMaybeSet, EndpointMaybeSet>;
+type FullToken = IdToken<OtherClaims, CoreGenderClaim, CoreJweContentEncryptionAlgorithm, CoreJwsSigningAlgorithm>;
+
+/// Such as `groups`, which the standard does not name.
+#[derive(Debug, Serialize, Deserialize)]
+struct OtherClaims {
+    #[serde(flatten)]
+    all: Values,
+}
+
+impl AdditionalClaims for OtherClaims {}
+
+struct Http(reqwest::Client);
+
+impl<'c> AsyncHttpClient<'c> for Http {
+    type Error = reqwest::Error;
+    type Future = BoxFuture<'c, reqwest::Result<HttpResponse>>;
+
+    fn call(&'c self, request: HttpRequest) -> Self::Future {
+        async move {
+            let reply = self.0.execute(request.try_into()?).await?;
+            let mut response = HttpResponse::default();
+            (*response.status_mut(), *response.headers_mut()) = (reply.status(), reply.headers().clone());
+            *response.body_mut() = reply.bytes().await?.into();
+            Ok(response)
+        }
+        .boxed()
+    }
+}
+
+pub(crate) struct Oidc {
+    pub(super) issuer: String,
+    client_id: String,
+    secret: Option<String>,
+    scopes: Vec<String>,
+    home: Url,
+    http: Http,
+}
+
+/// Waits in a cookie while the person is at the provider, which ties the reply to their browser.
+#[derive(Serialize, Deserialize)]
+struct Pending {
+    nonce: String,
+    verifier: String,
+    next: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Start {
+    /// The page to come back to, relative to the server's URL.
+    #[serde(default)]
+    next: String,
+}
+
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default)]
+struct Callback {
+    code: String,
+    state: String,
+    error: Option<String>,
+}
+
+impl Oidc {
+    /// Asks the provider once, so that a mistake shows at start-up.
+    pub async fn connect(
+        issuer: String,
+        client_id: String,
+        secret: Option<String>,
+        scopes: &str,
+        home: Url,
+    ) -> anyhow::Result<Self> {
+        let http = Http(
+            candela_engine::client_builder().redirect(reqwest::redirect::Policy::none()).timeout(PATIENCE).build()?,
+        );
+        let scopes =
+            scopes.split([' ', ',']).filter(|scope| !["", "openid"].contains(scope)).map(String::from).collect();
+        let oidc = Self { issuer, client_id, secret, scopes, home, http };
+        oidc.client().await?;
+        Ok(oidc)
+    }
+
+    /// Discovered afresh each time, as providers change their keys.
+    async fn client(&self) -> anyhow::Result<Client> {
+        let found = CoreProviderMetadata::discover_async(IssuerUrl::new(self.issuer.clone())?, &self.http).await;
+        let provider = found.with_context(|| format!("The OpenID provider {} cannot be used", self.issuer))?;
+        let (id, secret) = (ClientId::new(self.client_id.clone()), self.secret.clone().map(ClientSecret::new));
+        Ok(CoreClient::from_provider_metadata(provider, id, secret)
+            .set_redirect_uri(RedirectUrl::from_url(self.home.join("auth/callback")?)))
+    }
+
+    async fn person(&self, code: String, pending: &Pending) -> anyhow::Result<Person> {
+        let client = self.client().await?;
+        let exchange = client
+            .exchange_code(AuthorizationCode::new(code))?
+            .set_pkce_verifier(PkceCodeVerifier::new(pending.verifier.clone()));
+        let tokens = exchange.request_async(&self.http).await?;
+        let token: FullToken = tokens.id_token().context("The provider sent no ID token")?.to_string().parse()?;
+        let verified = token.into_claims(&client.id_token_verifier(), &Nonce::new(pending.nonce.clone()))?;
+        let mut claims = Values::new();
+        // Some providers put groups only here.
+        if let Ok(request) = client.user_info(tokens.access_token().clone(), Some(verified.subject().clone())) {
+            let more: UserInfoClaims<OtherClaims, CoreGenderClaim> = request.request_async(&self.http).await?;
+            claims.extend(serde_json::from_value::<Values>(serde_json::to_value(more)?)?);
+        }
+        claims.extend(serde_json::from_value::<Values>(serde_json::to_value(&verified)?)?);
+        if claims.get("email_verified").is_some_and(|verified| verified == false) {
+            claims.remove("email");
+        }
+        let first = |names: [&str; 4]| {
+            names.iter().find_map(|name| claims.get(*name)?.as_str()).unwrap_or_default().to_string()
+        };
+        let (login, name) = (
+            first(["login", "preferred_username", "email", "sub"]),
+            first(["name", "preferred_username", "email", "sub"]),
+        );
+        claims.insert("login".into(), login.into());
+        // The subject is the one claim that is never changed or given to someone else.
+        Ok(Person { id: format!("oidc:{} {}", self.issuer, verified.subject().as_str()), name, claims })
+    }
+
+    fn failed(&self, error: &anyhow::Error) -> Response {
+        tracing::warn!("A sign-in failed: {:?}", format!("{error:#}"));
+        (StatusCode::SEE_OTHER, [(LOCATION, format!("{}?sign_in=failed", self.home))]).into_response()
+    }
+}
+
+pub(super) fn routes(api: &mut Api) {
+    api.route("GET /auth/start", "Redirects to the OpenID provider", start).query::<Start>();
+    api.route("GET /auth/callback", "Where the provider sends the person back", callback).query::<Callback>();
+}
+
+fn provider(access: &Access) -> Reply<&Oidc> {
+    access.oidc.as_ref().ok_or_else(|| Refusal::not_found("way to sign in"))
+}
+
+/// One for each attempt, so that several tabs can sign in at once.
+fn cookie_for(state: &str) -> String {
+    format!("pending_{}", &text::digest(state)[..16])
+}
+
+async fn start(
+    Extension(access): Extension<Arc<Access>>,
+    Query(Start { next }): Query<Start>,
+    headers: HeaderMap,
+) -> Reply<Response> {
+    let oidc = provider(&access)?;
+    let client = match oidc.client().await {
+        Ok(client) => client,
+        Err(error) => return Ok(oidc.failed(&error)),
+    };
+    let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
+    let (url, state, nonce) = client
+        .authorize_url(CoreAuthenticationFlow::AuthorizationCode, CsrfToken::new_random, Nonce::new_random)
+        .add_scopes(oidc.scopes.iter().cloned().map(Scope::new))
+        .set_pkce_challenge(challenge)
+        .url();
+    // A cookie holds 4 KB.
+    let next = if next.len() < 1000 { next } else { String::new() };
+    let pending =
+        serde_json::json!(Pending { nonce: nonce.secret().clone(), verifier: verifier.secret().clone(), next });
+    let cookie = access.site.set_cookie(&cookie_for(state.secret()), &headers, &pending.to_string(), TO_SIGN_IN);
+    Ok((StatusCode::SEE_OTHER, [cookie, (LOCATION, url.into())]).into_response())
+}
+
+async fn callback(
+    State(app): Shared,
+    Extension(access): Extension<Arc<Access>>,
+    Query(reply): Query<Callback>,
+    headers: HeaderMap,
+) -> Reply<Response> {
+    let (oidc, purpose) = (provider(&access)?, cookie_for(&reply.state));
+    let signed_in = async {
+        let pending =
+            access.site.cookie(&purpose, &headers).context("This browser did not start it, or took too long")?;
+        let pending: Pending = serde_json::from_str(&pending)?;
+        if let Some(error) = reply.error {
+            bail!("The provider said {error}");
+        }
+        let proof = Proof::Oidc { issuer: oidc.issuer.clone(), person: oidc.person(reply.code, &pending).await? };
+        let next = oidc.home.join(&pending.next).ok().filter(|next| next.as_str().starts_with(oidc.home.as_str()));
+        let cookies = [
+            session::begin(&app, &access, &headers, proof).await?,
+            access.site.set_cookie(&purpose, &headers, "", Duration::ZERO),
+        ];
+        Ok((
+            StatusCode::SEE_OTHER,
+            [(LOCATION, String::from(next.unwrap_or(oidc.home.clone())))],
+            AppendHeaders(cookies),
+        )
+            .into_response())
+    };
+    Ok(signed_in.await.unwrap_or_else(|error| oidc.failed(&error)))
+}

@@ -1,0 +1,77 @@
+//! The conversation that a path names, for its owner or for someone with its link.
+
+use super::{Refusal, Reply};
+use crate::{access::Person, app::App, conversation::Conversation};
+use axum::{
+    extract::{FromRequestParts, RawPathParams},
+    http::request::Parts,
+};
+use candela_engine::lock;
+use schemars::JsonSchema;
+use serde::Serialize;
+use std::sync::Arc;
+use tokio_util::sync::CancellationToken;
+use ts_rs::TS;
+
+/// The caller's own. Anyone else's is as if it did not exist.
+pub(crate) struct Open(pub Arc<Conversation>);
+
+/// The caller's own, or one whose link stands in the path. Only for routes that read the feed.
+pub(crate) struct Viewed(pub Arc<Conversation>, pub Option<Link>);
+
+pub(crate) struct Link {
+    pub token: String,
+    pub revoked: CancellationToken,
+}
+
+#[derive(Serialize, JsonSchema, TS)]
+pub(crate) struct Share {
+    /// The read-only page, relative to the server's URL. Null while it is not shared.
+    link: Option<String>,
+}
+
+impl Share {
+    /// `page` is `c` for a conversation and `d` for a dashboard.
+    pub async fn of(app: &App, page: &str, target: &str) -> Reply<axum::Json<Self>> {
+        Ok(axum::Json(Self { link: app.store.link_to(target).await?.map(|token| format!("{page}/{token}")) }))
+    }
+}
+
+async fn named_in(parts: &mut Parts) -> Reply<String> {
+    let parameters = RawPathParams::from_request_parts(parts, &()).await.ok();
+    let id = parameters.iter().flatten().find(|(name, _)| *name == "conversation").map(|(_, id)| id.to_string());
+    id.ok_or_else(|| Refusal::not_found("conversation"))
+}
+
+async fn load(app: &Arc<App>, id: String, owner: String) -> Reply<Arc<Conversation>> {
+    // Its own task, so that a caller who hangs up cannot leave it half loaded.
+    let app = app.clone();
+    Ok(tokio::spawn(async move { app.conversation(&id, &owner).await }).await.map_err(anyhow::Error::from)??)
+}
+
+impl FromRequestParts<Arc<App>> for Open {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Reply<Self> {
+        let person = Person::from_request_parts(parts, app).await?;
+        Ok(Self(load(app, named_in(parts).await?, person.id).await?))
+    }
+}
+
+impl FromRequestParts<Arc<App>> for Viewed {
+    type Rejection = Refusal;
+
+    async fn from_request_parts(parts: &mut Parts, app: &Arc<App>) -> Reply<Self> {
+        let refusal = match Open::from_request_parts(parts, app).await {
+            Ok(Open(own)) => return Ok(Self(own, None)),
+            Err(refusal) => refusal,
+        };
+        let token = named_in(parts).await?;
+        let (id, owner) = app.store.follow(&token).await?.ok_or(refusal)?;
+        let conversation = load(app, id, owner).await?;
+        let revoked = lock(&conversation.unshared).clone();
+        // It may have been revoked just before that signal was taken.
+        app.store.follow(&token).await?.ok_or_else(|| Refusal::not_found("conversation"))?;
+        Ok(Self(conversation, Some(Link { token, revoked })))
+    }
+}

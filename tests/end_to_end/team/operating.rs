@@ -1,0 +1,45 @@
+use super::*;
+use crate::planning::{QUESTION, charting};
+use serde_json::json;
+
+#[tokio::test]
+async fn sigterm_lets_a_running_turn_finish_and_takes_no_new_one() {
+    let (model, place) = charting().await;
+    let (reply, go_on, _) = held("First ", "and last.");
+    model.on("text", [reply]);
+    let mut server = place.serve(&[PENGUINS, "--drain", "1000"]).await;
+    let mut child = server.child.take().unwrap();
+    let chat = server.chat().await;
+    let turn = chat.send(QUESTION).await;
+    let stream = server.reply(&format!("GET {}/events", chat.path), Value::Null).await;
+    assert!(place.command("sh", &["-c", &format!("kill {}", child.id().unwrap())]).status().await.unwrap().success());
+    eventually("draining", async || (server.status("GET api/health").await == 503).then_some(())).await;
+    assert_eq!(server.chat().await.try_call("POST /turns", json!({"text": "SELECT 1"})).await.0, 503);
+    go_on.cancel();
+    assert_has(stream.text().await.unwrap(), "\"answered\"");
+    assert!(tokio::time::timeout(PATIENCE, child.wait()).await.unwrap().unwrap().success());
+    assert_eq!(place.serve(&[]).await.open(&chat.id).seen(turn).await.last("text")["text"], "First and last.");
+}
+
+#[tokio::test]
+async fn metrics_and_json_logs_count_requests_without_naming_what_was_asked() {
+    let place = place();
+    let server = place.serve(&["--log-format", "json"]).await;
+    let ada = server.person("ada");
+    let chat = ada.chat().await;
+    chat.ask("SELECT 1").await;
+    let metrics = eventually("the turn to be counted", async || {
+        Some(String::from_utf8(ada.download("metrics").await).unwrap())
+            .filter(|text| text.contains("candela_running_turns 0"))
+    })
+    .await;
+    assert_has(
+        &metrics,
+        "candela_requests_total{method=\"POST\",route=\"/api/conversations/{conversation}/turns\",status=\"200\"} 1\n",
+    );
+    assert_has(&metrics, "candela_turn_seconds_count{status=\"answered\"} 1\n");
+    let lines: Vec<Value> = place.log().lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    let created = lines.iter().find(|line| line["route"] == "/api/conversations").unwrap();
+    assert_eq!((&created["person"], &created["status"]), (&json!("ada"), &json!(200)));
+    [&chat.id, "secret-of"].iter().for_each(|private| assert_lacks(place.log() + &metrics, private));
+}
