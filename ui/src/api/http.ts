@@ -20,8 +20,9 @@ export class ApiError extends Error {
 export const refusals = signal(0);
 
 /** The error for a reply that is no success. */
-export function failedReply(status: number, body: string): ApiError {
-  if (status === 401 || status === 403) refusals.value += 1;
+export function failedReply(url: string, status: number, body: string): ApiError {
+  // If the asking itself counted, it would never end.
+  if ((status === 401 || status === 403) && url !== apiUrl(["session"])) refusals.value += 1;
   return new ApiError(status, body);
 }
 
@@ -72,7 +73,7 @@ export async function request<T = void>(
   } catch (error) {
     throw signal?.aborted ? error : new ApiError(UNREACHABLE);
   }
-  if (!response.ok) throw failedReply(response.status, text);
+  if (!response.ok) throw failedReply(url, response.status, text);
   return (text ? JSON.parse(text) : undefined) as T;
 }
 

@@ -14,7 +14,7 @@ export function uploadFile(
     xhr.upload.onload = () => onProgress(1);
     xhr.onload = () => {
       if (xhr.status === 200 || xhr.status === 201) resolve(JSON.parse(xhr.responseText));
-      else reject(failedReply(xhr.status, xhr.responseText));
+      else reject(failedReply(url, xhr.status, xhr.responseText));
     };
     xhr.onerror = () => reject(new ApiError(UNREACHABLE));
     xhr.onabort = () => reject(signal.reason);

@@ -1,11 +1,19 @@
 import { useEffect, useState } from "preact/hooks";
-import type { Session } from "../api/types";
+import type { Session, SignIn } from "../api/types";
 import { focusOnMount, submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import logo from "../logo.svg";
 import { Failure } from "../widgets/Notice";
 import { providerPath } from "./provider";
 import { canSignOut, signInWithToken, signOut } from "./session";
+
+const LAPSED = "Your sign-in has ended. Sign in again to go on where you were.";
+const INVITATIONS: Partial<Record<SignIn, string>> = {
+  token: "Enter the access token that you were given.",
+  oidc: "You sign in with your organization’s account, and come straight back here.",
+  proxy:
+    "The proxy in front of this server signs people in, but it sent no name. If reloading does not help, tell whoever runs the server.",
+};
 
 interface Props {
   session: Session;
@@ -16,7 +24,7 @@ interface Props {
 
 /** Shown, at any address, to whoever is not signed in or not admitted. */
 export function SignInPage(props: Props) {
-  const { title, refused } = props.session;
+  const { title, refused, sign_in } = props.session;
   useEffect(() => {
     document.title = `${refused === null ? "Sign in" : "No access"} · ${title}`;
   }, [title, refused]);
@@ -26,47 +34,39 @@ export function SignInPage(props: Props) {
       <div class="card">
         <img src={logo} alt="" />
         <h1>{refused === null ? `Sign in to ${title}` : `No access to ${title}`}</h1>
-        {refused === null ? <WayIn {...props} /> : <Refusal session={props.session} />}
+        {refused === null ? (
+          <>
+            <p>{props.lapsed ? LAPSED : INVITATIONS[sign_in]}</p>
+            <WayIn {...props} />
+          </>
+        ) : (
+          <Refusal session={props.session} />
+        )}
       </div>
     </main>
   );
 }
 
-function WayIn({ session, lapsed, providerFailed }: Props) {
-  if (session.sign_in === "proxy") {
-    return (
-      <>
-        <p>
-          The proxy in front of this server signs people in, but it sent no name. If trying again
-          does not help, tell whoever runs the server.
-        </p>
-        <button type="button" class="button primary" onClick={() => location.reload()}>
-          Try again
-        </button>
-      </>
-    );
-  }
-  const invitation =
-    session.sign_in === "token"
-      ? "Enter the access token that you were given."
-      : "You sign in with your organization’s account, and come straight back here.";
-  return (
-    <>
-      <p>
-        {lapsed ? "Your sign-in has ended. Sign in again to go on where you were." : invitation}
-      </p>
-      {session.sign_in === "token" ? (
-        <TokenForm />
-      ) : (
+function WayIn({ session, providerFailed }: Props) {
+  switch (session.sign_in) {
+    case "token":
+      return <TokenForm />;
+    case "oidc":
+      return (
         <>
           <Failure message={providerFailed ? "Signing in did not succeed. Try again." : null} />
           <a class="button primary" href={providerPath(location.href, document.baseURI)}>
             Sign in
           </a>
         </>
-      )}
-    </>
-  );
+      );
+    default:
+      return (
+        <button type="button" class="button primary" onClick={() => location.reload()}>
+          Reload
+        </button>
+      );
+  }
 }
 
 function TokenForm() {

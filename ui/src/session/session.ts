@@ -1,5 +1,5 @@
 import { useEffect } from "preact/hooks";
-import { refusals } from "../api/http";
+import { hasStatus, refusals } from "../api/http";
 import { server } from "../api/server";
 import type { Session } from "../api/types";
 import { forgetAllDrafts } from "../chat/draft";
@@ -22,10 +22,16 @@ export function isAdmitted({ sign_in, person, refused }: Session): boolean {
 
 /** Who is signed in, asked again whenever the server turns a request away. */
 export function useSession(): Loaded<Session> {
-  const loaded = useLoad(String(refusals.value), async (signal) => {
-    const session = await server.session(signal);
-    claimDrafts(session);
-    return session;
+  const loaded: Loaded<Session> = useLoad(String(refusals.value), async (signal) => {
+    try {
+      const session = await server.session(signal);
+      claimDrafts(session);
+      return session;
+    } catch (error) {
+      // The server tells anyone, so this is a proxy whose own sign-in has lapsed.
+      if (!loaded.data || !hasStatus(error, 401)) throw error;
+      return { ...loaded.data, sign_in: "proxy", person: null, refused: null };
+    }
   });
 
   const { reload } = loaded;

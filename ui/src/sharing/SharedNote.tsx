@@ -4,7 +4,7 @@ export function SharedNote({ subject }: { subject: "conversation" | "dashboard" 
   return (
     <p class="shared-note">
       <Eye />
-      This {subject} is shared with you, and is read-only.
+      This is a shared, read-only {subject}.
     </p>
   );
 }
