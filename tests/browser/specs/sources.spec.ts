@@ -5,6 +5,7 @@ import { PENGUINS } from "../support/candela";
 import { pickFiles } from "../support/chat-page";
 import { Gate } from "../support/gate";
 import { button, expectRows, field, rowCount, tab } from "../support/locators";
+import { serveHttp } from "../support/loopback";
 import { ScriptedModel } from "../support/model";
 import { expect, test } from "../support/test";
 
@@ -82,6 +83,49 @@ test("files are picked, dropped, refused, cancelled and removed", async ({
   await button(chat.dialog, "Remove").click();
   await expect(chat.table("sales")).toBeHidden();
   await expect(chat.table("towns")).toBeVisible();
+});
+
+test("a file comes from a URL, unless its address is private and not allowed", async ({
+  page,
+  serve,
+  chat,
+  defer,
+}) => {
+  const sending = new Gate();
+  const asked: unknown[] = [];
+  const site = await serveHttp(async (request, response) => {
+    asked.push(request.url);
+    if (request.url !== "/towns.csv") return void response.writeHead(404).end();
+    await sending.pass();
+    response.end("town,people\nSalem,3\n");
+  });
+  defer(site.close);
+  const uploads = page.getByRole("list", { name: "Uploads" });
+  const address = field(page, "URL of a file");
+  async function add(name: string) {
+    await address.fill(`${site.url}/${name}`);
+    await address.press("Enter");
+  }
+
+  await serve([]);
+  await button(page, "From a URL").click();
+  await add("towns.csv");
+  await expect(uploads.getByRole("alert")).toContainText("127.0.0.1");
+  await expect(address).toHaveValue(`${site.url}/towns.csv`);
+  expect(asked).toEqual([]);
+
+  await serve(["--allow-address", "127.0.0.1"]);
+  await button(page, "From a URL").click();
+  await add("gone.csv");
+  await expect(uploads.getByRole("alert")).toContainText("404");
+  await add("towns.csv");
+  await sending.reached;
+  await expect(uploads.getByRole("progressbar", { name: "Fetching towns.csv" })).toBeVisible();
+  sending.open();
+  await expect(chat.table("towns")).toContainText("1 row");
+  await expect(address).toHaveValue("");
+  await expectAccessible(page);
+  await expectRows(await chat.ask("SELECT * FROM towns"), [["Salem", "3"]]);
 });
 
 test("the reader's decisions are overridden with a preview", async ({
