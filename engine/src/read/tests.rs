@@ -267,9 +267,9 @@ async fn a_long_file_is_typed_by_its_last_rows_too() {
     let start = format!("n,x,d\n{}", "7,1.5,2024-01-31\n".repeat(21_000));
     for (last, types, ending, note) in [
         ("8,NA,2024-02-01", "n:integer,x:number,d:date", "8|∅|2024-02-01", "1 value read as missing"),
-        ("8.5,1e3,2024-02-01", "n:number,x:number,d:date", "8.5|1000|2024-02-01", ""),
-        ("007,2,2024-02-01", "n:text,x:number,d:date", "007|2|2024-02-01", "codes such as 007"),
-        ("8,2,soon", "n:integer,x:number,d:text", "8|2|soon", "\"soon\" on line 21002"),
+        ("8.5,1e3,2024-02-01", "n:number,x:number,d:date", "8.5|1000.0|2024-02-01", ""),
+        ("007,2,2024-02-01", "n:text,x:number,d:date", "007|2.0|2024-02-01", "codes such as 007"),
+        ("8,2,soon", "n:integer,x:number,d:text", "8|2.0|soon", "\"soon\" on line 21002"),
         ("8,2,2024-02-01,more", "n:integer,x:number,d:date,column_4:text", "|more", "extra columns"),
         ("147000,31500,Total", "n:integer,x:number,d:date", "7|1.5|2024-01-31", "a total of the rows above"),
     ] {
