@@ -9,6 +9,9 @@ import { type Loaded, useLoad } from "../lib/use-load";
 /** The storage key that says whose drafts this browser holds. */
 const PERSON = "person";
 
+/** Set while signing in or out. The page then stays as it is until it has been loaded afresh. */
+let leaving = false;
+
 /** Drafts outlast a lapsed sign-in, but not the arrival of someone else. */
 function claimDrafts({ person }: Session): void {
   if (person === null || person === recall(PERSON)) return;
@@ -25,6 +28,7 @@ export function useSession(): Loaded<Session> {
   const loaded: Loaded<Session> = useLoad(String(refusals.value), async (signal) => {
     try {
       const session = await server.session(signal);
+      if (leaving && loaded.data) return loaded.data;
       claimDrafts(session);
       return session;
     } catch (error) {
@@ -37,7 +41,11 @@ export function useSession(): Loaded<Session> {
   const { reload } = loaded;
   useEffect(() => {
     // The back button can revive a page from before signing out.
-    const onShow = ({ persisted }: PageTransitionEvent) => persisted && reload();
+    const onShow = ({ persisted }: PageTransitionEvent) => {
+      if (!persisted) return;
+      leaving = false;
+      reload();
+    };
     addEventListener("pageshow", onShow);
     return () => removeEventListener("pageshow", onShow);
   }, [reload]);
@@ -46,21 +54,34 @@ export function useSession(): Loaded<Session> {
   return loaded;
 }
 
-// Both of these load the page afresh, so that nothing of one person stays in memory for the next.
-
-export async function signInWithToken(token: string): Promise<void> {
-  await server.signIn(token);
-  if ((await server.session()).person === null) {
-    throw new Error("The token is right, but the browser did not keep the cookie that signs in.");
+/** A change of person loads the page afresh, so that nothing of one stays in memory for the next. */
+async function changePerson(change: () => Promise<void>): Promise<void> {
+  leaving = true;
+  try {
+    await change();
+  } catch (error) {
+    leaving = false;
+    throw error;
   }
-  location.reload();
 }
 
-export async function signOut(): Promise<void> {
-  await server.signOut();
-  forgetAllDrafts();
-  remember(PERSON, "");
-  location.replace(document.baseURI);
+export function signInWithToken(token: string): Promise<void> {
+  return changePerson(async () => {
+    await server.signIn(token);
+    if ((await server.session()).person === null) {
+      throw new Error("The token is right, but the browser did not keep the cookie that signs in.");
+    }
+    location.reload();
+  });
+}
+
+export function signOut(): Promise<void> {
+  return changePerson(async () => {
+    await server.signOut();
+    forgetAllDrafts();
+    remember(PERSON, "");
+    location.replace(document.baseURI);
+  });
 }
 
 /** A proxy's sign-in is the proxy's to end. */
