@@ -89,6 +89,19 @@ impl Engine {
                     false => format!("Rows in which {name} is missing are skipped; the whole table has {missing}."),
                 });
             }
+            // DataFusion's sum of integers wraps around with no error.
+            let rows = measure.of.table.rows.unwrap_or(summary.rows) as f64;
+            let is_huge = column.mean.is_some_and(|mean| mean.abs() * rows > i64::MAX as f64);
+            if is_huge
+                && measure.function == "sum"
+                && column.column.kind == Kind::Integer
+                && measure.of.table.remote.is_none()
+            {
+                let name = &column.column.name;
+                warnings.insert(format!(
+                    "A sum of {name} may be too large for an integer, and is then wrong. Cast it to numeric first."
+                ));
+            }
             if let Some((low, high)) = column
                 .range
                 .as_ref()
@@ -213,7 +226,8 @@ mod tests {
         let (engine, _folder) = Engine::scratch();
         let orders = engine.read_text("orders", "id,state,fee,temp,price\n1,New York,5,-999,999\n2,Ohio,,20,800\n");
         let items = engine.read_text("items", "order_id,qty\n1,2\n1,3\n2,1\n");
-        let catalog = Catalog::new([&Source::new("shop", [orders, items])]);
+        let huge = engine.read_text("huge", "n\n9000000000000000001\n9000000000000000002\n");
+        let catalog = Catalog::new([&Source::new("shop", [orders, items, huge])]);
         for (sql, expected) in [
             (
                 "SELECT sum(o.price) FROM orders o JOIN items i ON i.order_id = o.id",
@@ -223,6 +237,8 @@ mod tests {
             ("SELECT sum(qty), count(DISTINCT o.id) FROM orders o JOIN items i ON i.order_id = o.id", ""),
             ("SELECT avg(temp) FROM orders", "temp holds -999 in 1 row"),
             ("SELECT avg(temp), max(price) FROM orders WHERE temp > -999", ""),
+            ("SELECT sum(n) FROM huge", "too large for an integer"),
+            ("SELECT sum(CAST(n AS numeric)) FROM huge", ""),
             ("SELECT avg(fee) FROM orders", "Skipped 1 of 2 rows"),
             ("SELECT * FROM orders WHERE state IN ('NY', 'Ohio')", "nearest stored values are 'New York'"),
         ] {

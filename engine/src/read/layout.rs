@@ -95,16 +95,22 @@ fn count_titles(head: &[Row]) -> usize {
     if (reads_as_header || short_above) && candidate + 1 < head.len() { candidate } else { 0 }
 }
 
-/// Units such as `kg` or `(°C)` stand over columns of numbers, and over no other column.
+/// Units such as `kg` or `(°C)` stand over columns of numbers, and over no other column. A dash stands for none.
 fn is_units(row: &Row, below: &[Row]) -> bool {
     let is_typed = |column: usize| below.len() > 1 && below.iter().all(|row| class(row.cell(column)) != Class::Text);
     let is_unit = |cell: &str| {
         cell.chars().count() <= 12 && class(cell) == Class::Text && survey::presence(cell, None) == Presence::Value
     };
-    let filled =
-        || (0..row.cells.len()).map(|column| (column, row.cell(column).trim())).filter(|(_, cell)| !cell.is_empty());
-    let is_marked = filled().count() > 1 || filled().all(|(_, cell)| cell.starts_with(['(', '[']));
-    row.cells.len() > 1 && is_marked && filled().all(|(column, cell)| is_unit(cell) && is_typed(column))
+    let is_dash = |cell: &str| matches!(cell, "-" | "–" | "—");
+    let filled = || {
+        let cells = (0..row.cells.len()).map(|column| (column, row.cell(column).trim()));
+        cells.filter(|(_, cell)| !cell.is_empty() && !is_dash(cell))
+    };
+    let is_marked = row.filled().count() > 1 || filled().all(|(_, cell)| cell.starts_with(['(', '[']));
+    row.cells.len() > 1
+        && filled().next().is_some()
+        && is_marked
+        && filled().all(|(column, cell)| is_unit(cell) && is_typed(column))
 }
 
 /// Headers such as 2019, 2020, 2021 or 1, 2, 3.

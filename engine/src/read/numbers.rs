@@ -59,6 +59,13 @@ pub(super) fn narrowed(cell: &str) -> String {
     if parse(plain.trim(), '.').is_some_and(|number| !number.code) { plain } else { cell.into() }
 }
 
+/// The `kg` of `5.2 kg`.
+pub(super) fn unit_after(cell: &str) -> Option<&str> {
+    let (figure, unit) = cell.rsplit_once(' ')?;
+    let is_figure = || parse(figure, '.').or_else(|| parse(figure, ',')).is_some();
+    (unit.len() <= 8 && !unit.starts_with(|c: char| c.is_ascii_digit()) && is_figure()).then_some(unit)
+}
+
 fn all_digits(text: &str) -> bool {
     text.bytes().all(|byte| byte.is_ascii_digit())
 }

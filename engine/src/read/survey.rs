@@ -8,7 +8,7 @@ use super::{
 use std::collections::{BTreeMap, BTreeSet};
 
 /// A reading that has failed is still tried on this many values, to tell "mostly numbers" from text.
-const EARLY: usize = 200;
+pub(super) const EARLY: usize = 200;
 /// These mean missing in any column.
 const MARKERS: [&str; 11] = ["NA", "N/A", "n/a", "N/a", "NULL", "null", "NaN", "nan", "#N/A", "<NA>", "\\N"];
 /// These could be words, so they mean missing only among numbers, dates and booleans.
@@ -131,6 +131,8 @@ pub(super) struct Survey {
     pub capitals: usize,
     pub regions: usize,
     pub padded: bool,
+    /// The word after the first value's number, as in `5 kg`, and how many of the early values have it.
+    pub measured: Option<(String, usize)>,
 }
 
 impl Survey {
@@ -177,6 +179,10 @@ impl Survey {
                 self.with_comma.add(other.as_ref(), cell, line, native);
             }
             self.with_point.add(pointed.as_ref(), cell, line, native);
+        }
+        if early && let Some(unit) = numbers::unit_after(cell) {
+            let (first, count) = self.measured.get_or_insert_with(|| (unit.into(), 0));
+            *count += usize::from(first == unit);
         }
         if early || self.dates.misfit.is_none() {
             self.dates.add(cell, line);

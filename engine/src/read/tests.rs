@@ -125,6 +125,9 @@ async fn the_table_is_found_among_its_trimmings() {
             (b"a,b\n", "a:text,b:text", ""),
             (b"```csv\na,b\nx,1\ny,2\n```\n", "a:text,b:integer / x|1 / y|2", "footnote"),
             (b"a,b,c\n,kg,m\nx,1,2\ny,3,4\n", "a:text,b:integer,c:integer / x|1|2 / y|3|4", "row of units"),
+            (b"a,b,c\n,-,kg\nx,1,2\ny,3,4\n", "a:text,b:integer,c:integer / x|1|2 / y|3|4", "row of units"),
+            (b"a,b\n-,-\n1,2\n3,4\n", "a:integer,b:integer / ∅|∅ / 1|2 / 3|4", "read as missing"),
+            (b"a,b\nx,1.5 kg\ny,2 kg\n", "a:text,b:text / x|1.5 kg / y|2 kg", "numbers end in \"kg\""),
         ],
     )
     .await;

@@ -2,7 +2,7 @@
 
 use super::{
     ReadOptions,
-    survey::{Reading, Survey},
+    survey::{EARLY, Reading, Survey},
 };
 use crate::{Kind, Note, Result, refuse, text};
 
@@ -147,10 +147,13 @@ fn detect(survey: &Survey, habits: &Habits, options: &ReadOptions, say: &mut imp
     } else if survey.times == survey.values {
         return Type::Time;
     }
+    if let Some((unit, _)) = survey.measured.as_ref().filter(|(_, count)| *count == survey.values.min(EARLY)) {
+        say(format!("kept as text, because its numbers end in \"{unit}\". Remove that in SQL to compute with them."));
+    }
     for (fitting, misfit, kind) in
         [(reading.fitting, &reading.misfit, "number"), (survey.dates.fitting, &survey.dates.misfit, "date")]
     {
-        if let Some((value, line)) = misfit.as_ref().filter(|_| fitting * 2 >= survey.values.min(200)) {
+        if let Some((value, line)) = misfit.as_ref().filter(|_| fitting * 2 >= survey.values.min(EARLY)) {
             say(format!("kept as text, because \"{}\" on line {line} is not a {kind}.", text::clip(value, 40)));
         }
     }

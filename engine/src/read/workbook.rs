@@ -109,6 +109,7 @@ fn spell(cell: &Cell) -> String {
         },
         Cell::DateTimeIso(moment) => moment.trim_end_matches("T00:00:00").into(),
         Cell::Float(number) if number.abs() >= 1e18 || (*number != 0.0 && number.abs() < 1e-9) => format!("{number:e}"),
+        Cell::String(text) if text.contains(|c| ('０'..='９').contains(&c)) => super::numbers::narrowed(text),
         other => other.to_string(),
     }
 }

@@ -113,6 +113,11 @@ impl Conversation {
         self.feed.end_turn(turn, TurnStatus::Interrupted);
     }
 
+    /// Empty until the first question or upload.
+    pub async fn title(&self) -> anyhow::Result<String> {
+        Ok(self.app.store.summary(&self.id, &self.owner).await?.map(|summary| summary.title).unwrap_or_default())
+    }
+
     pub fn is_saved(&self) -> bool {
         *self.saved.borrow() == self.feed.read(|log| log.seq)
     }

@@ -96,13 +96,7 @@ impl Report {
                     .then(|| Block::Remark("This answer was stopped.".into())),
             );
         }
-        let title = conversation
-            .app
-            .store
-            .summary(&conversation.id, &conversation.owner)
-            .await?
-            .map(|summary| summary.title)
-            .filter(|title| !title.is_empty());
+        let title = Some(conversation.title().await?).filter(|title| !title.is_empty());
         Ok(Self { title: title.unwrap_or_else(|| "Conversation".into()), blocks })
     }
 

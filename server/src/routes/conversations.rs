@@ -82,13 +82,7 @@ async fn snapshot(Viewed(conversation, link): Viewed) -> Reply<Json<Snapshot>> {
     let (seq, events) = conversation.feed.read(|log| (log.seq, log.compacted()));
     // What a page has seen should be on disk. If the disk is full, what is there can still be read.
     let _ = conversation.app.store.flush().await;
-    let title = conversation
-        .app
-        .store
-        .summary(&conversation.id, &conversation.owner)
-        .await?
-        .map(|summary| summary.title)
-        .unwrap_or_default();
+    let title = conversation.title().await?;
     let (read_only, id) = (link.is_some(), link.map_or_else(|| conversation.id.clone(), |link| link.token));
     Ok(Json(Snapshot { id, title, seq, events, read_only }))
 }
