@@ -5,6 +5,7 @@ mod dialect;
 mod errors;
 mod facts;
 mod functions;
+mod narrowing;
 mod parse;
 mod patterns;
 mod resolve;
@@ -136,7 +137,16 @@ impl Engine {
         if resolved.tables.iter().all(|table| table.data.is_some()) {
             state.config_mut().options_mut().execution.target_partitions = 1;
         }
-        let physical = yielding::around_joins(state.create_physical_plan(&plan).await?)?;
+        let mut plan = state.optimize(&plan)?;
+        if resolved.tables.iter().any(|table| table.rows >= Some(narrowing::LARGE_TABLE)) {
+            plan = narrowing::narrow(plan, &|scan| {
+                let mut tables = resolved.tables.iter().enumerate();
+                let (_, table) =
+                    tables.find(|(index, _)| resolve::numbered_table(*index) == scan.table_name.table())?;
+                table.rows.filter(|_| table.remote.is_none())
+            })?;
+        }
+        let physical = yielding::around_joins(state.query_planner().create_physical_plan(&plan, &state).await?)?;
         let schema = physical.schema();
         let runtime = RuntimeEnv { memory_pool: self.memory.share(), ..RuntimeEnv::clone(state.runtime_env()) };
         let task = TaskContext::from(&state).with_runtime(Arc::new(runtime));

@@ -1,0 +1,164 @@
+//! Drops rows early that a later join would drop anyway.
+//!
+//! DataFusion joins tables in the order in which they are written, so a filter on a small table at the end of the list
+//! helps none of the joins before it. Here that table's keys are also tested where the matching column is read. Such a
+//! test never adds a row, so unlike a new join order it needs no estimate, and at worst costs one lookup for each row.
+
+mod lineage;
+#[cfg(test)]
+mod tests;
+
+use datafusion::{
+    common::{
+        Column, Result,
+        tree_node::{Transformed, TreeNode},
+    },
+    logical_expr::{Expr, Join, JoinType, LogicalPlan, LogicalPlanBuilder, TableScan},
+};
+use lineage::{Place, equal_columns, is_one_table};
+
+/// With fewer rows than this in every table, planning would cost more than it saves.
+pub(super) const LARGE_TABLE: usize = 100_000;
+/// A table is read a second time if it is this many times smaller than the one it narrows, or tiny.
+const SMALLER_BY: usize = 10;
+const TINY_TABLE: usize = 1000;
+/// Tests are copied along with the tables they narrow, so the plan could otherwise double with each join.
+const MOST_TESTS: usize = 8;
+const KEYS: &str = "__keys";
+
+/// `rows` gives a table's size, and nothing for one that might give other rows when read again.
+pub(super) fn narrow(optimized: LogicalPlan, rows: &dyn Fn(&TableScan) -> Option<usize>) -> Result<LogicalPlan> {
+    let mut narrowing = Narrowing { rows, tests: 0 };
+    Ok(optimized.transform_down_with_subqueries(|plan| narrowing.visit(plan))?.data)
+}
+
+struct Narrowing<'a> {
+    rows: &'a dyn Fn(&TableScan) -> Option<usize>,
+    tests: usize,
+}
+
+/// A test to add: at the end of `path`, keep the rows whose `column` is among `keys`.
+struct KeyTest {
+    path: Vec<usize>,
+    column: Column,
+    keys: LogicalPlan,
+}
+
+impl Narrowing<'_> {
+    fn visit(&mut self, mut plan: LogicalPlan) -> Result<Transformed<LogicalPlan>> {
+        // Not `if`: what takes the place of a moved join is not visited again.
+        while let LogicalPlan::Join(join) = &plan
+            && let Some(test) = self.moved(join)?
+        {
+            plan = test.add_to(LogicalPlan::clone(&join.left))?;
+        }
+        if let LogicalPlan::Join(join) = &plan {
+            for test in self.copied(join)? {
+                plan = test.add_to(plan)?;
+            }
+        }
+        Ok(Transformed::yes(plan))
+    }
+
+    /// `column IN (SELECT …)` is such a test already, and only needs to come before the joins.
+    fn moved(&mut self, join: &Join) -> Result<Option<KeyTest>> {
+        if join.join_type == JoinType::LeftSemi
+            && join.filter.is_none()
+            && join.on.len() == 1
+            && let Some([tested, keys]) = equal_columns(join).next()
+            && let Some((origin, path)) = tested.origin()
+            && !path.is_empty()
+        {
+            return self.test(path, origin, keys);
+        }
+        Ok(None)
+    }
+
+    fn copied(&mut self, join: &Join) -> Result<Vec<KeyTest>> {
+        // The sides whose unmatched rows leave no trace.
+        let sides: &[usize] = match join.join_type {
+            _ if matches!(&*join.right, LogicalPlan::SubqueryAlias(alias) if alias.alias.table() == KEYS) => &[],
+            JoinType::Inner | JoinType::LeftSemi => &[0, 1],
+            JoinType::Left | JoinType::LeftAnti => &[1],
+            _ => &[],
+        };
+        let mut tests = Vec::new();
+        for pair in equal_columns(join) {
+            for &side in sides {
+                let (tested, other) = (pair[side], pair[1 - side]);
+                if let Some((origin, path)) = tested.origin()
+                    && let Some(size) = self.rows_read(origin.plan)
+                    && let Some(keys) = self.few_keys(other, TINY_TABLE.max(size / SMALLER_BY))
+                    // Between two single tables, the join itself is the test.
+                    && !(path.is_empty() && is_one_table(other.plan))
+                {
+                    tests.extend(self.test([vec![side], path].concat(), origin, keys)?);
+                    break;
+                }
+            }
+        }
+        Ok(tests)
+    }
+
+    /// A filtered table of at most `most` rows that holds every value which `place` can have.
+    fn few_keys<'a>(&self, place: Place<'a>, most: usize) -> Option<Place<'a>> {
+        if is_one_table(place.plan)
+            && self.rows_read(place.plan).is_some_and(|rows| rows <= most)
+            && place.plan.exists(|node| Ok(matches!(node, LogicalPlan::Filter(_)))).ok()?
+        {
+            return Some(place);
+        }
+        let (side, below) = place.below()?;
+        self.few_keys(below, most).or_else(|| match place.plan {
+            LogicalPlan::Join(join) if matches!(join.join_type, JoinType::Inner | JoinType::LeftSemi) => {
+                let mut equals = equal_columns(join).filter(|pair| pair[side].position == below.position);
+                equals.find_map(|pair| self.few_keys(pair[1 - side], most))
+            }
+            _ => None,
+        })
+    }
+
+    /// Known only for a plan that gives the same rows each time.
+    fn rows_read(&self, plan: &LogicalPlan) -> Option<usize> {
+        let steady = plan.expressions().iter().all(|part| !part.is_volatile() && !part.contains_scalar_subquery());
+        match plan {
+            _ if !steady || !is_one_table(plan) => None,
+            LogicalPlan::TableScan(scan) => (self.rows)(scan),
+            _ => plan.inputs().into_iter().map(|input| self.rows_read(input)).sum(),
+        }
+    }
+
+    fn test(&mut self, path: Vec<usize>, origin: Place, keys: Place) -> Result<Option<KeyTest>> {
+        if self.tests == MOST_TESTS {
+            return Ok(None);
+        }
+        self.tests += 1;
+        let keys = LogicalPlanBuilder::new(keys.plan.clone())
+            .project([Expr::Column(keys.column()).alias(KEYS)])?
+            .alias(KEYS)?;
+        Ok(Some(KeyTest { path, column: origin.column(), keys: keys.build()? }))
+    }
+}
+
+impl KeyTest {
+    /// The test changes no schema, so the plans above it stay as they are.
+    fn add_to(&self, plan: LogicalPlan) -> Result<LogicalPlan> {
+        self.add_along(&self.path, plan)
+    }
+
+    fn add_along(&self, path: &[usize], plan: LogicalPlan) -> Result<LogicalPlan> {
+        let Some((&wanted, rest)) = path.split_first() else {
+            let on = (vec![self.column.clone()], vec![Column::new(Some(KEYS), KEYS)]);
+            return LogicalPlanBuilder::new(plan).join(self.keys.clone(), JoinType::LeftSemi, on, None)?.build();
+        };
+        let mut numbers = 0..;
+        let rebuilt = plan.map_children(|input| {
+            if numbers.next() == Some(wanted) {
+                self.add_along(rest, input).map(Transformed::yes)
+            } else {
+                Ok(Transformed::no(input))
+            }
+        });
+        Ok(rebuilt?.data)
+    }
+}
