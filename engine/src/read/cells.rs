@@ -3,7 +3,7 @@
 use super::{
     block::Block,
     dates, numbers,
-    plain::PlainNumber,
+    plain::{self, Plain, PlainNumber},
     survey::{self, Presence, Survey},
     typing::{Planned, Type},
 };
@@ -42,7 +42,7 @@ impl Converter {
         for row in block.rows() {
             for (Planned { index, name, kind }, builder) in self.columns.iter().zip(&mut self.builders) {
                 let cell = row.cell(*index);
-                let is_done = builder.plain(cell, missing).is_some_and(|number| builder.push_plain(&number));
+                let is_done = builder.plain(cell, missing).is_some_and(|plain| builder.push_plain(&plain, cell));
                 if !is_done && !builder.push(cell, row.is_native(*index), missing) {
                     let (line, cell, kind) = (row.line, text::clip(cell, 40), Kind::of(&data_type(*kind)).name());
                     refuse!("line {line}: \"{cell}\" in the column \"{name}\" is not of the type {kind}.");
@@ -70,12 +70,12 @@ impl Converter {
             for (index, (survey, builder)) in surveys.iter_mut().zip(&mut builders).enumerate() {
                 let (cell, native) = (row.cell(index), row.is_native(index));
                 let plain = builder.as_ref().and_then(|builder| builder.plain(cell, missing));
-                if !plain.as_ref().is_some_and(|number| survey.add_plain(number, native)) {
+                if !plain.as_ref().is_some_and(|plain| survey.add_plain(plain, cell, native)) {
                     survey.add(cell, native, row.line, missing);
                 }
                 if let Some(builder) = builder {
-                    all_fit &=
-                        plain.is_some_and(|number| builder.push_plain(&number)) || builder.push(cell, native, missing);
+                    all_fit &= plain.is_some_and(|plain| builder.push_plain(&plain, cell))
+                        || builder.push(cell, native, missing);
                 }
             }
         }
@@ -109,30 +109,45 @@ fn data_type(column: Type) -> DataType {
 }
 
 impl Builder {
-    /// The cell as a plain number, if the column takes those.
     #[inline]
-    fn plain(&self, cell: &str, own_markers: Option<&[String]>) -> Option<PlainNumber> {
-        let is_numeric = matches!(self.column, Type::Integer { mark: '.' } | Type::Float { mark: '.' });
-        if is_numeric && own_markers.is_none() { PlainNumber::parse(cell) } else { None }
+    fn plain(&self, cell: &str, own_markers: Option<&[String]>) -> Option<Plain> {
+        match self.column {
+            _ if own_markers.is_some() => None,
+            Type::Integer { mark: '.' } | Type::Float { mark: '.' } => PlainNumber::parse(cell).map(Plain::Number),
+            Type::Date { .. } | Type::Timestamp { .. } => plain::moment(cell).map(Plain::Moment),
+            Type::Text { .. } => {
+                let is_plain = plain::trim(cell).len() == cell.len() && survey::presence(cell, None) == Presence::Value;
+                is_plain.then_some(Plain::Text)
+            }
+            _ => None,
+        }
     }
 
     /// Returns whether it was taken.
     #[inline]
-    fn push_plain(&mut self, number: &PlainNumber) -> bool {
-        let array = self.array.as_any_mut();
-        match self.column {
-            Type::Integer { .. } => array
-                .downcast_mut::<Int64Builder>()
-                .zip(number.integer())
-                .map(|(array, value)| array.append_value(value)),
-            _ => array.downcast_mut::<Float64Builder>().map(|array| array.append_value(number.float())),
+    fn push_plain(&mut self, plain: &Plain, cell: &str) -> bool {
+        macro_rules! append {
+            ($builder:ty, $value:expr) => {{
+                let array = self.array.as_any_mut().downcast_mut::<$builder>();
+                array.zip($value).map(|(array, value)| array.append_value(value)).is_some()
+            }};
         }
-        .is_some()
+        match (plain, self.column) {
+            (Plain::Text, _) => append!(StringBuilder, Some(cell)),
+            (Plain::Number(number), Type::Integer { .. }) => append!(Int64Builder, number.integer()),
+            (Plain::Number(number), _) => append!(Float64Builder, Some(number.float())),
+            (Plain::Moment(moment), Type::Date { .. }) => {
+                append!(Date32Builder, moment.day_first.map(|date| date.to_epoch_days()))
+            }
+            (Plain::Moment(moment), _) => {
+                append!(TimestampMicrosecondBuilder, moment.resolve(true).map(|at| at.and_utc().timestamp_micros()))
+            }
+        }
     }
 
     /// Returns whether the cell fits the type.
     fn push(&mut self, raw: &str, native: bool, own_markers: Option<&[String]>) -> bool {
-        let cell = raw.trim();
+        let cell = plain::trim(raw);
         let presence = survey::presence(cell, own_markers);
         let value = (presence == Presence::Value).then_some(cell);
         let number = |mark: char| numbers::parse(value?, if native { '.' } else { mark });
@@ -192,5 +207,46 @@ fn yes_or_no(cell: &str) -> Option<bool> {
         "yes" | "y" | "t" | "1" => Some(true),
         "no" | "n" | "f" | "0" => Some(false),
         _ => None,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::read::grid::Row;
+
+    #[test]
+    fn the_quick_ways_survey_and_convert_as_the_general_ones_do() {
+        let columns = [
+            (Type::Text { keep_na: false }, "x|EU|APAC|NO|NA|none|-| a|b\u{a0}|é|12|true|2024-01-02||long enough"),
+            (Type::Text { keep_na: true }, "true|False"),
+            (Type::Text { keep_na: true }, "01:02:03|4:05 pm"),
+            (Type::Text { keep_na: true }, "007|12|1.5"),
+            (Type::Integer { mark: '.' }, "1|-20|300| 4|NA|"),
+            (Type::Float { mark: '.' }, "1|-2.5|0.25|NA"),
+            (Type::Date { day_first: false }, "2024-02-29|1969-12-31|0001-01-01|01/02/2024|2024-01-02 |-"),
+            (Type::Timestamp { day_first: false, zoned: true }, "2024-01-02|1950-01-02 03:04:05|2024-01-02T23:59:59Z"),
+        ];
+        let mut random = fastrand::Rng::with_seed(8);
+        for (kind, spellings) in columns {
+            let spellings: Vec<&str> = spellings.split('|').collect();
+            let (mut block, mut expected) = (Block::default(), Survey::default());
+            let mut general = Builder { column: kind, array: make_builder(&data_type(kind), 0) };
+            for line in 0..3 * survey::EARLY {
+                let cell = *random.choice(&spellings).unwrap();
+                block.push(&Row { cells: vec![cell].into(), line, ..Row::default() }, 1);
+                expected.add(cell, false, line, None);
+                assert!(general.push(cell, false, None), "{cell}");
+            }
+            let (mut converter, mut surveys) =
+                (Converter::new(vec![Planned { index: 0, name: "a".into(), kind }]), Vec::new());
+            let batch = converter.convert_and_survey(&block, &mut surveys, None).unwrap();
+            assert_eq!(batch.columns(), [general.array.finish()]);
+            // The quick way leaves out a count that matters only past 15 digits.
+            for survey in [&mut surveys[0], &mut expected] {
+                (survey.with_point.significant, survey.with_comma.significant) = (0, 0);
+            }
+            assert_eq!(surveys, [expected]);
+        }
     }
 }

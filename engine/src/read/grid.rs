@@ -1,5 +1,6 @@
 //! What delimited text, JSON and sheets have in common: rows of cells that can be read more than once.
 
+use super::plain::trim;
 use crate::{Note, Result};
 
 #[derive(Debug, Clone, Default)]
@@ -19,7 +20,7 @@ impl Row {
     }
 
     pub fn filled(&self) -> impl Iterator<Item = &str> {
-        self.cells.iter().map(str::trim).filter(|cell| !cell.is_empty())
+        self.cells.iter().map(trim).filter(|cell| !cell.is_empty())
     }
 
     pub fn is_blank(&self) -> bool {
@@ -28,7 +29,7 @@ impl Row {
 
     /// The number of cells up to the last filled one.
     pub fn width(&self) -> usize {
-        (0..self.cells.len()).rfind(|index| !self.cell(*index).trim().is_empty()).map_or(0, |last| last + 1)
+        (0..self.cells.len()).rfind(|index| !trim(self.cell(*index)).is_empty()).map_or(0, |last| last + 1)
     }
 }
 

@@ -5,6 +5,20 @@ use chrono::{NaiveDate, NaiveTime};
 
 const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
+/// A cell that is a value, with no space around it, and in the simplest spelling of its column's type.
+pub(super) enum Plain {
+    Number(PlainNumber),
+    Moment(Moment),
+    Text,
+}
+
+/// [`str::trim`], which is slow to find that there is nothing to do.
+#[inline]
+pub(super) fn trim(cell: &str) -> &str {
+    let is_kept = |byte: Option<&u8>| byte.is_none_or(u8::is_ascii_graphic);
+    if is_kept(cell.as_bytes().first()) && is_kept(cell.as_bytes().last()) { cell } else { cell.trim() }
+}
+
 /// Such as `-12.50`: no leading zero, and at most 15 digits, which a double holds exactly.
 pub(super) struct PlainNumber {
     negative: bool,

@@ -1,9 +1,9 @@
 //! What one pass over every cell of a column learns.
 
 use super::{
-    dates,
+    dates::{self, Moment},
     numbers::{self, Number},
-    plain::PlainNumber,
+    plain::{self, Plain, PlainNumber},
 };
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -47,7 +47,7 @@ pub(super) fn presence(cell: &str, own_markers: Option<&[String]>) -> Presence {
 pub(super) type Misfit = Option<(String, usize)>;
 
 /// The column as numbers with one particular decimal mark.
-#[derive(Default, Clone)]
+#[derive(Debug, Default, Clone, PartialEq)]
 pub(super) struct Reading {
     pub misfit: Misfit,
     pub fitting: usize,
@@ -99,7 +99,7 @@ impl Reading {
     }
 }
 
-#[derive(Default, Clone)]
+#[derive(Debug, Default, Clone, PartialEq)]
 pub(super) struct Dates {
     pub misfit: Misfit,
     pub fitting: usize,
@@ -114,7 +114,7 @@ pub(super) struct Dates {
     pub short_year: bool,
 }
 
-#[derive(Default, Clone)]
+#[derive(Debug, Default, Clone, PartialEq)]
 pub(super) struct Survey {
     pub values: usize,
     pub markers: BTreeMap<String, usize>,
@@ -138,21 +138,29 @@ pub(super) struct Survey {
 impl Survey {
     /// The same as [`Self::add`], once the other readings are ruled out. Returns whether they are.
     #[inline]
-    pub fn add_plain(&mut self, number: &PlainNumber, native: bool) -> bool {
-        let comma_fits = self.with_comma.misfit.is_none();
-        if self.values < EARLY || self.dates.misfit.is_none() || (comma_fits && number.scale > 0 && !native) {
+    pub fn add_plain(&mut self, plain: &Plain, cell: &str, native: bool) -> bool {
+        if self.values < EARLY || self.booleans == self.values || self.times == self.values {
             return false;
         }
-        self.with_point.add_plain(number, native);
-        if comma_fits {
-            self.with_comma.add_plain(number, native);
+        let (comma_fits, dates_fit) = (self.with_comma.misfit.is_none(), self.dates.misfit.is_none());
+        let numbers_fit = comma_fits || self.with_point.misfit.is_none();
+        match plain {
+            Plain::Number(number) if !dates_fit && (!comma_fits || number.scale == 0 || native) => {
+                self.with_point.add_plain(number, native);
+                if comma_fits {
+                    self.with_comma.add_plain(number, native);
+                }
+            }
+            Plain::Moment(moment) if dates_fit && !numbers_fit => self.dates.add_moment(moment, cell),
+            Plain::Text if !dates_fit && !numbers_fit => self.count_capitals(cell),
+            _ => return false,
         }
         self.values += 1;
         true
     }
 
     pub fn add(&mut self, raw: &str, native: bool, line: usize, own_markers: Option<&[String]>) {
-        let cell = raw.trim();
+        let cell = plain::trim(raw);
         let counts = match presence(cell, own_markers) {
             Presence::Empty => return,
             Presence::Marker => &mut self.markers,
@@ -189,21 +197,31 @@ impl Survey {
         }
         self.booleans += usize::from(all_so_far(self.booleans) && boolean(cell).is_some());
         self.times += usize::from(all_so_far(self.times) && time(cell).is_some());
+        self.count_capitals(cell);
+        self.values += 1;
+    }
+
+    #[inline]
+    fn count_capitals(&mut self, cell: &str) {
         if cell.len() <= 5 && cell != "NO" && cell != "OK" && cell.bytes().all(|byte| byte.is_ascii_uppercase()) {
             self.capitals += usize::from(cell.len() > 1);
             self.regions += usize::from(matches!(cell, "EMEA" | "APAC" | "LATAM" | "EU" | "APJ" | "MEA"));
             self.pairs += usize::from(cell.len() == 2);
         }
-        self.values += 1;
     }
 }
 
 impl Dates {
     fn add(&mut self, cell: &str, line: usize) {
-        let Some(moment) = dates::parse(cell) else {
+        if let Some(moment) = dates::parse(cell) {
+            self.add_moment(&moment, cell);
+        } else {
             self.misfit.get_or_insert_with(|| (cell.into(), line));
-            return;
-        };
+        }
+    }
+
+    #[inline]
+    fn add_moment(&mut self, moment: &Moment, cell: &str) {
         self.fitting += 1;
         self.not_day_first |= moment.day_first.is_none();
         self.not_month_first |= moment.month_first.is_none();
