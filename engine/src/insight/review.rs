@@ -7,7 +7,7 @@ use crate::{
     text::{self, quote_name, quote_text},
 };
 use indexmap::IndexSet;
-use std::sync::Arc;
+use std::{collections::HashSet, sync::Arc};
 
 /// Checks that scan a table are made only up to this size, and never in a database.
 const CHEAP_ROWS: usize = 2_000_000;
@@ -68,7 +68,10 @@ impl Engine {
     /// A check that cannot be made is left out: a review never fails a query.
     pub async fn review(&self, answer: &Answer) -> Review {
         let (mut unmatched, mut warnings, mut notes) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
-        for (column, literal) in answer.facts.literals.iter().take(20) {
+        let mut seen = HashSet::new();
+        let literals = answer.facts.literals.iter();
+        let literals = literals.filter(|(used, literal)| seen.insert((&used.table.name, &used.column, literal)));
+        for (column, literal) in literals.take(20).collect::<Vec<_>>() {
             unmatched.extend(self.unmatched(column, literal, answer.data.rows() <= 1).await.ok().flatten());
         }
         for join in answer.facts.joins.iter().take(10) {
@@ -133,19 +136,14 @@ impl Engine {
         if !column.complete {
             let (catalog, table, name) =
                 (Catalog::of([used.table.clone()]), quote_name(&used.table.name), quote_name(&used.column));
-            let look = async |condition: String| {
-                self.query(&catalog, &format!("SELECT DISTINCT {name} FROM {table} WHERE {condition} LIMIT 2000"))
-                    .await?
-                    .data
-                    .column_texts(0)
-            };
-            if !(suspicious || is_cheap(&used.table))
-                || !look(format!("{name} = {}", quote_text(literal))).await?.is_empty()
-            {
+            let look = async |sql: String| self.query(&catalog, &sql).await?.data.column_texts(0);
+            let exact = format!("SELECT {name} FROM {table} WHERE {name} = {} LIMIT 1", quote_text(literal));
+            if !(suspicious || is_cheap(&used.table)) || !look(exact).await?.is_empty() {
                 return Ok(None);
             }
             let start: String = literal.to_lowercase().chars().take_while(|c| c.is_alphanumeric()).take(3).collect();
-            stored.extend(look(format!("lower({name}) LIKE '{start}%'")).await?.into_iter().flatten());
+            let alike = format!("SELECT DISTINCT {name} FROM {table} WHERE lower({name}) LIKE '{start}%' LIMIT 2000");
+            stored.extend(look(alike).await?.into_iter().flatten());
         }
         let stored: IndexSet<&str> = stored.iter().map(String::as_str).collect();
         let nearest = nearest_values(literal, stored, 3).into_iter().map(String::from).collect();
