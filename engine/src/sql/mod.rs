@@ -5,6 +5,7 @@ mod dialect;
 mod errors;
 mod facts;
 mod functions;
+mod large;
 mod narrowing;
 mod parse;
 mod patterns;
@@ -138,7 +139,8 @@ impl Engine {
             state.config_mut().options_mut().execution.target_partitions = 1;
         }
         let mut plan = state.optimize(&plan)?;
-        if resolved.tables.iter().any(|table| table.rows >= Some(narrowing::LARGE_TABLE)) {
+        if resolved.tables.iter().any(|table| table.rows >= Some(large::LARGE_TABLE)) {
+            large::configure(state.config_mut().options_mut(), &plan, self.limits().query_memory)?;
             plan = narrowing::narrow(plan, &|scan| {
                 let mut tables = resolved.tables.iter().enumerate();
                 let (_, table) =

@@ -13,12 +13,10 @@ use datafusion::{
         Column, Result,
         tree_node::{Transformed, TreeNode},
     },
-    logical_expr::{Expr, Join, JoinType, LogicalPlan, LogicalPlanBuilder, TableScan},
+    logical_expr::{Expr, Join, JoinType, LogicalPlan, LogicalPlanBuilder, TableScan, ident},
 };
 use lineage::{Place, equal_columns, is_one_table};
 
-/// With fewer rows than this in every table, planning would cost more than it saves.
-pub(super) const LARGE_TABLE: usize = 100_000;
 /// A table is read a second time if it is this many times smaller than the one it narrows, or tiny.
 const SMALLER_BY: usize = 10;
 const TINY_TABLE: usize = 1000;
@@ -133,8 +131,10 @@ impl Narrowing<'_> {
             return Ok(None);
         }
         self.tests += 1;
+        // Without the grouping, a row would be looked up once for each repeat of its key.
         let keys = LogicalPlanBuilder::new(keys.plan.clone())
             .project([Expr::Column(keys.column()).alias(KEYS)])?
+            .aggregate([ident(KEYS)], Vec::<Expr>::new())?
             .alias(KEYS)?;
         Ok(Some(KeyTest { path, column: origin.column(), keys: keys.build()? }))
     }
