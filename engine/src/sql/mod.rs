@@ -10,6 +10,7 @@ mod narrowing;
 mod parse;
 mod patterns;
 mod resolve;
+mod rounding;
 mod scope;
 #[cfg(test)]
 mod tests;
@@ -135,7 +136,7 @@ impl Engine {
     async fn run_here(&self, resolved: &Resolved) -> Result<Data> {
         let (mut state, plan) = self.plan(resolved).await?;
         // One partition keeps the order of rows, and is quicker on small tables.
-        if resolved.tables.iter().all(|table| table.data.is_some()) {
+        if resolved.tables.iter().all(|table| table.data.is_some()) || rounding::is_repeated(&plan)? {
             state.config_mut().options_mut().execution.target_partitions = 1;
         }
         let mut plan = state.optimize(&plan)?;
