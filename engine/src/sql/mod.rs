@@ -12,6 +12,7 @@ mod patterns;
 mod resolve;
 mod rounding;
 mod scope;
+mod sharing;
 #[cfg(test)]
 mod tests;
 mod yielding;
@@ -122,6 +123,7 @@ impl Engine {
         state.mark_start_execution();
         let mut query = resolved.query.clone();
         dialect::adapt(&mut query)?;
+        sharing::materialize_repeated(&mut query, &state);
         let plan = state
             .statement_to_plan(Statement::Statement(Box::new(sqlparser::ast::Statement::Query(Box::new(query)))))
             .await?;

@@ -62,6 +62,11 @@ mod tests {
             ),
             (
                 "SELECT shop FROM sales GROUP BY 1
+                 HAVING sum(price) >= (SELECT max(total) FROM (SELECT sum(price) AS total FROM sales GROUP BY shop) t)",
+                1,
+            ),
+            (
+                "SELECT shop FROM sales GROUP BY 1
                  HAVING avg(price) IN (SELECT avg(s.price) FROM sales s GROUP BY s.shop)",
                 50,
             ),

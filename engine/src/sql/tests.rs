@@ -31,6 +31,24 @@ async fn queries_give_postgresqls_answers() {
         ("SELECT name, * FROM farm.pets", "Tom|Tom"),
         ("WITH Old AS (SELECT name AS Who FROM people WHERE age > 30) SELECT WHO FROM old", "Ada"),
         ("WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 3) SELECT sum(i) FROM n", "6"),
+        ("WITH R AS (SELECT random() AS x) SELECT a.x = b.x, a.x = (SELECT x FROM r) FROM r a, R b", "true|true"),
+        (
+            "WITH r(x) AS (SELECT random()), s(x) AS (SELECT random()) SELECT a.x = r.x, b.x = s.x, r.x = s.x FROM r, r a, s, s b",
+            "true|true|false",
+        ),
+        (
+            "WITH t AS (SELECT name, sum(age) AS n FROM people GROUP BY 1), u AS (SELECT max(n) AS n FROM t) SELECT name FROM t WHERE n IN (SELECT n FROM u) AND n >= (SELECT n FROM u)",
+            "Ada",
+        ),
+        (
+            "WITH t AS (SELECT count(*) AS n FROM people) SELECT a.n, b.n, t.n FROM t a, t b, (SELECT max(age) AS n FROM people) t",
+            "2|2|36",
+        ),
+        ("SELECT * FROM (WITH r AS (SELECT random() AS x) SELECT a.x = b.x FROM r a, r b) t", "true"),
+        (
+            "WITH t AS (SELECT max(age) AS n, NULL AS z FROM people UNION ALL SELECT 1.5, 'a') SELECT a.n + b.n, a.z FROM t a JOIN t b USING (n) ORDER BY 1",
+            "3.0|a;72.0|null",
+        ),
         ("SELECT count FROM (SELECT count(*) FROM people) t", "2"),
         ("SELECT name, count(*) FROM people GROUP BY name ORDER BY count, name", "Ada|1;Bo|1"),
         ("SELECT name FROM people p WHERE EXISTS (SELECT 1 FROM home.pets WHERE owner = p.name)", "Ada"),
