@@ -153,9 +153,20 @@ impl Oidc {
         Ok(Person { id: format!("oidc:{} {}", self.issuer, verified.subject().as_str()), name, claims })
     }
 
-    fn failed(&self, error: &anyhow::Error) -> Response {
+    /// One of our own pages, whatever `next` says.
+    fn page(&self, next: &str) -> Url {
+        let page = self.home.join(next).ok().filter(|page| page.as_str().starts_with(self.home.as_str()));
+        page.unwrap_or_else(|| self.home.clone())
+    }
+
+    /// Leads back to the page that was wanted, so that the next try does too.
+    fn failed(&self, error: &anyhow::Error, next: &str) -> Response {
         tracing::warn!("A sign-in failed: {:?}", format!("{error:#}"));
-        (StatusCode::SEE_OTHER, [(LOCATION, format!("{}?sign_in=failed", self.home))]).into_response()
+        // A route of the sign-in itself would fail again, without end.
+        let is_own_route = self.page(next).as_str().starts_with(&format!("{}auth/", self.home));
+        let mut page = self.page(if is_own_route { "" } else { next });
+        page.query_pairs_mut().append_pair("sign_in", "failed");
+        (StatusCode::SEE_OTHER, [(LOCATION, String::from(page))]).into_response()
     }
 }
 
@@ -181,7 +192,7 @@ async fn start(
     let oidc = provider(&access)?;
     let client = match oidc.client().await {
         Ok(client) => client,
-        Err(error) => return Ok(oidc.failed(&error)),
+        Err(error) => return Ok(oidc.failed(&error, &next)),
     };
     let (challenge, verifier) = PkceCodeChallenge::new_random_sha256();
     let (url, state, nonce) = client
@@ -204,25 +215,22 @@ async fn callback(
     headers: HeaderMap,
 ) -> Reply<Response> {
     let (oidc, purpose) = (provider(&access)?, cookie_for(&reply.state));
+    let mut next = String::new();
     let signed_in = async {
         let pending =
             access.site.cookie(&purpose, &headers).context("This browser did not start it, or took too long")?;
         let pending: Pending = serde_json::from_str(&pending)?;
+        next.clone_from(&pending.next);
         if let Some(error) = reply.error {
             bail!("The provider said {error}");
         }
         let proof = Proof::Oidc { issuer: oidc.issuer.clone(), person: oidc.person(reply.code, &pending).await? };
-        let next = oidc.home.join(&pending.next).ok().filter(|next| next.as_str().starts_with(oidc.home.as_str()));
         let cookies = [
             session::begin(&app, &access, &headers, proof).await?,
             access.site.set_cookie(&purpose, &headers, "", Duration::ZERO),
         ];
-        Ok((
-            StatusCode::SEE_OTHER,
-            [(LOCATION, String::from(next.unwrap_or(oidc.home.clone())))],
-            AppendHeaders(cookies),
-        )
+        Ok((StatusCode::SEE_OTHER, [(LOCATION, String::from(oidc.page(&next)))], AppendHeaders(cookies))
             .into_response())
     };
-    Ok(signed_in.await.unwrap_or_else(|error| oidc.failed(&error)))
+    Ok(signed_in.await.unwrap_or_else(|error| oidc.failed(&error, &next)))
 }

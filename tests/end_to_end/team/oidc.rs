@@ -113,6 +113,10 @@ async fn a_reply_that_is_forged_stale_or_for_another_is_refused() {
         assert_eq!(header(&back, "location"), format!("{HOME}?sign_in=failed"), "{changes}");
         assert!(!back.headers().contains_key("set-cookie"));
     }
+    for (next, page) in [("d/main?year=2008", "d/main?year=2008&"), ("//other.test/", "?"), ("auth/start", "?")] {
+        let back = sign_in(&server, &issuer, next, json!({"exp": 2})).await;
+        assert_eq!(header(&back, "location"), format!("{HOME}{page}sign_in=failed"));
+    }
     let absent = format!("{issuer}/absent");
     assert_has(
         place.failure(&["serve", "--public-url", HOME, "--oidc-issuer", &absent, "--oidc-client-id", "app"]).await,
