@@ -4,6 +4,7 @@ mod cookies;
 mod oidc;
 pub(crate) mod session;
 mod site;
+mod streams;
 
 pub(crate) use oidc::Oidc;
 pub(crate) use site::{Site, guard};
@@ -118,6 +119,7 @@ pub(crate) struct Access {
     pub proxy: Option<Proxy>,
     /// Whether the operator wants it open to the network without sign-in.
     pub insecure: bool,
+    pub sign_outs: tokio::sync::watch::Sender<()>,
 }
 
 impl Access {
@@ -153,13 +155,20 @@ impl Access {
         self.tokens.iter().find(|token| token.digest == digest)
     }
 
+    fn bearer(&self, headers: &HeaderMap) -> Option<&Token> {
+        let (scheme, secret) = headers.get(header::AUTHORIZATION)?.to_str().ok()?.split_once(' ')?;
+        self.token(&text::digest(secret.trim())).filter(|_| scheme.eq_ignore_ascii_case("bearer"))
+    }
+
+    fn goes_by_cookie(&self, headers: &HeaderMap) -> bool {
+        self.has_sign_in() && self.proxy.is_none() && self.bearer(headers).is_none()
+    }
+
     async fn identify(&self, app: &App, headers: &HeaderMap, peer: IpAddr) -> Reply<Option<Person>> {
         if !self.has_sign_in() {
             return Ok(Some(Person::default()));
         }
-        let bearer = headers.get(header::AUTHORIZATION).and_then(|value| value.to_str().ok()?.split_once(' '));
-        let bearer = bearer.filter(|(scheme, _)| scheme.eq_ignore_ascii_case("bearer"));
-        if let Some(token) = bearer.and_then(|(_, secret)| self.token(&text::digest(secret.trim()))) {
+        if let Some(token) = self.bearer(headers) {
             return Ok(Some(token.person.clone()));
         }
         match &self.proxy {
@@ -190,6 +199,7 @@ pub(crate) async fn gate(State(app): State<Arc<App>>, mut request: Request, next
     else {
         return Err(not_signed_in());
     };
+    let sign_outs = access.sign_outs.subscribe();
     let person = access.identify(&app, request.headers(), peer.ip().to_canonical()).await?;
     app.quotas
         .count_request(&person.as_ref().map_or_else(|| format!("address:{}", peer.ip()), |person| person.id.clone()))?;
@@ -200,6 +210,11 @@ pub(crate) async fn gate(State(app): State<Arc<App>>, mut request: Request, next
     }
     let Some(person) = person else { return Ok(next.run(request).await) };
     request.extensions_mut().insert(person.clone());
-    // For the log.
-    Ok((axum::Extension(person), next.run(request).await).into_response())
+    let with_cookie = access.goes_by_cookie(request.headers()).then(|| request.headers().clone());
+    // The person is for the log.
+    let response = (axum::Extension(person), next.run(request).await).into_response();
+    Ok(match with_cookie {
+        Some(headers) => streams::while_signed_in(response, app, access, headers, sign_outs),
+        None => response,
+    })
 }

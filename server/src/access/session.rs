@@ -115,10 +115,14 @@ async fn sign_in(
 async fn sign_out(
     State(app): Shared,
     Extension(access): Extension<Arc<Access>>,
+    person: Reply<Person>,
     headers: HeaderMap,
 ) -> Reply<impl IntoResponse> {
     if let Some(key) = access.site.cookie(COOKIE, &headers) {
         app.store.end_session(&text::digest(key)).await?;
+        if person.is_ok() {
+            access.sign_outs.send_replace(());
+        }
     }
     Ok((StatusCode::NO_CONTENT, [access.site.set_cookie(COOKIE, &headers, "", Duration::ZERO)]))
 }

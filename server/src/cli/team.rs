@@ -88,6 +88,7 @@ impl AccessFlags {
                 addresses: self.trusted_proxy,
             }),
             insecure: self.insecure,
+            sign_outs: Default::default(),
             oidc,
             site,
         })

@@ -43,6 +43,26 @@ async fn a_token_gives_a_cookie_that_ends_with_sign_out_or_with_the_token() {
 }
 
 #[tokio::test]
+async fn signing_out_ends_that_browsers_streams_and_no_others() {
+    let place = place();
+    let server = place.serve(&[]).await;
+    let sign_in =
+        async || cookie(&server.reply("POST api/session", json!({"token": "secret-of-ada-0123456789"})).await);
+    let (office, home) = (sign_in().await, sign_in().await);
+    let (office, home) = (server.sending(&[("cookie", &office)]), server.sending(&[("cookie", &home)]));
+    let chat = home.chat().await;
+    let events = format!("GET {}/events", chat.path);
+    let (left, mut kept) = (office.reply(&events, Value::Null).await, home.reply(&events, Value::Null).await);
+    office.call("DELETE api/session", Value::Null).await;
+    assert_eq!(left.text().await.unwrap().trim(), ": open");
+    chat.ask("SELECT 1").await;
+    let mut heard = Vec::new();
+    while !String::from_utf8_lossy(&heard).contains("turn_ended") {
+        heard.extend(kept.chunk().await.unwrap().expect("the other stream goes on"));
+    }
+}
+
+#[tokio::test]
 async fn a_token_without_a_login_owns_what_was_made_without_sign_in() {
     let place = Place::new();
     place.serve(&[]).await.chat().await.ask("SELECT 1").await;
