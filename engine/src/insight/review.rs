@@ -70,7 +70,8 @@ impl Engine {
         let (mut unmatched, mut warnings, mut notes) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
         let mut seen = HashSet::new();
         let literals = answer.facts.literals.iter();
-        let literals = literals.filter(|(used, literal)| seen.insert((&used.table.name, &used.column, literal)));
+        let literals = literals
+            .filter(|(used, literal)| seen.insert((&used.table.source, &used.table.name, &used.column, literal)));
         for (column, literal) in literals.take(20).collect::<Vec<_>>() {
             unmatched.extend(self.unmatched(column, literal, answer.data.rows() <= 1).await.ok().flatten());
         }
@@ -218,6 +219,16 @@ impl Engine {
 #[cfg(test)]
 mod tests {
     use crate::{Catalog, Engine, Source};
+
+    #[tokio::test]
+    async fn text_is_looked_up_in_each_of_two_tables_with_one_name() {
+        let (engine, _folder) = Engine::scratch();
+        let source = |name: &str, csv: &str| Source::new(name, [engine.read_text("pets", csv)]);
+        let catalog = Catalog::new(&[source("home", "name\nRex\n"), source("farm", "name\nRexy\n")]);
+        let sql = "SELECT 1 FROM home.pets h, farm.pets f WHERE h.name = 'Rex' AND f.name = 'Rex'";
+        let review = engine.review(&engine.query(&catalog, sql).await.unwrap()).await;
+        assert_eq!(review.doubts(), ["No row has name = 'Rex'. The nearest stored values are 'Rexy'."]);
+    }
 
     #[tokio::test]
     async fn doubts_are_raised_only_where_they_apply() {
