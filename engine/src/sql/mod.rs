@@ -145,9 +145,7 @@ impl Engine {
         if resolved.tables.iter().any(|table| table.rows >= Some(large::LARGE_TABLE)) {
             large::configure(state.config_mut().options_mut(), &plan, self.limits().query_memory)?;
             plan = narrowing::narrow(plan, &|scan| {
-                let mut tables = resolved.tables.iter().enumerate();
-                let (_, table) =
-                    tables.find(|(index, _)| resolve::numbered_table(*index) == scan.table_name.table())?;
+                let table = resolved.tables.get(resolve::number_in(scan.table_name.table())?)?;
                 table.rows.filter(|_| table.remote.is_none())
             })?;
         }

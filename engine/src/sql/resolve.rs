@@ -33,7 +33,11 @@ pub(super) fn numbered_table(index: usize) -> String {
 
 /// The index in [`Resolved::tables`] that a relation's name stands for.
 pub(crate) fn table_number(name: &ObjectName) -> Option<usize> {
-    name.0.first()?.as_ident()?.value.strip_prefix("__table")?.parse().ok()
+    number_in(&name.0.first()?.as_ident()?.value)
+}
+
+pub(super) fn number_in(name: &str) -> Option<usize> {
+    name.strip_prefix("__table")?.parse().ok()
 }
 
 pub(crate) fn resolve(mut query: Query, catalog: &Catalog) -> Result<Resolved> {

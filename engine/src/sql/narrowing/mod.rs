@@ -100,8 +100,7 @@ impl Narrowing<'_> {
 
     /// A filtered table of at most `most` rows that holds every value which `place` can have.
     fn few_keys<'a>(&self, place: Place<'a>, most: usize) -> Option<Place<'a>> {
-        if is_one_table(place.plan)
-            && self.rows_read(place.plan).is_some_and(|rows| rows <= most)
+        if self.rows_read(place.plan).is_some_and(|rows| rows <= most)
             && place.plan.exists(|node| Ok(matches!(node, LogicalPlan::Filter(_)))).ok()?
         {
             return Some(place);
@@ -116,7 +115,7 @@ impl Narrowing<'_> {
         })
     }
 
-    /// Known only for a plan that gives the same rows each time.
+    /// Known only for one table, in a plan that gives the same rows each time.
     fn rows_read(&self, plan: &LogicalPlan) -> Option<usize> {
         let steady = plan.expressions().iter().all(|part| !part.is_volatile() && !part.contains_scalar_subquery());
         match plan {
