@@ -160,10 +160,6 @@ impl Access {
         self.token(&text::digest(secret.trim())).filter(|_| scheme.eq_ignore_ascii_case("bearer"))
     }
 
-    fn goes_by_cookie(&self, headers: &HeaderMap) -> bool {
-        self.has_sign_in() && self.proxy.is_none() && self.bearer(headers).is_none()
-    }
-
     async fn identify(&self, app: &App, headers: &HeaderMap, peer: IpAddr) -> Reply<Option<Person>> {
         if !self.has_sign_in() {
             return Ok(Some(Person::default()));
@@ -200,7 +196,8 @@ pub(crate) async fn gate(State(app): State<Arc<App>>, mut request: Request, next
         return Err(not_signed_in());
     };
     let sign_outs = access.sign_outs.subscribe();
-    let person = access.identify(&app, request.headers(), peer.ip().to_canonical()).await?;
+    let address = peer.ip().to_canonical();
+    let person = access.identify(&app, request.headers(), address).await?;
     app.quotas
         .count_request(&person.as_ref().map_or_else(|| format!("address:{}", peer.ip()), |person| person.id.clone()))?;
     if !OPEN_ROUTES.contains(&route.as_str())
@@ -210,11 +207,11 @@ pub(crate) async fn gate(State(app): State<Arc<App>>, mut request: Request, next
     }
     let Some(person) = person else { return Ok(next.run(request).await) };
     request.extensions_mut().insert(person.clone());
-    let with_cookie = access.goes_by_cookie(request.headers()).then(|| request.headers().clone());
+    let credentials = access.has_sign_in().then(|| request.headers().clone());
     // The person is for the log.
     let response = (axum::Extension(person), next.run(request).await).into_response();
-    Ok(match with_cookie {
-        Some(headers) => streams::while_signed_in(response, app, access, headers, sign_outs),
+    Ok(match credentials {
+        Some(headers) => streams::while_signed_in(response, app, access, headers, address, sign_outs),
         None => response,
     })
 }

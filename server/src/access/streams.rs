@@ -1,6 +1,6 @@
 //! Ends an event stream with the sign-in that opened it.
 
-use super::{Access, session};
+use super::Access;
 use crate::app::App;
 use axum::{
     body::Body,
@@ -8,7 +8,7 @@ use axum::{
     response::Response,
 };
 use futures::StreamExt;
-use std::{sync::Arc, time::Duration};
+use std::{net::IpAddr, sync::Arc, time::Duration};
 use tokio::sync::watch;
 
 /// Nothing signals that a sign-in has run out, so it is looked up again this often.
@@ -19,6 +19,7 @@ pub(super) fn while_signed_in(
     app: Arc<App>,
     access: Arc<Access>,
     headers: HeaderMap,
+    peer: IpAddr,
     mut sign_outs: watch::Receiver<()>,
 ) -> Response {
     if response.headers().get(CONTENT_TYPE).is_none_or(|kind| kind != "text/event-stream") {
@@ -27,7 +28,7 @@ pub(super) fn while_signed_in(
     let ended = async move {
         loop {
             let _ = tokio::time::timeout(RECHECK, sign_outs.changed()).await;
-            if !matches!(session::person_of(&app, &access, &headers).await, Ok(Some(_))) {
+            if !matches!(access.identify(&app, &headers, peer).await, Ok(Some(_))) {
                 break;
             }
         }
