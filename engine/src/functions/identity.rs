@@ -121,7 +121,19 @@ impl IdText for Kind {
 impl IdText for ReadOptions {
     fn id_text(&self) -> String {
         // Every field is named, so that a new one cannot be forgotten.
-        let Self { encoding, separator, header_row, decimal, day_first, missing, keep_total, records, types } = self;
+        let Self {
+            encoding,
+            separator,
+            header_row,
+            decimal,
+            day_first,
+            missing,
+            keep_total,
+            records,
+            types,
+            as_released: _,
+            large_from: _,
+        } = self;
         let fields = [
             ("encoding", encoding.id_text()),
             ("separator", separator.id_text()),

@@ -122,7 +122,9 @@ fn take_room(job: &Job, room: &mut u64, bytes: u64) -> Result<()> {
 /// Writes an entry to the cache, unless it is there already.
 fn unpack(job: &Job, mut packed: impl Read, archive: &Path, entry: &str, room: &mut u64) -> Result<PathBuf> {
     let path = store::cache_path(job, archive, entry)?;
-    if let Ok(unpacked) = std::fs::metadata(&path) {
+    if let Ok(unpacked) = std::fs::metadata(&path)
+        && store::is_sealed(&path)
+    {
         take_room(job, room, unpacked.len())?;
         return Ok(path);
     }
@@ -139,5 +141,6 @@ fn unpack(job: &Job, mut packed: impl Read, archive: &Path, entry: &str, room: &
             file.write_all(&buffer[..length])?;
         }
     })?;
+    store::seal(&path)?;
     Ok(path)
 }

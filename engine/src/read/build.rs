@@ -8,6 +8,7 @@ use super::{
     block::{Block, piped},
     body::{Body, Role},
     cells::Converter,
+    conventions::conventions_of,
     data_rows::DataRows,
     grid::{Grid, Row},
     headers::name_columns,
@@ -148,6 +149,7 @@ fn examine(
 
     let names = name_columns(job, grid, body, rows.count, &mut surveyor.surveys, &mut notes)?;
     let conventions = FileConventions::new(&surveyor.surveys, &job.options, grid.leans_to_comma())?;
+    sink.findings.conventions = conventions_of(&surveyor.surveys, grid.leans_to_comma());
     let mut columns = Vec::new();
     for (index, name) in names {
         let kind = typing::decide(&name, &surveyor.surveys[index], &conventions, &job.options, &mut notes)?;

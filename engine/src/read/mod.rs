@@ -9,6 +9,7 @@ mod body;
 mod build;
 mod cells;
 mod columnar;
+mod conventions;
 mod data_rows;
 mod dates;
 mod decode;
@@ -38,7 +39,7 @@ pub use locate::Loaded;
 pub use progress::Progress;
 pub use stamp::file_stamp;
 
-use crate::{Engine, Result, Table, refuse, text};
+use crate::{Engine, Result, Table, refuse, table::Findings, text};
 use archive::Container;
 use progress::StopOnDrop;
 use std::{fs::File, io::Read, path::Path};
@@ -65,6 +66,7 @@ struct Part {
     rows: store::Stored,
     notes: Vec<crate::Note>,
     typed: bool,
+    findings: Findings,
 }
 
 impl Engine {
@@ -89,8 +91,9 @@ impl Engine {
             only: Some(origin.part.clone()),
         };
         let tables = self.read_parts(&origin.path, &origin.name, job).await?;
-        match tables.into_iter().find(|table| table.name == origin.part) {
-            Some(table) => Ok(table),
+        let by_former_name = || tables.iter().find(|table| table.former_names.contains(&origin.part));
+        match tables.iter().find(|table| table.name == origin.part).or_else(by_former_name) {
+            Some(table) => Ok(table.clone()),
             None => refuse!("{} no longer holds the table {}.", origin.name, origin.part),
         }
     }
@@ -104,6 +107,9 @@ impl Engine {
             let mut table = self.open_stored(&part.name, part.rows).await.map_err(|error| error.within(name))?;
             table.notes.splice(0..0, part.notes);
             table.stamp.clone_from(&stamp);
+            table.is_listed = !part.findings.is_unlisted;
+            table.former_names.extend(part.findings.former.table.clone());
+            table.findings = part.findings.into();
             table.file = Some(FileOrigin {
                 path: path.into(),
                 name: name.into(),
@@ -143,6 +149,7 @@ impl Job {
                 rows: store::Stored::Parquet(path.into()),
                 notes: Vec::new(),
                 typed: true,
+                findings: Findings::default(),
             }]),
             [b'A', b'R', b'R', b'O', b'W', b'1', ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
                 Ok(vec![columnar::read_arrow(self, path, table, start[0] == b'A')?])

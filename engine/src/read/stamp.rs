@@ -1,10 +1,11 @@
 //! Telling whether a file has changed, without reading it.
 
 use std::{
-    fs::File,
+    fmt,
+    fs::{File, Metadata},
     io::{self, BufRead, BufReader},
     path::Path,
-    time::UNIX_EPOCH,
+    time::{SystemTime, UNIX_EPOCH},
 };
 
 /// The file's size and time of change. `None` if the system does not tell them.
@@ -12,6 +13,50 @@ pub fn file_stamp(path: &Path) -> Option<String> {
     let metadata = std::fs::metadata(path).ok()?;
     let modified = metadata.modified().ok()?.duration_since(UNIX_EPOCH).ok()?;
     Some(format!("{} {}", metadata.len(), modified.as_nanos()))
+}
+
+/// What shows that a file has changed.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct FileVersion {
+    pub length: u64,
+    modified: Option<SystemTime>,
+    /// In nanoseconds. Unlike the time of modification, a program cannot set this one back.
+    status_changed: i128,
+}
+
+impl FileVersion {
+    pub fn of(path: &Path) -> io::Result<Self> {
+        let metadata = std::fs::metadata(path)?;
+        Ok(Self {
+            length: metadata.len(),
+            modified: metadata.modified().ok(),
+            status_changed: status_changed(&metadata),
+        })
+    }
+}
+
+impl fmt::Display for FileVersion {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(formatter, "{} {} {}", self.length, self.modified.map_or(0, nanoseconds), self.status_changed)
+    }
+}
+
+fn nanoseconds(time: SystemTime) -> i128 {
+    match time.duration_since(UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    }
+}
+
+#[cfg(unix)]
+fn status_changed(metadata: &Metadata) -> i128 {
+    use std::os::unix::fs::MetadataExt;
+    i128::from(metadata.ctime()) * 1_000_000_000 + i128::from(metadata.ctime_nsec())
+}
+
+#[cfg(not(unix))]
+fn status_changed(metadata: &Metadata) -> i128 {
+    metadata.created().map_or(0, nanoseconds)
 }
 
 /// Puts a download at `path`. A file that has the same bytes stays, and so keeps its stamp and its converted copy.

@@ -1,7 +1,7 @@
 //! Where converted rows go: memory for a small file, a cached Parquet copy for a large one.
 
-use super::{Job, Part};
-use crate::{Data, Note, Result, data::write_whole, text};
+use super::{Job, Part, file_stamp, stamp::FileVersion};
+use crate::{Data, Note, Result, data::write_whole, table::Findings, text};
 use datafusion::{
     arrow::{
         array::RecordBatch,
@@ -9,21 +9,24 @@ use datafusion::{
     },
     parquet::{
         arrow::ArrowWriter,
-        file::properties::{EnabledStatistics, WriterProperties},
+        file::{
+            metadata::ParquetMetaDataReader,
+            properties::{EnabledStatistics, WriterProperties},
+        },
     },
 };
+use serde::{Deserialize, Serialize};
 use std::{
-    fs::{File, Metadata},
+    fs::File,
     io::Seek,
     path::{Path, PathBuf},
     sync::Arc,
-    time::{SystemTime, UNIX_EPOCH},
 };
 
-const LARGE_FILE: u64 = 8 << 20;
+pub(super) const LARGE_FILE: u64 = 8 << 20;
 const ROW_GROUP_BYTES: usize = 48 << 20;
 /// Raise this when the reader would decide differently, so that cached copies are made again.
-const READER_VERSION: u32 = 1;
+const READER_VERSION: u32 = 2;
 
 pub(super) enum Stored {
     Memory(Data),
@@ -36,12 +39,19 @@ pub(super) struct Sink {
     batches: Vec<RecordBatch>,
     file: Option<File>,
     writer: Option<ArrowWriter<File>>,
+    pub findings: Findings,
 }
 
 impl Sink {
     /// Writes Parquet to the file if there is one, and otherwise keeps the batches.
     pub fn new(file: Option<File>) -> Self {
-        Self { schema: Arc::new(Schema::empty()), batches: Vec::new(), file, writer: None }
+        Self {
+            schema: Arc::new(Schema::empty()),
+            batches: Vec::new(),
+            file,
+            writer: None,
+            findings: Findings::default(),
+        }
     }
 
     /// Starts, or starts over.
@@ -90,67 +100,23 @@ fn quick_to_read(schema: &Schema) -> WriterProperties {
 
 /// A name for something made from `source`: a part for its identity, and a part that changes when it does.
 pub(super) fn cache_path(job: &Job, source: &Path, variant: &str) -> Result<PathBuf> {
-    let version = FileVersion::of(source)?.id();
+    let version = text::digest(format!("{READER_VERSION} {}", FileVersion::of(source)?));
     let identity = text::digest(format!("{} {variant}", source.display()));
     Ok(job.engine.cache_folder().join("files").join(format!("{identity}-{version}")))
 }
 
-/// What shows that a file has changed.
-struct FileVersion {
-    length: u64,
-    modified: Option<UnixTime>,
-    /// Unlike the time of modification, a program cannot set this one back.
-    status_changed: UnixTime,
+/// Records that a file in the cache is whole. Whatever changes the file afterwards breaks the seal.
+pub(super) fn seal(path: &Path) -> Result<()> {
+    Ok(std::fs::write(seal_path(path), file_stamp(path).unwrap_or_default())?)
 }
 
-impl FileVersion {
-    fn of(path: &Path) -> Result<Self> {
-        let metadata = std::fs::metadata(path)?;
-        Ok(Self {
-            length: metadata.len(),
-            modified: metadata.modified().ok().map(UnixTime::from),
-            status_changed: status_changed(&metadata),
-        })
-    }
-
-    /// Cached files are named after this, so its text must stay as it is, odd as it looks.
-    fn id(&self) -> String {
-        let modified = match self.modified {
-            Some(time) => format!("Some(SystemTime {{ tv_sec: {}, tv_nsec: {} }})", time.seconds, time.nanoseconds),
-            None => "None".into(),
-        };
-        let UnixTime { seconds, nanoseconds } = self.status_changed;
-        text::digest(format!("{READER_VERSION} {} {modified} ({seconds}, {nanoseconds})", self.length))
-    }
+pub(super) fn is_sealed(path: &Path) -> bool {
+    let sealed_stamp = std::fs::read_to_string(seal_path(path));
+    sealed_stamp.is_ok_and(|sealed_stamp| file_stamp(path) == Some(sealed_stamp))
 }
 
-/// Before 1970 the seconds are negative, and the nanoseconds still count forward.
-#[derive(Clone, Copy)]
-struct UnixTime {
-    seconds: i128,
-    nanoseconds: i128,
-}
-
-impl From<SystemTime> for UnixTime {
-    fn from(time: SystemTime) -> Self {
-        const SECOND: i128 = 1_000_000_000;
-        let since_1970 = match time.duration_since(UNIX_EPOCH) {
-            Ok(after) => after.as_nanos() as i128,
-            Err(before) => -(before.duration().as_nanos() as i128),
-        };
-        Self { seconds: since_1970.div_euclid(SECOND), nanoseconds: since_1970.rem_euclid(SECOND) }
-    }
-}
-
-#[cfg(unix)]
-fn status_changed(metadata: &Metadata) -> UnixTime {
-    use std::os::unix::fs::MetadataExt;
-    UnixTime { seconds: metadata.ctime().into(), nanoseconds: metadata.ctime_nsec().into() }
-}
-
-#[cfg(not(unix))]
-fn status_changed(metadata: &Metadata) -> UnixTime {
-    metadata.created().unwrap_or(UNIX_EPOCH).into()
+fn seal_path(path: &Path) -> PathBuf {
+    path.with_extension("seal")
 }
 
 /// Deletes the copies that were made from earlier versions of the same file.
@@ -165,60 +131,64 @@ pub(super) fn remove_older(path: &Path) {
     }
 }
 
-/// Converts a small file to memory. A large one is converted to the cache, unless its copy is there.
+/// What is kept beside a copy.
+#[derive(Default, Serialize, Deserialize)]
+struct CopyRecord {
+    notes: Vec<Note>,
+    findings: Findings,
+}
+
+/// Converts a small file to memory. A large one is converted to the cache, unless a whole copy is there.
 pub(super) fn cached(
     job: &Job,
     source: &Path,
     name: String,
     convert: impl FnOnce(&mut Sink) -> Result<Vec<Note>>,
 ) -> Result<Part> {
-    if std::fs::metadata(source)?.len() < LARGE_FILE {
+    if std::fs::metadata(source)?.len() < job.options.large_from.unwrap_or(LARGE_FILE) {
         let mut sink = Sink::new(None);
         let notes = convert(&mut sink)?;
-        return Ok(Part { name, rows: Stored::Memory(sink.into_data()), notes, typed: false });
+        let findings = sink.findings.clone();
+        return Ok(Part { name, rows: Stored::Memory(sink.into_data()), notes, typed: false, findings });
     }
-    let base = cache_path(job, source, &serde_json::to_string(&job.options)?)?;
+    let mut variant = serde_json::to_string(&job.options)?;
+    if job.options.as_released {
+        variant += " as released";
+    }
+    let base = cache_path(job, source, &variant)?;
     let copy = base.with_extension("parquet");
-    let notes_path = base.with_extension("json");
-    if copy.exists()
-        && let Ok(stored_notes) = std::fs::read(&notes_path)
-        && let Ok(notes) = serde_json::from_slice(&stored_notes)
-    {
-        return Ok(Part { name, rows: Stored::Parquet(copy), notes, typed: false });
+    let record_path = base.with_extension("json");
+    let record = match whole_copy_record(&copy, &record_path) {
+        Some(record) => record,
+        None => {
+            remove_older(&base);
+            let record = write_copy(&copy, convert)?;
+            write_whole(&record_path, |file| Ok(serde_json::to_writer(file, &record)?))?;
+            seal(&copy)?;
+            record
+        }
+    };
+    Ok(Part { name, rows: Stored::Parquet(copy), notes: record.notes, typed: false, findings: record.findings })
+}
+
+fn whole_copy_record(copy: &Path, record_path: &Path) -> Option<CopyRecord> {
+    if !is_sealed(copy) {
+        return None;
     }
-    remove_older(&base);
-    let mut notes = Vec::new();
-    write_whole(&copy, |file| {
+    ParquetMetaDataReader::new().parse_and_finish(&File::open(copy).ok()?).ok()?;
+    serde_json::from_slice(&std::fs::read(record_path).ok()?).ok()
+}
+
+fn write_copy(copy: &Path, convert: impl FnOnce(&mut Sink) -> Result<Vec<Note>>) -> Result<CopyRecord> {
+    let mut record = CopyRecord::default();
+    write_whole(copy, |file| {
         let mut sink = Sink::new(Some(file.try_clone()?));
-        notes = convert(&mut sink)?;
+        record.notes = convert(&mut sink)?;
+        record.findings = sink.findings;
         if let Some(writer) = sink.writer {
             writer.close()?;
         }
         Ok(())
     })?;
-    write_whole(&notes_path, |file| Ok(serde_json::to_writer(file, &notes)?))?;
-    Ok(Part { name, rows: Stored::Parquet(copy), notes, typed: false })
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use std::time::Duration;
-
-    #[test]
-    fn a_version_has_the_id_that_the_first_release_gave_it() {
-        let version = FileVersion {
-            length: 24,
-            modified: Some((UNIX_EPOCH + Duration::new(1_700_000_000, 5)).into()),
-            status_changed: UnixTime { seconds: 1_798_188_558, nanoseconds: 432_192_854 },
-        };
-        assert_eq!(version.id(), "6adbdecef74e3621a05812181daae044");
-    }
-
-    #[test]
-    fn a_time_before_1970_is_split_as_the_system_splits_it() {
-        let time = UnixTime::from(UNIX_EPOCH - Duration::new(10, 5));
-        assert_eq!(time.seconds, -11);
-        assert_eq!(time.nanoseconds, 999_999_995);
-    }
+    Ok(record)
 }

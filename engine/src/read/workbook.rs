@@ -38,7 +38,8 @@ pub(super) fn read(job: &Job, path: &Path, stem: &str) -> Result<Vec<Part>> {
         let mut sink = Sink::new(None);
         let place = format!("sheet \"{}\"", sheet.title);
         let notes = build::convert(job, &mut sheet, &mut sink).map_err(|error| error.within(&place))?;
-        parts.push(Part { name, rows: Stored::Memory(sink.into_data()), notes, typed: false });
+        let findings = sink.findings.clone();
+        parts.push(Part { name, rows: Stored::Memory(sink.into_data()), notes, typed: false, findings });
     }
     Ok(parts)
 }

@@ -9,13 +9,14 @@ use std::sync::Arc;
 #[derive(Debug, Clone, Default)]
 pub struct Catalog {
     tables: Vec<Arc<Table>>,
+    unlisted: Vec<Arc<Table>>,
     results: Vec<Arc<Table>>,
 }
 
 impl Catalog {
     /// A later table replaces an earlier one of the same source and name.
     pub fn new<'a>(sources: impl IntoIterator<Item = &'a Source>) -> Self {
-        Self::of(sources.into_iter().flat_map(|source| source.tables.iter().cloned()))
+        Self::of(sources.into_iter().flat_map(|source| source.every_table().cloned()))
     }
 
     /// A catalog of single tables. A later one replaces an earlier one of the same source and name.
@@ -24,7 +25,8 @@ impl Catalog {
         for table in tables {
             unique.insert((table.source.clone(), table.name.clone()), table);
         }
-        Self { tables: unique.into_values().collect(), results: Vec::new() }
+        let (tables, unlisted) = unique.into_values().partition(|table| table.is_listed);
+        Self { tables, unlisted, results: Vec::new() }
     }
 
     /// The same real tables, with these results in place of any others.
@@ -33,14 +35,19 @@ impl Catalog {
     /// Of two results with one name, the later is meant.
     #[must_use]
     pub fn with_results(&self, results: Vec<Arc<Table>>) -> Self {
-        Self { tables: self.tables.clone(), results }
+        Self { tables: self.tables.clone(), unlisted: self.unlisted.clone(), results }
     }
 
     pub(crate) fn tables_and_results(&self) -> impl Iterator<Item = &Arc<Table>> {
         self.tables.iter().chain(&self.results)
     }
 
-    /// The real tables.
+    /// The real tables, listed or not.
+    pub fn every_table(&self) -> impl Iterator<Item = &Arc<Table>> {
+        self.tables.iter().chain(&self.unlisted)
+    }
+
+    /// The real tables that are listed.
     pub fn tables(&self) -> &[Arc<Table>] {
         &self.tables
     }
@@ -51,11 +58,26 @@ impl Catalog {
         for table in &self.tables {
             groups.entry(&table.source).or_default().push(table.clone());
         }
-        groups.into_iter().map(|(name, tables)| Source { name: name.into(), tables }).collect()
+        let mut sources = Vec::new();
+        for (name, tables) in groups {
+            sources.push(Source { tables, ..Source::new(name, []) });
+        }
+        // A source with nothing listed is not shown, so the first one carries its tables.
+        for table in &self.unlisted {
+            let position = sources.iter().position(|source| source.name == table.source).unwrap_or(0);
+            if let Some(source) = sources.get_mut(position) {
+                source.unlisted.push(table.clone());
+            }
+        }
+        sources
     }
 
     fn is_shared_name(&self, table: &Table) -> bool {
-        self.tables.iter().any(|other| other.source != table.source && other.name.eq_ignore_ascii_case(&table.name))
+        let is_rival = |other: &Arc<Table>| {
+            other.rank <= table.rank && other.name.eq_ignore_ascii_case(&table.name) && other.source != table.source
+        };
+        let gives_way_to_unlisted = table.rank > 0 || !table.is_listed;
+        self.tables.iter().any(is_rival) || (gives_way_to_unlisted && self.unlisted.iter().any(is_rival))
     }
 
     /// The table's name, after its source's where another table has it too.
@@ -78,15 +100,40 @@ impl Catalog {
         }
     }
 
+    /// The table that a stored source and name stand for, which may be unlisted or have another name today.
+    pub fn find_stored(&self, source: &str, name: &str) -> Option<&Arc<Table>> {
+        let of_source = || self.every_table().filter(|table| table.source == source);
+        let by_former_name = || of_source().find(|table| table.former_names.iter().any(|former| former == name));
+        of_source().find(|table| table.name == name).or_else(by_former_name)
+    }
+
+    /// What a name may mean. The first of these kinds that has the name wins: a listed table, an unlisted one, one
+    /// that had the name earlier, a result, and a table of a higher rank.
+    fn candidates(&self, qualifier: Option<&str>, name: &str) -> Vec<&Arc<Table>> {
+        let mut called: Vec<&Arc<Table>> =
+            self.every_table().filter(|table| table.is_called(qualifier, name)).collect();
+        let standing = |table: &Table| (table.rank, !table.is_listed);
+        let best = called.iter().map(|table| standing(table)).min();
+        called.retain(|table| Some(standing(table)) == best);
+        if called.first().is_some_and(|table| table.rank == 0) {
+            return called;
+        }
+        let renamed = self.every_table().filter(|table| table.was_called(qualifier, name));
+        let renamed = renamed.min_by_key(|table| table.rank);
+        let result = self.results.iter().rfind(|result| qualifier.is_none() && is_same_name(&result.name, name));
+        match renamed.filter(|table| table.rank == 0).or(result) {
+            Some(table) => vec![table],
+            None if called.is_empty() => renamed.into_iter().collect(),
+            None => called,
+        }
+    }
+
     /// `qualifier` is a source, or a schema of a database.
     pub(crate) fn find(&self, qualifier: Option<&str>, name: &str) -> Result<&Arc<Table>> {
-        let mut found: Vec<&Arc<Table>> = self.tables.iter().filter(|table| table.is_called(qualifier, name)).collect();
+        let mut found = self.candidates(qualifier, name);
         let is_one_source = found.iter().all(|table| table.source == found[0].source);
         if is_one_source && found.iter().any(|table| table.name == name) {
             found.retain(|table| table.name == name);
-        }
-        if found.is_empty() && qualifier.is_none() {
-            found.extend(self.results.iter().rfind(|result| is_same_name(&result.name, name)));
         }
         let message = match found[..] {
             [table] => return Ok(table),

@@ -40,6 +40,12 @@ pub struct ReadOptions {
     /// The types of named columns.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub types: Option<IndexMap<String, Kind>>,
+    /// Gives the shape and types that the first release gave, for a stored query that needs them.
+    #[serde(skip)]
+    pub(crate) as_released: bool,
+    /// The size from which a file is kept on disk, where many files share the memory.
+    #[serde(skip)]
+    pub(crate) large_from: Option<u64>,
 }
 
 /// What is needed to read a table again.

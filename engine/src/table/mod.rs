@@ -2,10 +2,13 @@
 
 mod catalog;
 mod file;
+mod findings;
+mod unreadable;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::is_same_name;
 pub use file::{FileOrigin, ReadOptions};
+pub(crate) use findings::{Conventions, Findings};
 
 use crate::{Column, Data, Result, Values, text};
 use chrono::{DateTime, Utc};
@@ -83,6 +86,14 @@ pub struct Table {
     pub stamp: Option<String>,
     /// The rows, when they are held in memory.
     pub data: Option<Data>,
+    /// An unlisted table answers to its name, but people and the model are not shown it. A file of a set is one.
+    pub is_listed: bool,
+    /// A table gives way to a namesake of a lower rank, and above rank 0 to a result too.
+    pub rank: u8,
+    /// Names that it answers to as long as no table has them.
+    pub former_names: Vec<String>,
+    /// What the reader found out about its file.
+    pub(crate) findings: Arc<Findings>,
     pub(crate) provider: Arc<dyn TableProvider>,
     /// Set where the rows are in a database.
     pub(crate) remote: Option<RemoteOrigin>,
@@ -124,6 +135,10 @@ impl Table {
             file: None,
             stamp: None,
             data: None,
+            is_listed: true,
+            rank: 0,
+            former_names: Vec::new(),
+            findings: Arc::default(),
             provider,
             remote: None,
             summary: Arc::default(),
@@ -176,6 +191,11 @@ impl Table {
         (is_same_name(&self.source, qualifier) || is_same_name(qualifier, "public")) && is_same_name(&self.name, name)
     }
 
+    fn was_called(&self, qualifier: Option<&str>, name: &str) -> bool {
+        let is_of_source = qualifier.is_none_or(|qualifier| is_same_name(&self.source, qualifier));
+        is_of_source && self.former_names.iter().any(|former| is_same_name(former, name))
+    }
+
     /// Whether both stand for the very same rows.
     pub fn same_rows(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.summary, &other.summary)
@@ -187,6 +207,7 @@ impl Table {
 pub struct Source {
     name: String,
     tables: Vec<Arc<Table>>,
+    unlisted: Vec<Arc<Table>>,
 }
 
 impl Source {
@@ -200,7 +221,8 @@ impl Source {
     #[doc(hidden)]
     pub fn new(name: &str, tables: impl IntoIterator<Item = Table>) -> Self {
         let tables = tables.into_iter().map(|table| Arc::new(Table { source: name.into(), ..table }));
-        Self { name: name.into(), tables: tables.collect() }
+        let (tables, unlisted) = tables.partition(|table| table.is_listed);
+        Self { name: name.into(), tables, unlisted }
     }
 
     /// The name that stands before a table's where two sources have a table of one name.
@@ -216,6 +238,12 @@ impl Source {
     #[doc(hidden)]
     pub fn tables(&self) -> &[Arc<Table>] {
         &self.tables
+    }
+
+    /// The listed tables, and then the unlisted ones.
+    #[doc(hidden)]
+    pub fn every_table(&self) -> impl Iterator<Item = &Arc<Table>> {
+        self.tables.iter().chain(&self.unlisted)
     }
 }
 

@@ -1,0 +1,39 @@
+//! What the reader found out about a file, beyond its rows and the notes on them.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Findings {
+    pub former: FormerNames,
+    pub conventions: Conventions,
+    /// Set for a part of the file that is no table to a person, but that a stored query may name.
+    pub is_unlisted: bool,
+}
+
+/// How the first release read the same cells. Stored conversations, pins and specs use its names.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct FormerNames {
+    /// The table that held these cells, if it had another name.
+    pub table: Option<String>,
+    /// A column's name then, and its name today, where they differ.
+    pub columns: Vec<(String, String)>,
+    /// Whether `ReadOptions::as_released` gives another shape or other types.
+    pub was_read_otherwise: bool,
+}
+
+/// How a file writes numbers and dates. In a set, the files that show it settle it for those that do not.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Conventions {
+    pub shows_decimal_point: bool,
+    pub shows_decimal_comma: bool,
+    /// Whether a column, such as one that holds only `1,200`, reads both ways.
+    pub has_unclear_numbers: bool,
+    /// Whether the separator suggests that commas are decimal marks.
+    pub leans_to_comma: bool,
+    pub shows_day_first: bool,
+    pub shows_month_first: bool,
+    pub has_unclear_dates: bool,
+}
