@@ -23,7 +23,7 @@ mod syntax;
 mod table;
 pub mod text;
 
-pub use data::{Column, Data, Kind};
+pub use data::{Column, Data, Kind, Unit, UnitKind};
 pub use engine::{Engine, Limits};
 pub use error::{Error, ErrorKind, Result, error_text, panic_text};
 pub use http::{client_builder, describe_failure, without_secrets};

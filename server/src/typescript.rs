@@ -28,6 +28,8 @@ fn table_types() -> String {
         serde_json::Value,
         engine::Kind,
         engine::Column,
+        engine::Unit,
+        engine::UnitKind,
         engine::data::Page,
         routes::Problem,
         routes::Created,

@@ -1,5 +1,6 @@
 //! A column's name and the kind of its values.
 
+use super::unit::Unit;
 use crate::{Result, refuse, text};
 use datafusion::arrow::datatypes::{DataType, Schema, TimeUnit};
 use schemars::JsonSchema;
@@ -88,6 +89,10 @@ pub struct Column {
     /// What the column holds.
     #[serde(rename = "type")]
     pub kind: Kind,
+    /// The currency or other unit of its numbers, where the file that they came from names one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub unit: Option<Unit>,
 }
 
 impl Column {
@@ -95,7 +100,7 @@ impl Column {
         schema
             .fields()
             .iter()
-            .map(|field| Self { name: field.name().clone(), kind: Kind::of(field.data_type()) })
+            .map(|field| Self { name: field.name().clone(), kind: Kind::of(field.data_type()), unit: Unit::of(field) })
             .collect()
     }
 

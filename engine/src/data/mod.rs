@@ -6,12 +6,14 @@ mod excel;
 mod export;
 mod frame;
 mod page;
+mod unit;
 
 pub use cells::cell_texts;
 pub(crate) use column::timestamp_type;
 pub use column::{Column, Kind};
 pub use export::Format;
 pub use page::{Page, PageQuery};
+pub use unit::{Unit, UnitKind};
 
 use crate::{Result, text};
 use datafusion::arrow::{
@@ -92,10 +94,21 @@ impl Data {
     }
 
     pub(crate) fn renamed(&self, names: Vec<String>) -> Result<Self> {
+        let units: Vec<Option<Unit>> = self.schema.fields().iter().map(|field| Unit::of(field)).collect();
+        self.described(names, &units)
+    }
+
+    /// The same rows with these units. Columns past them, and columns that hold no numbers, have none.
+    pub(crate) fn with_units(&self, units: &[Option<Unit>]) -> Result<Self> {
+        self.described(self.schema.fields().iter().map(|field| field.name().clone()).collect(), units)
+    }
+
+    fn described(&self, names: Vec<String>, units: &[Option<Unit>]) -> Result<Self> {
         let old_schema = self.batches.first().map_or(self.schema.clone(), RecordBatch::schema);
         let mut fields = Vec::new();
-        for (field, name) in old_schema.fields().iter().zip(names) {
-            fields.push(Field::new(name, field.data_type().clone(), true));
+        for (index, (field, name)) in old_schema.fields().iter().zip(names).enumerate() {
+            let unit = units.get(index).and_then(Option::as_ref).filter(|_| field.data_type().is_numeric());
+            fields.push(Unit::mark(unit, Field::new(name, field.data_type().clone(), true)));
         }
         let schema = Arc::new(Schema::new(fields));
         let mut batches = Vec::new();
@@ -110,8 +123,11 @@ impl Data {
         self.renamed(text::unique_names(self.schema.fields().iter().map(|field| field.name().as_str())))
     }
 
+    /// The planner is given no units, as it would pass them on to values that they no longer describe.
     pub(crate) fn provider(&self) -> Result<Arc<dyn TableProvider>> {
-        Ok(Arc::new(MemTable::try_new(self.schema.clone(), vec![self.batches.to_vec()])?))
+        let has_units = self.schema.fields().iter().any(|field| !field.metadata().is_empty());
+        let bare = if has_units { &self.with_units(&[])? } else { self };
+        Ok(Arc::new(MemTable::try_new(bare.schema.clone(), vec![bare.batches.to_vec()])?))
     }
 
     /// Writes an Arrow file that is either whole or absent, even after a crash.
@@ -140,8 +156,11 @@ impl Data {
             DataType::Utf8View => DataType::Utf8,
             other => other.clone(),
         };
-        let fields: Vec<Field> =
-            self.schema.fields().iter().map(|field| Field::new(field.name(), plain(field.data_type()), true)).collect();
+        let mut fields = Vec::new();
+        for field in self.schema.fields() {
+            let plain_field = Field::new(field.name(), plain(field.data_type()), true);
+            fields.push(Unit::mark(Unit::of(field).as_ref(), plain_field));
+        }
         let schema = Arc::new(Schema::new(fields));
         let batches = self.batches.iter().map(|batch| cast_batch(batch, &schema)).collect::<Result<_>>()?;
         Ok(Self::new(schema, batches))

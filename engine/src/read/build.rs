@@ -148,13 +148,9 @@ fn examine(
     notes.extend(rows.notes());
 
     let names = name_columns(job, grid, body, rows.count, &mut surveyor.surveys, &mut notes)?;
-    let conventions = FileConventions::new(&surveyor.surveys, &job.options, grid.leans_to_comma())?;
     sink.findings.conventions = conventions_of(&surveyor.surveys, grid.leans_to_comma());
-    let mut columns = Vec::new();
-    for (index, name) in names {
-        let kind = typing::decide(&name, &surveyor.surveys[index], &conventions, &job.options, &mut notes)?;
-        columns.push(TypedColumn { index, name, kind });
-    }
+    let columns = typing::decide(names, &surveyor.surveys, grid, &job.options, &mut notes)?;
+    sink.findings.former.was_read_otherwise |= columns.iter().any(|column| column.was_typed_otherwise);
     Ok(TableLayout { columns, rows: rows.count, notes, is_whole })
 }
 

@@ -2,13 +2,18 @@
 
 use super::{
     block::Block,
-    dates, numbers,
+    dates::{self, LAST_SHORT_YEAR},
+    durations, marks, numbers,
     plain::{self, Plain, PlainNumber},
     survey::{self, Presence, Survey},
     typing::{ColumnType, TypedColumn},
 };
-use crate::{Kind, Result, data::timestamp_type, refuse, text};
-use chrono::{NaiveDateTime, Timelike};
+use crate::{
+    Kind, Result,
+    data::{Unit, timestamp_type},
+    refuse, text,
+};
+use chrono::Timelike;
 use datafusion::arrow::{
     array::{ArrayBuilder, BooleanBuilder, PrimitiveBuilder, RecordBatch, StringBuilder, make_builder},
     datatypes::{
@@ -27,8 +32,11 @@ pub(super) struct Converter {
 
 impl Converter {
     pub fn new(columns: Vec<TypedColumn>) -> Self {
-        let fields: Vec<Field> =
-            columns.iter().map(|column| Field::new(&column.name, data_type(column.kind), true)).collect();
+        let mut fields = Vec::new();
+        for column in &columns {
+            let field = Field::new(&column.name, data_type(column.kind), true);
+            fields.push(Unit::mark(column.unit.as_ref(), field));
+        }
         let builders = columns.iter().map(|column| ColumnBuilder::new(column.kind)).collect();
         Self { columns, builders, schema: Arc::new(Schema::new(fields)) }
     }
@@ -88,7 +96,7 @@ impl Converter {
                 if let Some(builder) = builder {
                     let mut is_pushed = false;
                     if let Some(plain) = builder.as_plain(cell, given_markers) {
-                        is_surveyed = survey.add_plain(&plain, cell, native);
+                        is_surveyed = survey.add_plain(&plain, cell, native, row.line);
                         is_pushed = builder.push_plain(&plain, cell);
                     }
                     if !is_pushed {
@@ -113,8 +121,8 @@ impl Converter {
 fn data_type(column_type: ColumnType) -> DataType {
     match column_type {
         ColumnType::Text { .. } => DataType::Utf8,
-        ColumnType::Integer { .. } => DataType::Int64,
-        ColumnType::Float { .. } => DataType::Float64,
+        ColumnType::Integer { .. } | ColumnType::Seconds { whole: true } => DataType::Int64,
+        ColumnType::Float { .. } | ColumnType::Seconds { whole: false } => DataType::Float64,
         ColumnType::Decimal { scale, .. } => DataType::Decimal128(38, scale as i8),
         ColumnType::Boolean => DataType::Boolean,
         ColumnType::Date { .. } => DataType::Date32,
@@ -167,7 +175,7 @@ impl ColumnBuilder {
                 self.append::<Date32Type>(Some(date.to_epoch_days()))
             }
             (Plain::Moment(moment), _) => {
-                let Some(time) = moment.resolve(true) else { return false };
+                let Some(time) = moment.resolve(true, LAST_SHORT_YEAR) else { return false };
                 self.append::<TimestampMicrosecondType>(Some(time.and_utc().timestamp_micros()))
             }
         }
@@ -188,7 +196,8 @@ impl ColumnBuilder {
         }
         let value = (presence == Presence::Value).then_some(cell);
         let is_converted = self.append_converted(value, native);
-        is_converted || value.is_none()
+        let may_be_withheld = || self.kind.is_number() && given_markers.is_none() && marks::may_be_withheld(cell);
+        is_converted || value.is_none() || may_be_withheld()
     }
 
     /// Returns whether a value was added, and not a missing one.
@@ -210,15 +219,20 @@ impl ColumnBuilder {
                 self.append::<Decimal128Type>(digits.filter(|digits| digits.abs() < 10i128.pow(38)))
             }
             ColumnType::Boolean => self.append_boolean(value.and_then(parse_boolean)),
-            ColumnType::Date { day_first } => {
-                let time = value.and_then(|cell| parse_time(cell, day_first));
+            ColumnType::Date { day_first, last_year } => {
+                let time = value.and_then(|cell| dates::parse(cell)?.resolve(day_first, last_year));
                 self.append::<Date32Type>(time.map(|time| Date32Type::from_naive_date(time.date())))
             }
-            ColumnType::Timestamp { day_first, .. } => {
-                let time = value.and_then(|cell| parse_time(cell, day_first));
+            ColumnType::Timestamp { day_first, last_year, .. } => {
+                let time = value.and_then(|cell| dates::parse(cell)?.resolve(day_first, last_year));
                 self.append::<TimestampMicrosecondType>(time.map(|time| time.and_utc().timestamp_micros()))
             }
             ColumnType::Time => self.append::<Time64MicrosecondType>(value.and_then(microseconds_of_day)),
+            ColumnType::Seconds { whole: true } => {
+                let seconds = value.and_then(durations::seconds).filter(|seconds| seconds.fract() == 0.0);
+                self.append::<Int64Type>(seconds.map(|seconds| seconds as i64))
+            }
+            ColumnType::Seconds { whole: false } => self.append::<Float64Type>(value.and_then(durations::seconds)),
         }
     }
 
@@ -242,11 +256,6 @@ impl ColumnBuilder {
         array.append_option(value);
         value.is_some()
     }
-}
-
-fn parse_time(cell: &str, day_first: bool) -> Option<NaiveDateTime> {
-    let moment = dates::parse(cell)?;
-    moment.resolve(day_first).or_else(|| moment.resolve(!day_first))
 }
 
 fn microseconds_of_day(cell: &str) -> Option<i64> {
@@ -283,9 +292,12 @@ mod tests {
             (ColumnType::Text { keep_na: true }, "007|12|1.5"),
             (ColumnType::Integer { mark: '.' }, "1|-20|300| 4|NA|"),
             (ColumnType::Float { mark: '.' }, "1|-2.5|0.25|NA"),
-            (ColumnType::Date { day_first: false }, "2024-02-29|1969-12-31|0001-01-01|01/02/2024|2024-01-02 |-"),
             (
-                ColumnType::Timestamp { day_first: false, zoned: true },
+                ColumnType::Date { day_first: false, last_year: LAST_SHORT_YEAR },
+                "2024-02-29|1969-12-31|0001-01-01|01/02/2024|2024-01-02 |-",
+            ),
+            (
+                ColumnType::Timestamp { day_first: false, last_year: LAST_SHORT_YEAR, zoned: true },
                 "2024-01-02|1950-01-02 03:04:05|2024-01-02T23:59:59Z",
             ),
         ];
@@ -301,7 +313,13 @@ mod tests {
                 expected.add(cell, false, line, None);
                 assert!(general.push(cell, false, None), "{cell}");
             }
-            let mut converter = Converter::new(vec![TypedColumn { index: 0, name: "a".into(), kind }]);
+            let mut converter = Converter::new(vec![TypedColumn {
+                index: 0,
+                name: "a".into(),
+                kind,
+                unit: None,
+                was_typed_otherwise: false,
+            }]);
             let mut surveys = Vec::new();
             let batch = converter.convert_and_survey(&block, &mut surveys, None).unwrap();
             assert_eq!(batch.columns(), [general.array.finish()]);

@@ -4,7 +4,11 @@ use super::{
     Job, Part,
     store::{self, Stored},
 };
-use crate::{Engine, Error, Note, Origin, Result, Table, data::cast_batch, text};
+use crate::{
+    Engine, Error, Note, Origin, Result, Table,
+    data::{Unit, cast_batch},
+    text,
+};
 use datafusion::{
     arrow::{
         array::RecordBatchReader,
@@ -12,6 +16,7 @@ use datafusion::{
         ipc::reader::{FileReader, StreamReader},
     },
     catalog::TableProvider,
+    common::parquet_config::DFTimeUnit,
     datasource::{
         ViewTable,
         file_format::parquet::ParquetFormat,
@@ -19,7 +24,7 @@ use datafusion::{
         provider_as_source,
     },
     logical_expr::LogicalPlanBuilder,
-    parquet::file::metadata::ParquetMetaDataReader,
+    parquet::{arrow::parquet_to_arrow_schema, file::metadata::ParquetMetaDataReader},
     prelude::ident,
 };
 use std::{fs::File, path::Path, sync::Arc};
@@ -77,7 +82,9 @@ impl Engine {
         // As a URL, brackets and stars in the path are not taken for a glob.
         let url =
             url::Url::from_file_path(path.canonicalize()?).map_err(|()| Error::new("the path cannot be opened."))?;
-        let options = ListingOptions::new(Arc::new(ParquetFormat::new())).with_file_extension("");
+        // Spark's INT96 times would otherwise be nanoseconds, in which 9999-12-31 wraps round to 1816.
+        let format = ParquetFormat::new().with_coerce_int96(Some(DFTimeUnit::Microsecond));
+        let options = ListingOptions::new(Arc::new(format)).with_file_extension("");
         let config = ListingTableConfig::new(ListingTableUrl::parse(url)?)
             .with_listing_options(options)
             .infer_schema(self.session.as_ref())
@@ -97,6 +104,8 @@ impl Engine {
             let scan = LogicalPlanBuilder::scan("file", provider_as_source(provider), None)?;
             provider = Arc::new(ViewTable::new(scan.project(renamed)?.build()?, None));
         }
-        Ok(Table { rows: usize::try_from(rows).ok(), notes, ..Table::over(name, Origin::File, provider) })
+        let file = metadata.file_metadata();
+        let units = Unit::all(&parquet_to_arrow_schema(file.schema_descr(), file.key_value_metadata())?);
+        Ok(Table { rows: usize::try_from(rows).ok(), notes, units, ..Table::over(name, Origin::File, provider) })
     }
 }

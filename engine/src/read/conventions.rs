@@ -14,9 +14,10 @@ pub(super) fn conventions_of(surveys: &[Survey], leans_to_comma: bool) -> Conven
         }
         let dates = &survey.dates;
         if dates.misfit.is_none() {
-            conventions.shows_day_first |= dates.not_month_first;
-            conventions.shows_month_first |= dates.not_day_first;
-            conventions.has_unclear_dates |= dates.unclear.is_some() && !dates.not_month_first && !dates.not_day_first;
+            conventions.shows_day_first |= dates.only_day_first.is_some();
+            conventions.shows_month_first |= dates.only_month_first.is_some();
+            let shows_an_order = dates.only_day_first.is_some() || dates.only_month_first.is_some();
+            conventions.has_unclear_dates |= dates.unclear.is_some() && !shows_an_order;
         }
     }
     conventions

@@ -1,10 +1,13 @@
 //! Dates and times as people write them.
 
 use crate::text::month_number;
-use chrono::{NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime, TimeDelta};
+
+/// Two-digit years are first read as the hundred that ends here. A column may then move its later ones back.
+pub(super) const LAST_SHORT_YEAR: i32 = 2068;
 
 /// A date under both readings. They differ only for spellings such as 01/02/2024.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Moment {
     pub day_first: Option<NaiveDate>,
     pub month_first: Option<NaiveDate>,
@@ -13,12 +16,21 @@ pub(super) struct Moment {
     pub offset: Option<i32>,
     pub iso: bool,
     pub short_year: bool,
+    /// Whether it names a month, and stands for its first day.
+    pub month_only: bool,
 }
 
 impl Moment {
-    /// The moment under one reading, in UTC if it has an offset.
-    pub fn resolve(&self, day_first: bool) -> Option<NaiveDateTime> {
-        let date = if day_first { self.day_first } else { self.month_first }?;
+    fn on(date: NaiveDate) -> Self {
+        Self { day_first: Some(date), month_first: Some(date), ..Self::default() }
+    }
+
+    /// The moment under one reading, in UTC if it has an offset. A two-digit year is `last_year` at the latest.
+    pub fn resolve(&self, day_first: bool, last_year: i32) -> Option<NaiveDateTime> {
+        let mut date = if day_first { self.day_first } else { self.month_first }?;
+        if self.short_year && date.year() > last_year {
+            date = date.with_year(date.year() - 100)?;
+        }
         let local = date.and_time(self.time.unwrap_or_default());
         match self.offset {
             Some(offset) => local.checked_sub_signed(TimeDelta::seconds(offset.into())),
@@ -47,7 +59,7 @@ fn year_number(text: &str) -> Option<i32> {
         return Some(year as i32);
     }
     let short_year = number(text, 2..=2)? as i32;
-    Some(short_year + if short_year < 69 { 2000 } else { 1900 })
+    Some(short_year + if 2000 + short_year <= LAST_SHORT_YEAR { 2000 } else { 1900 })
 }
 
 #[inline]
@@ -60,11 +72,15 @@ fn parse_any(text: &str) -> Option<Moment> {
         return None;
     }
     let (date, clock) = match text.find(':') {
+        Some(colon) if parse_packed(&text[..colon]).is_some() => text.split_at(colon),
         Some(colon) => text.split_at(text[..colon].rfind([' ', 'T'])?),
         None => (text, ""),
     };
     let mut moment = parse_date(date.trim_end_matches([' ', ',']))?;
     if !clock.is_empty() {
+        if moment.month_only {
+            return None;
+        }
         let (time, offset) = parse_clock(&clock[1..])?;
         moment.time = Some(time);
         moment.offset = offset;
@@ -77,13 +93,13 @@ fn parse_date(text: &str) -> Option<Moment> {
     let parts = text.split(['-', '/', '.', ' ', ',', '年', '月', '日']).filter(|part| !part.is_empty());
     let mut parts = parts.skip_while(is_weekday);
     let first = parts.next()?;
-    let second = parts.next()?;
-    let third = parts.next()?;
+    let Some(second) = parts.next() else { return parse_packed(text) };
+    let Some(third) = parts.next() else { return parse_month(text, first, second) };
     if parts.next().is_some() {
         return None;
     }
     let short_year = first.len() != 4 && third.len() == 2;
-    let mut moment = Moment { day_first: None, month_first: None, time: None, offset: None, iso: false, short_year };
+    let mut moment = Moment { short_year, ..Moment::default() };
     if let Some(year) = number(first, 4..=4) {
         let month = number(second, 1..=2).or_else(|| month_number(second))?;
         moment.day_first = NaiveDate::from_ymd_opt(year as i32, month, day_number(third)?);
@@ -109,6 +125,47 @@ fn parse_date(text: &str) -> Option<Moment> {
     }
     let is_a_date = moment.day_first.is_some() || moment.month_first.is_some();
     is_a_date.then_some(moment)
+}
+
+/// `31JAN2024` and `31jan24`, as SAS and Stata write them, or the month `2024M01`.
+fn parse_packed(text: &str) -> Option<Moment> {
+    let (first, rest) = text.split_at(text.find(|c: char| !c.is_ascii_digit())?);
+    let (letters, last) = rest.split_at(rest.find(|c: char| c.is_ascii_digit())?);
+    if letters.eq_ignore_ascii_case("m") {
+        return month_of(recent_year(first)?, number(last, 2..=2)?);
+    }
+    let day = number(first, 1..=2)?;
+    let date = NaiveDate::from_ymd_opt(year_number(last)?, month_number(letters)?, day)?;
+    Some(Moment { short_year: last.len() == 2, ..Moment::on(date) })
+}
+
+/// `2024-01`, `01/2024`, `January 2024`, `2024 Jan` or `Jan-24`, of which `first` and `second` are the parts.
+fn parse_month(text: &str, first: &str, second: &str) -> Option<Moment> {
+    let is_joined = text.len() == first.len() + second.len() + 1 && text.contains(['-', '/']);
+    let month = |part: &str| match number(part, 1..=2) {
+        Some(month) => ((is_joined && part.len() == 2) || text.ends_with('月')).then_some(month),
+        None => month_number(part),
+    };
+    if let Some(year) = recent_year(first) {
+        return month_of(year, month(second)?);
+    }
+    if let Some(year) = recent_year(second) {
+        return month_of(year, month(first)?);
+    }
+    // Jan 24, with a space, is more likely a day.
+    if !is_joined || second.len() != 2 {
+        return None;
+    }
+    Some(Moment { short_year: true, ..month_of(year_number(second)?, month_number(first)?)? })
+}
+
+/// Beside nothing but a month, other figures are more likely part of a code.
+fn recent_year(text: &str) -> Option<i32> {
+    number(text, 4..=4).map(|year| year as i32).filter(|year| (1700..=2100).contains(year))
+}
+
+fn month_of(year: i32, month: u32) -> Option<Moment> {
+    Some(Moment { month_only: true, ..Moment::on(NaiveDate::from_ymd_opt(year, month, 1)?) })
 }
 
 /// A time of day, with its offset from UTC if it has one.

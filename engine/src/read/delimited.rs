@@ -127,6 +127,10 @@ impl Grid for Delimited {
     fn leans_to_comma(&self) -> bool {
         self.separator == b';'
     }
+
+    fn has_decimal_points(&self) -> bool {
+        self.separator == b','
+    }
 }
 
 /// People type `a, "b, c"`, where strict CSV takes the quote after the space for text.

@@ -1,7 +1,7 @@
 //! What delimited text, JSON and sheets have in common: rows of cells that can be read more than once.
 
 use super::plain::trim;
-use crate::{Note, Result};
+use crate::{Note, Result, data::Unit};
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Row {
@@ -50,5 +50,15 @@ pub(super) trait Grid {
     /// Whether the separator suggests that commas are decimal marks.
     fn leans_to_comma(&self) -> bool {
         false
+    }
+
+    /// Whether the format leaves no doubt that the point in `1.200` is a decimal mark.
+    fn has_decimal_points(&self) -> bool {
+        false
+    }
+
+    /// The unit that the cells' formats give to the column at this index.
+    fn column_unit(&self, _index: usize) -> Option<Unit> {
+        None
     }
 }

@@ -255,6 +255,10 @@ impl Grid for Json<'_> {
         if self.positional { None } else { Some(self.names.iter().cloned().collect()) }
     }
 
+    fn has_decimal_points(&self) -> bool {
+        true
+    }
+
     fn notes(&self) -> Vec<Note> {
         let mut notes = self.notes.clone();
         if self.met_non_finite.get() {

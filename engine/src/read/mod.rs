@@ -14,6 +14,7 @@ mod data_rows;
 mod dates;
 mod decode;
 mod delimited;
+mod durations;
 mod encoding;
 mod grid;
 mod headers;
@@ -22,6 +23,7 @@ mod json_document;
 mod layout;
 mod lenient;
 mod locate;
+mod marks;
 mod numbers;
 mod plain;
 mod progress;
@@ -32,6 +34,7 @@ mod survey;
 #[cfg(test)]
 mod tests;
 mod typing;
+mod units;
 mod workbook;
 
 pub use crate::table::{FileOrigin, ReadOptions};

@@ -1,5 +1,7 @@
 //! Numbers as people write them.
 
+use super::marks::{self, Footnote};
+
 /// A number, and how it was written.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Number<'a> {
@@ -14,6 +16,9 @@ pub(super) struct Number<'a> {
     pub unit: Option<&'static str>,
     /// Whether it has a leading zero, or looks like a phone number.
     pub code: bool,
+    /// Whether it is `$ -`, which is how accounts write zero.
+    pub is_dash: bool,
+    pub footnote: Option<Footnote>,
 }
 
 const GROUP_MARKS: &str = ",. '’\u{a0}\u{202f}\u{2009}";
@@ -24,6 +29,21 @@ const UNITS: [&str; 32] = [
 
 /// Reads a number whose decimal mark is `mark`.
 pub(super) fn parse(text: &str, mark: char) -> Option<Number<'_>> {
+    if let Some(number) = parse_figure(text, mark).or_else(|| parse_dash(text)) {
+        return Some(number);
+    }
+    let (figure, footnote) = marks::without_footnote(text)?;
+    Some(Number { footnote: Some(footnote), ..parse_figure(figure, mark)? })
+}
+
+fn parse_dash(text: &str) -> Option<Number<'static>> {
+    let dashes = ['-', '–', '—'];
+    let currency = text.strip_suffix(dashes).or_else(|| text.strip_prefix(dashes))?.trim();
+    let unit = UNITS.into_iter().find(|unit| *unit == currency && *unit != "%")?;
+    Some(Number { unit: Some(unit), is_dash: true, ..Number::default() })
+}
+
+fn parse_figure(text: &str, mark: char) -> Option<Number<'_>> {
     let mut number = Number::default();
     let mut rest = text;
     if !(text.as_bytes().first()?.is_ascii_digit() && text.as_bytes().last()?.is_ascii_digit()) {
@@ -160,16 +180,39 @@ fn grouped_digits(whole: &str) -> Option<usize> {
 impl Number<'_> {
     /// The digits times ten to the `scale`, if that is a whole number that fits.
     pub fn scaled(&self, scale: usize) -> Option<i128> {
-        if self.exponent.is_some() {
-            return None;
-        }
         let fraction = self.fraction.unwrap_or_default().trim_end_matches('0');
-        let padding = std::iter::repeat_n(b'0', scale.checked_sub(fraction.len())?);
+        let zeros = scale.checked_add_signed(self.power())?.checked_sub(fraction.len())?;
+        let padding = std::iter::repeat_n(b'0', zeros);
         let mut value: i128 = 0;
         for digit in self.whole.bytes().filter(u8::is_ascii_digit).chain(fraction.bytes()).chain(padding) {
             value = value.checked_mul(10)?.checked_add(i128::from(digit - b'0'))?;
         }
         Some(if self.negative { -value } else { value })
+    }
+
+    fn power(&self) -> isize {
+        self.exponent.and_then(|exponent| exponent.parse().ok()).unwrap_or(0)
+    }
+
+    /// The digits before and after the mark, when it is written without an exponent.
+    pub fn digits_written_out(&self) -> (usize, usize) {
+        let decimals = self.fraction.map_or(0, str::len);
+        (self.whole_digits.saturating_add_signed(self.power()), decimals.saturating_add_signed(-self.power()))
+    }
+
+    /// Whether a whole number would come back from a double with other digits.
+    pub fn is_rounded_as_double(&self) -> bool {
+        if self.whole_digits <= 15 {
+            return false;
+        }
+        let digits: String = self.whole.chars().filter(char::is_ascii_digit).collect();
+        self.float().is_none_or(|double| double.abs().to_string() != digits)
+    }
+
+    /// Programs write `1.2e5`, `1E+05` or `1e5`, and not `12E4`.
+    pub fn may_be_code_with_e(&self, cell: &str) -> bool {
+        let is_bare = self.exponent.is_some() && cell.bytes().all(|byte| byte.is_ascii_alphanumeric());
+        is_bare && (self.whole_digits > 1 || cell.contains('E'))
     }
 
     pub fn float(&self) -> Option<f64> {

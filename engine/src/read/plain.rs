@@ -76,8 +76,7 @@ pub(super) fn moment(cell: &str) -> Option<Moment> {
     let &[c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2, ref clock @ ..] = cell.as_bytes() else { return None };
     let year = two_digits(c1, c2)? * 100 + two_digits(y1, y2)?;
     let date = Some(NaiveDate::from_ymd_opt(year as i32, two_digits(m1, m2)?, two_digits(d1, d2)?)?);
-    let mut moment =
-        Moment { day_first: date, month_first: date, time: None, offset: None, iso: true, short_year: false };
+    let mut moment = Moment { day_first: date, month_first: date, iso: true, ..Moment::default() };
     if clock.is_empty() {
         return Some(moment);
     }

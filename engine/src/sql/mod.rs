@@ -24,6 +24,7 @@ mod small;
 mod table_names;
 #[cfg(test)]
 mod tests;
+mod units;
 mod wording;
 mod yielding;
 

@@ -2,7 +2,7 @@
 
 use super::{
     Answer, Resolved, corrections, dialect, errors, inline, large, narrowing, origins, parse, resolve::resolve,
-    rounding, sharing, small, yielding,
+    rounding, sharing, small, units, yielding,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, remote, syntax};
 use datafusion::{
@@ -127,6 +127,7 @@ impl Engine {
 
     async fn run_here(&self, resolved: &Resolved) -> Result<Data> {
         let (mut state, plan) = self.plan(resolved).await?;
+        let units = units::of_result(&plan, &resolved.tables);
         // One partition keeps the order of rows, and is quicker on small tables.
         if resolved.tables.iter().all(|table| table.data.is_some()) || rounding::is_repeated(&plan)? {
             state.config_mut().options_mut().execution.target_partitions = 1;
@@ -149,7 +150,7 @@ impl Engine {
         let task = TaskContext::from(&state).with_runtime(Arc::new(runtime));
         let stream = execute_stream(physical, Arc::new(task))?;
         let batches = self.collect(stream.map_err(Error::from)).await?;
-        Ok(Data::new(schema, batches))
+        Data::new(schema, batches).with_units(&units)
     }
 }
 

@@ -10,7 +10,7 @@ pub(crate) use catalog::is_same_name;
 pub use file::{FileOrigin, ReadOptions};
 pub(crate) use findings::{Conventions, Findings};
 
-use crate::{Column, Data, Result, Values, text};
+use crate::{Column, Data, Result, Values, data::Unit, text};
 use chrono::{DateTime, Utc};
 use datafusion::catalog::TableProvider;
 use indexmap::IndexMap;
@@ -78,6 +78,8 @@ pub struct Table {
     pub notes: Vec<Note>,
     pub comment: Option<String>,
     pub column_comments: IndexMap<String, String>,
+    /// The units of the columns that have one.
+    pub units: IndexMap<String, Unit>,
     pub primary_key: Vec<String>,
     pub foreign_keys: Vec<ForeignKey>,
     pub fetched: Option<Fetched>,
@@ -129,6 +131,7 @@ impl Table {
             notes: Vec::new(),
             comment: None,
             column_comments: IndexMap::new(),
+            units: IndexMap::new(),
             primary_key: Vec::new(),
             foreign_keys: Vec::new(),
             fetched: None,
@@ -150,7 +153,7 @@ impl Table {
     pub fn in_memory(name: &str, data: &Data) -> Result<Self> {
         let data = data.with_unique_names()?;
         let table = Self::over(name, Origin::Memory, data.provider()?);
-        Ok(Self { rows: Some(data.rows()), data: Some(data), ..table })
+        Ok(Self { rows: Some(data.rows()), units: Unit::all(&data.schema), data: Some(data), ..table })
     }
 
     /// A result, as a table for later queries. Repeated column names are numbered.
@@ -171,7 +174,11 @@ impl Table {
     }
 
     pub fn columns(&self) -> Vec<Column> {
-        Column::all(&self.provider.schema())
+        let mut columns = Column::all(&self.provider.schema());
+        for column in &mut columns {
+            column.unit = self.units.get(&column.name).cloned();
+        }
+        columns
     }
 
     pub fn column_names(&self) -> Vec<String> {

@@ -16,7 +16,27 @@ name: string,
 /**
  * What the column holds.
  */
-type: Kind, };
+type: Kind, 
+/**
+ * The currency or other unit of its numbers, where the file that they came from names one.
+ */
+unit?: Unit, };
+/**
+ * What a file says that a column's numbers are. It is for display, and changes no value.
+ */
+export type Unit = { 
+/**
+ * How it is shown.
+ */
+kind: UnitKind, 
+/**
+ * As the file writes it: `$`, `EUR`, `%` or `kg`.
+ */
+symbol: string, };
+/**
+ * How a unit is shown beside a number.
+ */
+export type UnitKind = "currency" | "percent" | "fraction" | "duration" | "other";
 /**
  * Cells are exact text. `matched` counts the rows that pass the filters, `total` all of them.
  */

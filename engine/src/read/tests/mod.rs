@@ -1,6 +1,9 @@
 //! Files as people save them, and the tables that they should give.
 
+mod dates;
+mod marks;
 mod seeded;
+mod units;
 
 use super::{Progress, ReadOptions};
 use crate::{Catalog, Data, Engine, Limits, Source};

@@ -1,26 +1,29 @@
 //! What one pass over every cell of a column learns.
 
+mod as_dates;
+mod as_numbers;
+mod misfit;
+
+pub(super) use as_dates::DateSurvey;
+pub(super) use as_numbers::NumberSurvey;
+
 use super::{
-    dates::{self, Moment},
-    numbers::{self, Number},
-    plain::{self, Plain, PlainNumber},
+    dates, marks, numbers,
+    plain::{self, Plain},
 };
-use std::collections::{BTreeMap, BTreeSet};
+use as_dates::DurationSurvey;
+use std::collections::BTreeMap;
 
 /// A reading that has failed is still tried on this many values, to tell "mostly numbers" from text.
 pub(super) const EARLY: usize = 200;
 /// These mean missing in any column.
 const MARKERS: [&str; 11] = ["NA", "N/A", "n/a", "N/a", "NULL", "null", "NaN", "nan", "#N/A", "<NA>", "\\N"];
-/// These could be words, so they mean missing only among numbers, dates and booleans.
-const SOFT_MARKERS: [&str; 22] = [
-    "na", "n.a.", "n.a", "none", "null", "nil", "nan", "nat", "missing", "-", "--", "–", "—", "?", ".", "..",
-    "#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!",
-];
 
 #[derive(PartialEq)]
 pub(super) enum Presence {
     Empty,
     Marker,
+    /// It could be a word or a sign, so it means missing only among numbers, dates and booleans.
     SoftMarker,
     Value,
 }
@@ -32,98 +35,13 @@ pub(super) fn presence(cell: &str, given_markers: Option<&[String]>) -> Presence
     if let Some(markers) = given_markers {
         return if markers.iter().any(|marker| marker == cell) { Presence::Marker } else { Presence::Value };
     }
-    // No marker is longer, or starts with another letter or a digit.
-    if cell.len() > 7 || matches!(first_byte, b'0'..=b'9' | b'a'..=b'l' | b'o'..=b'z' | b'A'..=b'L' | b'O'..=b'Z') {
-        Presence::Value
-    } else if MARKERS.contains(&cell) {
+    if cell.len() <= 4 && matches!(first_byte, b'N' | b'n' | b'#' | b'<' | b'\\') && MARKERS.contains(&cell) {
         Presence::Marker
-    } else if SOFT_MARKERS.iter().any(|marker| marker.eq_ignore_ascii_case(cell)) {
+    } else if marks::is_withheld(cell) {
         Presence::SoftMarker
     } else {
         Presence::Value
     }
-}
-
-/// The first value that broke a reading.
-#[derive(Debug, Clone, PartialEq)]
-pub(super) struct Misfit {
-    pub value: String,
-    pub line: usize,
-}
-
-/// The column as numbers with one particular decimal mark.
-#[derive(Debug, Default, Clone, PartialEq)]
-pub(super) struct NumberSurvey {
-    pub misfit: Option<Misfit>,
-    pub fitting: usize,
-    pub fractional: bool,
-    /// Whether some value, as text, had the decimal mark.
-    pub marked: bool,
-    pub exponent: bool,
-    pub grouped: bool,
-    pub past_64_bits: bool,
-    /// The first value with a leading zero, or like a phone number.
-    pub code: Option<String>,
-    pub whole_digits: usize,
-    pub scale: usize,
-    pub significant: usize,
-    pub units: BTreeSet<&'static str>,
-    pub sum: f64,
-}
-
-impl NumberSurvey {
-    /// Whether every value so far is a number with this mark.
-    pub fn fits(&self) -> bool {
-        self.misfit.is_none()
-    }
-
-    /// It has too few digits for `significant` to matter.
-    fn add_plain(&mut self, number: &PlainNumber, native: bool) {
-        self.fitting += 1;
-        self.fractional |= number.scale > 0;
-        self.marked |= number.scale > 0 && !native;
-        self.whole_digits = self.whole_digits.max(number.whole_digits);
-        self.scale = self.scale.max(number.scale);
-        self.sum += number.float();
-    }
-
-    fn add(&mut self, number: Option<&Number<'_>>, cell: &str, line: usize, native: bool) {
-        let Some(number) = number else {
-            self.misfit.get_or_insert_with(|| Misfit { value: cell.into(), line });
-            return;
-        };
-        self.fitting += 1;
-        self.fractional |= number.fraction.is_some() || number.exponent.is_some();
-        self.marked |= number.fraction.is_some() && !native;
-        self.exponent |= number.exponent.is_some();
-        self.grouped |= number.grouped;
-        self.past_64_bits |=
-            number.whole_digits > 18 && number.scaled(0).is_none_or(|value| i64::try_from(value).is_err());
-        self.whole_digits = self.whole_digits.max(number.whole_digits);
-        self.scale = self.scale.max(number.fraction.map_or(0, str::len));
-        self.significant = self.significant.max(number.significant_digits());
-        self.units.extend(number.unit);
-        self.sum += number.rough();
-        if number.code && self.code.is_none() {
-            self.code = Some(cell.into());
-        }
-    }
-}
-
-/// The column as dates.
-#[derive(Debug, Default, Clone, PartialEq)]
-pub(super) struct DateSurvey {
-    pub misfit: Option<Misfit>,
-    pub fitting: usize,
-    pub not_day_first: bool,
-    pub not_month_first: bool,
-    /// A value that reads differently each way.
-    pub unclear: Option<String>,
-    /// A value that is not in ISO form.
-    pub respelled: Option<String>,
-    pub timed: usize,
-    pub zoned: usize,
-    pub short_year: bool,
 }
 
 /// The column under every reading at once.
@@ -137,6 +55,7 @@ pub(super) struct Survey {
     /// A value that is another number under the other mark, such as 1,234.
     pub ambiguous_number: Option<String>,
     pub dates: DateSurvey,
+    pub durations: DurationSurvey,
     pub booleans: usize,
     pub times: usize,
     /// Values of two capitals, and of up to five.
@@ -153,8 +72,8 @@ pub(super) struct Survey {
 impl Survey {
     /// The same as [`Self::add`], once the other readings are ruled out. Returns whether they are.
     #[inline]
-    pub fn add_plain(&mut self, plain: &Plain, cell: &str, native: bool) -> bool {
-        if self.values < EARLY || self.booleans == self.values || self.times == self.values {
+    pub fn add_plain(&mut self, plain: &Plain, cell: &str, native: bool, line: usize) -> bool {
+        if self.values < EARLY || [self.booleans, self.times, self.durations.fitting].contains(&self.values) {
             return false;
         }
         let comma_fits = self.with_comma.misfit.is_none();
@@ -167,7 +86,7 @@ impl Survey {
                     self.with_comma.add_plain(number, native);
                 }
             }
-            Plain::Moment(moment) if dates_fit && !numbers_fit => self.dates.add_moment(moment, cell),
+            Plain::Moment(moment) if dates_fit && !numbers_fit => self.dates.add_moment(moment, cell, line),
             Plain::Text if !dates_fit && !numbers_fit => self.count_capitals(cell),
             _ => return false,
         }
@@ -183,7 +102,7 @@ impl Survey {
             Presence::SoftMarker => *self.soft_markers.entry(cell.into()).or_default() += 1,
             Presence::Value => {
                 self.padded |= cell.len() != raw.len();
-                self.add_value(cell, native, line);
+                self.add_value(cell, native, line, given_markers.is_none());
             }
         }
     }
@@ -193,10 +112,15 @@ impl Survey {
         self.values == 0 && self.markers.is_empty() && self.soft_markers.is_empty()
     }
 
-    fn add_value(&mut self, cell: &str, native: bool, line: usize) {
+    fn add_value(&mut self, cell: &str, native: bool, line: usize, takes_usual_marks: bool) {
         let is_early = self.values < EARLY;
         if is_early || self.with_point.fits() || self.with_comma.fits() {
-            self.add_as_number(cell, native, line);
+            if takes_usual_marks && marks::may_be_withheld(cell) {
+                self.with_point.add_doubtful_mark(cell, line);
+                self.with_comma.add_doubtful_mark(cell, line);
+            } else {
+                self.add_as_number(cell, native, line);
+            }
         }
         if is_early && let Some(unit) = numbers::unit_after(cell) {
             let (first_unit, count) = self.trailing_unit.get_or_insert_with(|| (unit.into(), 0));
@@ -210,6 +134,9 @@ impl Survey {
         }
         if self.times == self.values && is_time(cell) {
             self.times += 1;
+        }
+        if self.durations.fitting == self.values {
+            self.durations.add(cell);
         }
         self.count_capitals(cell);
         self.values += 1;
@@ -235,32 +162,6 @@ impl Survey {
             self.capitals += usize::from(cell.len() > 1);
             self.regions += usize::from(matches!(cell, "EMEA" | "APAC" | "LATAM" | "EU" | "APJ" | "MEA"));
             self.two_capitals += usize::from(cell.len() == 2);
-        }
-    }
-}
-
-impl DateSurvey {
-    fn add(&mut self, cell: &str, line: usize) {
-        if let Some(moment) = dates::parse(cell) {
-            self.add_moment(&moment, cell);
-        } else {
-            self.misfit.get_or_insert_with(|| Misfit { value: cell.into(), line });
-        }
-    }
-
-    #[inline]
-    fn add_moment(&mut self, moment: &Moment, cell: &str) {
-        self.fitting += 1;
-        self.not_day_first |= moment.day_first.is_none();
-        self.not_month_first |= moment.month_first.is_none();
-        self.timed += usize::from(moment.time.is_some());
-        self.zoned += usize::from(moment.offset.is_some());
-        self.short_year |= moment.short_year;
-        if moment.day_first != moment.month_first {
-            self.unclear.get_or_insert_with(|| cell.into());
-        }
-        if !moment.iso {
-            self.respelled.get_or_insert_with(|| cell.into());
         }
     }
 }
