@@ -1,6 +1,8 @@
 //! The handle through which work runs, with its limits and its threads.
 
-use crate::{Error, Result, data::batch_bytes, memory::QueryMemory, refuse, session, text};
+use crate::{
+    Error, ErrorKind, Result, bounds::Allowance, data::batch_bytes, memory::QueryMemory, refuse, session, text,
+};
 use datafusion::{arrow::array::RecordBatch, execution::SessionState};
 use futures::{Stream, TryStreamExt};
 use std::{
@@ -66,6 +68,15 @@ static QUERY_THREADS: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyL
     builder.thread_name("query").thread_stack_size(QUERY_STACK_BYTES).enable_all().build()
 });
 
+/// Ends the work that is between two pauses, which aborting its task does not.
+struct StopOnDrop(Arc<Allowance>);
+
+impl Drop for StopOnDrop {
+    fn drop(&mut self) {
+        self.0.stop();
+    }
+}
+
 impl Engine {
     /// `cache` is the folder for converted files and cached results.
     pub fn new(cache: impl Into<PathBuf>, limits: Limits) -> Result<Self> {
@@ -97,12 +108,20 @@ impl Engine {
             Ok(threads) => threads,
             Err(error) => refuse!("No thread could be started: {error}"),
         };
-        let task = AbortOnDropHandle::new(threads.spawn(work));
+        let allowance = Allowance::new(self.limits.query_memory as usize, threads.metrics().num_workers());
+        let stop = StopOnDrop(allowance.clone());
+        let mut work = Box::pin(work);
+        let allowed_work = std::future::poll_fn(move |context| allowance.enter(|| work.as_mut().poll(context)));
+        let task = AbortOnDropHandle::new(threads.spawn(allowed_work));
         let Ok(outcome) = tokio::time::timeout(self.limits.query_time, task).await else {
             let seconds = self.limits.query_time.as_secs();
             refuse!(Limit, "The query passed the time limit of {seconds} s. Narrow it, or raise --query-timeout.");
         };
-        outcome.map_err(|error| Error::from(error).within("The query failed"))?
+        let outcome = outcome.map_err(|error| Error::from(error).within("The query failed"))?;
+        if !outcome.as_ref().is_err_and(|error| error.kind() == ErrorKind::Limit) {
+            stop.0.kept_its_limits();
+        }
+        outcome
     }
 
     /// Gathers a result, or refuses it whole: it is never cut.
@@ -110,14 +129,18 @@ impl Engine {
         let limit = self.limits().result_size;
         let mut stream = std::pin::pin!(stream);
         let mut batches = Vec::new();
-        let mut bytes = 0;
+        let mut memory = self.memory.for_result();
         while let Some(batch) = stream.try_next().await? {
-            bytes += batch_bytes(&batch) as u64;
-            if bytes > limit {
+            let fits = memory.grow(batch_bytes(&batch));
+            if memory.bytes() as u64 > limit {
                 let limit = text::size(limit);
                 return Err(Error::too_large(format!(
                     "The result passed the limit of {limit}. Filter or aggregate it, or raise --result-size."
                 )));
+            }
+            if !fits {
+                let advice = "Filter or aggregate it, or raise --query-memory.";
+                return Err(Error::too_large(format!("The result passed the memory limit. {advice}")));
             }
             batches.push(batch);
         }

@@ -2,6 +2,7 @@
 //!
 //! This crate is an inner part of `candela`, which re-exports what is meant for library users.
 
+mod bounds;
 pub mod chart;
 pub mod data;
 mod engine;
@@ -23,6 +24,7 @@ mod syntax;
 mod table;
 pub mod text;
 
+pub use bounds::after_runaway_query;
 pub use data::{Column, Data, Kind, Unit, UnitKind};
 pub use engine::{Engine, Limits};
 pub use error::{Error, ErrorKind, Result, error_text, panic_text};

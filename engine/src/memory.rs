@@ -9,6 +9,9 @@ use std::sync::{
     atomic::{AtomicUsize, Ordering},
 };
 
+/// A result of up to so many bytes is never refused, whatever others do.
+const SMALL_RESULT: usize = 1 << 20;
+
 #[derive(Debug, Clone)]
 pub(crate) struct QueryMemory {
     total: usize,
@@ -29,6 +32,35 @@ impl QueryMemory {
     /// The pool for one query. A quarter stays for the others.
     pub fn share(&self) -> Arc<dyn MemoryPool> {
         Arc::new(QueryShare { pool: FairSpillPool::new(self.total / 4 * 3), shared: self.clone() })
+    }
+
+    pub fn for_result(&self) -> ResultMemory {
+        ResultMemory { bytes: 0, shared: self.clone() }
+    }
+}
+
+/// The rows that a query has given so far. They count until it ends.
+pub(crate) struct ResultMemory {
+    bytes: usize,
+    shared: QueryMemory,
+}
+
+impl ResultMemory {
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+
+    /// Whether the result still fits: in half of the total, and beside what other queries hold.
+    pub fn grow(&mut self, additional: usize) -> bool {
+        self.bytes += additional;
+        let used = self.shared.used.fetch_add(additional, Ordering::Relaxed) + additional;
+        self.bytes <= SMALL_RESULT || (self.bytes <= self.shared.total / 2 && used <= self.shared.total)
+    }
+}
+
+impl Drop for ResultMemory {
+    fn drop(&mut self) {
+        self.shared.used.fetch_sub(self.bytes, Ordering::Relaxed);
     }
 }
 

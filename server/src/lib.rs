@@ -67,4 +67,5 @@ pub use candela_engine::client_builder as http_client;
 pub mod __private {
     pub use crate::cli::main;
     pub use candela_agents::__private::*;
+    pub use candela_engine::after_runaway_query;
 }

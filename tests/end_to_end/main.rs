@@ -24,6 +24,7 @@ mod privacy;
 mod released;
 mod results;
 mod retries;
+mod runaway;
 mod storage;
 mod team;
 mod trust;

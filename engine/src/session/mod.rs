@@ -5,7 +5,7 @@ mod date_patterns;
 mod functions;
 mod number_patterns;
 
-use crate::Result;
+use crate::{Result, bounds};
 use arithmetic::Arithmetic;
 use datafusion::{
     execution::{SessionState, SessionStateBuilder, runtime_env::RuntimeEnvBuilder},
@@ -24,9 +24,10 @@ pub(crate) fn new_session() -> Result<SessionState> {
     let runtime = RuntimeEnvBuilder::new().build_arc()?;
     let mut builder = SessionStateBuilder::new().with_config(config).with_runtime_env(runtime).with_default_features();
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(Arithmetic));
-    let mut state = builder.build();
+    let mut state = bounds::interruptible(builder).build();
     for function in functions::all() {
         state.register_udf(Arc::new(function))?;
     }
+    bounds::guard_growing_functions(&mut state)?;
     Ok(state)
 }

@@ -7,6 +7,7 @@ mod answer;
 mod corrections;
 mod dialect;
 mod errors;
+mod execute;
 mod facts;
 mod guide;
 mod inline;
@@ -26,7 +27,6 @@ mod table_names;
 mod tests;
 mod units;
 mod wording;
-mod yielding;
 
 pub use answer::{Answer, ColumnRef};
 pub(crate) use facts::{Facts, JoinSide, Joined, Measure};

@@ -1,6 +1,6 @@
 //! From text to exactly one read-only query.
 
-use crate::{Error, ErrorKind, Result, engine::QUERY_STACK_BYTES, refuse, text};
+use crate::{Error, ErrorKind, Result, bounds, engine::QUERY_STACK_BYTES, refuse, text};
 use sqlparser::{
     ast::{Expr, Query, SetExpr, Statement, Value, ValueWithSpan, Visit, Visitor, visit_expressions_mut},
     dialect::{GenericDialect, PostgreSqlDialect},
@@ -32,7 +32,10 @@ pub(crate) fn parse(sql: &str) -> Result<Query> {
     let mut statements = parse_statements(sql)?;
     let Some(last) = statements.pop() else { refuse!(Syntax, "The query is empty.") };
     match last {
-        Statement::Query(query) if statements.is_empty() && query.visit(&mut WriteFinder).is_continue() => Ok(*query),
+        Statement::Query(query) if statements.is_empty() && query.visit(&mut WriteFinder).is_continue() => {
+            bounds::check_nesting(&query)?;
+            Ok(*query)
+        }
         _ => Err(read_only()),
     }
 }
@@ -46,6 +49,7 @@ pub(super) fn parse_statements(sql: &str) -> Result<Vec<Statement>> {
     if tokens.iter().filter(|token| is_operator(token)).count() > MOST_OPERATORS {
         refuse!(Limit, "The query has more than {} operators. Use IN for long lists.", text::grouped(MOST_OPERATORS));
     }
+    bounds::check_backtracking(&tokens)?;
     let error = match Parser::parse_sql(&PostgreSqlDialect {}, sql) {
         Ok(statements) => return Ok(statements),
         Err(error) => error,
@@ -138,6 +142,9 @@ pub(super) fn template(sql: &str, operands: &[&Expr]) -> Result<Expr> {
         }
         ControlFlow::<Infallible>::Continue(())
     });
+    if sql.matches('$').count() > operands.len() {
+        bounds::check_expression_size(&built)?;
+    }
     Ok(built)
 }
 

@@ -2,20 +2,18 @@
 
 use super::{
     Answer, Resolved, corrections, dialect, errors, inline, large, narrowing, origins, parse, resolve::resolve,
-    rounding, sharing, small, units, yielding,
+    rounding, sharing, small, units,
 };
-use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, remote, syntax};
+use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
 use datafusion::{
     catalog::{
         CatalogProvider, CatalogProviderList, MemoryCatalogProvider, MemoryCatalogProviderList, MemorySchemaProvider,
         SchemaProvider,
     },
-    execution::{SessionState, TaskContext, context::SQLOptions, runtime_env::RuntimeEnv},
+    execution::{SessionState, context::SQLOptions},
     logical_expr::LogicalPlan,
-    physical_plan::execute_stream,
     sql::parser::Statement,
 };
-use futures::TryStreamExt;
 use std::sync::Arc;
 
 impl Engine {
@@ -101,6 +99,7 @@ impl Engine {
         corrections::correct_syntax(&mut query, &state)?;
         dialect::adapt(&mut query)?;
         sharing::materialize_repeated(&mut query, &state);
+        bounds::share_heavy_definitions(&mut query)?;
         let statement = Statement::Statement(Box::new(sqlparser::ast::Statement::Query(Box::new(query))));
         let planned = state.statement_to_plan(statement).await;
         let plan = planned.map_err(|error| errors::statement_error(error, &resolved.query, &state))?;
@@ -127,6 +126,7 @@ impl Engine {
 
     async fn run_here(&self, resolved: &Resolved) -> Result<Data> {
         let (mut state, plan) = self.plan(resolved).await?;
+        bounds::check_plan_weight(&plan)?;
         let units = units::of_result(&plan, &resolved.tables);
         // One partition keeps the order of rows, and is quicker on small tables.
         if resolved.tables.iter().all(|table| table.data.is_some()) || rounding::is_repeated(&plan)? {
@@ -143,14 +143,7 @@ impl Engine {
                 if table.remote.is_some() { None } else { table.rows }
             })?;
         }
-        let physical = state.query_planner().create_physical_plan(&plan, &state).await;
-        let physical = yielding::around_joins(physical.map_err(errors::physical_planning_error)?)?;
-        let schema = physical.schema();
-        let runtime = RuntimeEnv { memory_pool: self.memory.share(), ..RuntimeEnv::clone(state.runtime_env()) };
-        let task = TaskContext::from(&state).with_runtime(Arc::new(runtime));
-        let stream = execute_stream(physical, Arc::new(task))?;
-        let batches = self.collect(stream.map_err(Error::from)).await?;
-        Data::new(schema, batches).with_units(&units)
+        self.execute(plan, state).await?.with_units(&units)
     }
 }
 
