@@ -1,6 +1,6 @@
 //! Bytes to UTF-8 text with plain line feeds, in a stream.
 
-use super::{Job, encoding};
+use super::{Job, encoding, tally::Tally};
 use crate::{Note, Result};
 use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8};
 use std::{
@@ -13,6 +13,7 @@ use std::{
 
 const CHUNK: usize = 1 << 16;
 const HEAD: u64 = 1 << 18;
+const REPLACEMENT: &str = "\u{fffd}";
 
 pub(super) struct TextFile {
     path: PathBuf,
@@ -20,6 +21,8 @@ pub(super) struct TextFile {
     pub length: u64,
     /// Bytes taken from the file in the present pass.
     position: Rc<Cell<u64>>,
+    /// The lines that hold bytes which the encoding does not have.
+    damaged: Rc<Cell<Tally>>,
 }
 
 impl TextFile {
@@ -28,14 +31,24 @@ impl TextFile {
             Some(label) => encoding::from_label(label)?,
             None => encoding::detect(path)?,
         };
-        Ok(Self { path: path.into(), encoding, length: std::fs::metadata(path)?.len(), position: Rc::default() })
+        let length = std::fs::metadata(path)?.len();
+        Ok(Self { path: path.into(), encoding, length, position: Rc::default(), damaged: Rc::default() })
     }
 
-    pub fn note(&self) -> Option<Note> {
-        if self.encoding == UTF_8 {
-            return None;
+    /// Bad bytes are known only as far as the file has been read.
+    pub fn notes(&self) -> Vec<Note> {
+        let name = self.encoding.name();
+        let mut notes = Vec::new();
+        if self.encoding != UTF_8 {
+            notes.push(Note::new(format!("Read with the encoding {name}.")));
         }
-        Some(Note::new(format!("Read with the encoding {}.", self.encoding.name())))
+        if let Some(places) = self.damaged.get().places() {
+            notes.push(Note::new(format!(
+                "Bytes that are not valid {name} were read as {REPLACEMENT}, on {places}. \
+                 If there are many, set the encoding."
+            )));
+        }
+        notes
     }
 
     pub fn reader(&self) -> Result<Decoded> {
@@ -48,8 +61,10 @@ impl TextFile {
             taken: 0,
             line: 1,
             after_return: false,
+            follows_bad_byte: false,
             ended: false,
             position: self.position.clone(),
+            damaged: self.damaged.clone(),
         })
     }
 
@@ -74,15 +89,19 @@ pub(super) struct Decoded {
     taken: usize,
     line: usize,
     after_return: bool,
+    follows_bad_byte: bool,
     ended: bool,
     position: Rc<Cell<u64>>,
+    damaged: Rc<Cell<Tally>>,
 }
 
 impl Decoded {
     fn refill(&mut self) -> io::Result<()> {
-        let bytes = self.file.fill_buf()?;
+        let buffered = self.file.fill_buf()?;
+        // Each bad byte ends a step, so where there are some, the steps are kept short.
+        let bytes = if self.follows_bad_byte { &buffered[..buffered.len().min(256)] } else { buffered };
         self.ended = bytes.is_empty();
-        self.text.resize(CHUNK * 3 + 16, 0);
+        self.text.resize(bytes.len() * 3 + 16, 0);
         let (outcome, read, written) =
             self.decoder.decode_to_utf8_without_replacement(bytes, &mut self.text, self.ended);
         self.file.consume(read);
@@ -97,12 +116,13 @@ impl Decoded {
             self.text.pop();
         }
         self.line += memchr::memchr_iter(b'\n', &self.text).count();
-        if let DecoderResult::Malformed(..) = outcome {
-            let line = self.line;
-            let name = self.decoder.encoding().name();
-            return Err(io::Error::other(format!(
-                "line {line} is not valid {name}. Set the encoding, or save the file as UTF-8."
-            )));
+        self.follows_bad_byte = matches!(outcome, DecoderResult::Malformed(..));
+        if self.follows_bad_byte {
+            self.text.extend_from_slice(REPLACEMENT.as_bytes());
+            self.after_return = false;
+            let mut damaged = self.damaged.get();
+            damaged.add(self.line);
+            self.damaged.set(damaged);
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use super::plain::trim;
 use crate::{Note, Result, data::Unit};
+use std::ops::RangeInclusive;
 
 #[derive(Debug, Clone, Default)]
 pub(super) struct Row {
@@ -33,6 +34,15 @@ impl Row {
     }
 }
 
+/// Cells that are shown as one, with the value of the first.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Merge {
+    /// From 1, as a row's line.
+    pub lines: RangeInclusive<usize>,
+    /// Places in a row's cells.
+    pub columns: RangeInclusive<usize>,
+}
+
 /// Takes a row, which it may swap for another, and the share of the file that has been read.
 /// Returns whether to go on.
 pub(super) type RowVisitor<'a> = &'a mut dyn FnMut(&mut Row, f32) -> Result<bool>;
@@ -57,8 +67,18 @@ pub(super) trait Grid {
         false
     }
 
-    /// The unit that the cells' formats give to the column at this index.
-    fn column_unit(&self, _index: usize) -> Option<Unit> {
+    /// The unit that the cells' formats give to the column at this index, on these lines.
+    fn column_unit(&self, _index: usize, _lines: RangeInclusive<usize>) -> Option<Unit> {
         None
+    }
+
+    #[expect(dead_code, reason = "merged cells are not filled in yet")]
+    fn merges(&self) -> Vec<Merge> {
+        Vec::new()
+    }
+
+    /// Whether the first release found other columns here. It is known once the grid has been scanned.
+    fn was_shaped_otherwise(&self) -> bool {
+        false
     }
 }

@@ -3,9 +3,11 @@
 //! A text file or sheet is a [`grid::Grid`] of cells. Every cell is surveyed to decide its column's
 //! type, and converted, to memory or to a cached Parquet file.
 
+mod aligned;
 mod archive;
 mod block;
 mod body;
+mod book;
 mod build;
 mod cells;
 mod columnar;
@@ -19,9 +21,7 @@ mod encoding;
 mod grid;
 mod headers;
 mod json;
-mod json_document;
 mod layout;
-mod lenient;
 mod locate;
 mod marks;
 mod numbers;
@@ -31,8 +31,10 @@ mod separator;
 mod stamp;
 mod store;
 mod survey;
+mod tally;
 #[cfg(test)]
 mod tests;
+mod text_format;
 mod typing;
 mod units;
 mod workbook;
@@ -146,7 +148,9 @@ impl Job {
             [] => refuse!("the file is empty."),
             [0x1f, 0x8b, ..] => archive::gzip(self, path, name, container),
             [b'P', b'K', 3 | 5, 4 | 6, ..] if !archive::is_workbook(path) => archive::zip(self, path, container),
-            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => workbook::read(self, path, &table),
+            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+                workbook::read(self, book::load(self, path)?, &table)
+            }
             [b'P', b'A', b'R', b'1', 0 | 0x15, ..] => Ok(vec![Part {
                 name: table,
                 rows: store::Stored::Parquet(path.into()),
@@ -158,6 +162,7 @@ impl Job {
                 Ok(vec![columnar::read_arrow(self, path, table, start[0] == b'A')?])
             }
             b"SQLite f" => refuse!("this is a SQLite database. Give its path when the server starts."),
+            _ if let Some(sheets) = book::load_markup(self, path, &extension)? => workbook::read(self, sheets, &table),
             _ if text::listed("parquet pq arrow feather ipc xlsx xlsm xlsb ods zip", &extension) => {
                 refuse!("this is not a valid .{extension} file. It may be damaged or cut short.")
             }
@@ -167,13 +172,9 @@ impl Job {
 
     fn read_text(&self, path: &Path, table: String, extension: &str) -> Result<Part> {
         store::cached(self, path, table, |sink| {
-            let source = decode::TextFile::open(path, self)?;
-            let mut notes: Vec<_> = source.note().into_iter().collect();
-            if json::is_json(&source.head()?, extension) {
-                notes.extend(build::convert(self, &mut json::Json::new(source, self), sink)?);
-            } else {
-                notes.extend(build::convert(self, &mut delimited::Delimited::new(source, self, extension)?, sink)?);
-            }
+            let mut grid = text_format::open(decode::TextFile::open(path, self)?, self, extension)?;
+            let notes = build::convert(self, grid.as_mut(), sink)?;
+            sink.findings.former.was_read_otherwise |= grid.was_shaped_otherwise();
             Ok(notes)
         })
     }

@@ -48,6 +48,9 @@ pub(super) fn presence(cell: &str, given_markers: Option<&[String]>) -> Presence
 #[derive(Debug, Default, Clone, PartialEq)]
 pub(super) struct Survey {
     pub values: usize,
+    /// The lines of the first value and of the last.
+    pub first_line: usize,
+    pub last_line: usize,
     pub markers: BTreeMap<String, usize>,
     pub soft_markers: BTreeMap<String, usize>,
     pub with_point: NumberSurvey,
@@ -90,6 +93,7 @@ impl Survey {
             Plain::Text if !dates_fit && !numbers_fit => self.count_capitals(cell),
             _ => return false,
         }
+        self.last_line = line;
         self.values += 1;
         true
     }
@@ -139,6 +143,10 @@ impl Survey {
             self.durations.add(cell);
         }
         self.count_capitals(cell);
+        if self.values == 0 {
+            self.first_line = line;
+        }
+        self.last_line = line;
         self.values += 1;
     }
 

@@ -5,11 +5,12 @@ use crate::Engine;
 use serde_json::json;
 
 #[tokio::test]
-async fn a_given_order_that_a_date_contradicts_is_refused_for_a_given_type() {
+async fn a_given_type_reads_every_date_in_one_order() {
     let (engine, _folder) = Engine::scratch();
     let options = json!({"day_first": false, "types": {"d": "date"}});
-    let (_, error) = read_with(&engine, "t.csv", b"d\n01/02/2024\n25/02/2024\n", options).await;
-    assert!(error.contains("\"25/02/2024\" on line 3 in the column \"d\" is not a month-first date"), "{error}");
+    let (table, notes) = read_with(&engine, "t.csv", b"d\n01/02/2024\n25/02/2024\n", options).await;
+    assert_eq!(table, "d:date / 2024-02-01 / 2024-02-25");
+    assert!(notes.contains("against the order that was set, because \"25/02/2024\" on line 3"), "{notes}");
 }
 
 #[tokio::test]

@@ -1,8 +1,11 @@
 //! Files as people save them, and the tables that they should give.
 
+mod books;
 mod dates;
+mod json_shapes;
 mod marks;
 mod seeded;
+mod text;
 mod units;
 
 use super::{Progress, ReadOptions};
@@ -166,9 +169,7 @@ async fn faults_name_the_file_the_line_and_the_cause() {
             (b"", "error", "t.csv: the file is empty"),
             (b"\n \n", "error", "empty"),
             (b"a,b\n1,2\n3,\"oops\n4,5\n", "error", "line 3 is never closed"),
-            (b"a\n\xc3\xa9\n\xc3\xa8\n\xff\n", "error", "line 4 is not valid UTF-8"),
             (b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\x01", "error", "not text"),
-            (b"a\n\xc3\xa9\xc3\xa8\xff\n", "error", "line 2 is not valid UTF-8"),
             (b"<!DOCTYPE html><html>", "error", "web page"),
         ],
     )

@@ -34,17 +34,12 @@ impl TypeDecision<'_> {
         Some(self.noted_date_type(kind, day_first))
     }
 
-    /// Every value is read in the one order, so a value that needs the other is an error.
+    /// Every value is read in the one order, so values that need both are an error.
     pub fn given_date_type(&mut self, kind: Kind) -> Result<ColumnType> {
         let name = self.name;
         let dates = &self.survey.dates;
-        match (&dates.only_day_first, &dates.only_month_first, self.options.day_first) {
-            (Some(first), Some(second), _) => {
-                refuse!("the dates in \"{name}\" mix two orders: {first} is day-first, and {second} is month-first.")
-            }
-            (Some(misfit), _, Some(false)) => refuse!("{misfit} in the column \"{name}\" is not a month-first date."),
-            (_, Some(misfit), Some(true)) => refuse!("{misfit} in the column \"{name}\" is not a day-first date."),
-            _ => {}
+        if let (Some(first), Some(second)) = (&dates.only_day_first, &dates.only_month_first) {
+            refuse!("the dates in \"{name}\" mix two orders: {first} is day-first, and {second} is month-first.");
         }
         let Some(day_first) = dates.evident_day_first().or_else(|| self.assumed_day_first()) else {
             refuse!("the dates in \"{name}\" could be day-first or month-first. Set day_first.")

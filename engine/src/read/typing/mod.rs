@@ -55,7 +55,7 @@ pub(super) fn decide(
         let (mark, numbers) = conventions.as_numbers(survey);
         let mut decision =
             TypeDecision { name: &name, survey, mark, numbers, conventions: &conventions, options, notes };
-        columns.push(decision.column(index, grid.column_unit(index))?);
+        columns.push(decision.column(index, grid.column_unit(index, survey.first_line..=survey.last_line))?);
     }
     Ok(columns)
 }

@@ -1,16 +1,23 @@
 //! JSON and JSON Lines. Values stay raw text until they are typed, so numbers keep every digit.
 
+mod document;
+mod elements;
+mod keyed;
+mod lenient;
+mod shapes;
+
 use super::{
     Job,
     columnar::check_width,
     decode::TextFile,
     grid::{Grid, Row, RowVisitor},
-    json_document::{Object, as_array, as_columns, as_object, find_records, nesting, value_at},
-    lenient::NonFiniteAsNull,
 };
 use crate::{Error, Note, Result, refuse, text};
+use document::{as_array, as_object, may_have_metadata, nesting};
+use elements::ElementVisitor;
 use indexmap::IndexSet;
-use serde::de::{Deserializer as _, Error as _, SeqAccess, Visitor};
+use lenient::NonFiniteAsNull;
+use serde::de::{Deserialize, Deserializer as _};
 use serde_json::value::RawValue;
 use std::{
     cell::Cell,
@@ -37,10 +44,18 @@ pub(super) struct Json<'a> {
     notes: Vec<Note>,
     records_read: usize,
     met_non_finite: Rc<Cell<bool>>,
+    /// Whether the records were found in a way that the first release did not know.
+    has_new_shape: bool,
 }
 
 fn invalid(error: serde_json::Error) -> Error {
-    let message = if error.is_io() { error.to_string() } else { format!("this is not valid JSON: {error}.") };
+    let message = if error.is_io() {
+        error.to_string()
+    } else if error.is_eof() {
+        format!("the JSON stops before its end, on line {}. The file may have been cut off.", error.line())
+    } else {
+        format!("this is not valid JSON: {error}.")
+    };
     Error::new(message).caused_by(error)
 }
 
@@ -75,6 +90,7 @@ impl<'a> Json<'a> {
             notes: Vec::new(),
             records_read: 0,
             met_non_finite: Rc::default(),
+            has_new_shape: false,
         }
     }
 
@@ -135,49 +151,6 @@ impl<'a> Json<'a> {
         Ok(())
     }
 
-    /// A whole document that is one object: records under a key, columns of values, or one record.
-    fn visit_document(&mut self, document: &RawValue, visit: RowVisitor<'_>) -> Result<()> {
-        let members = as_object(document).unwrap_or_default();
-        if let Some(path) = self.job.options.records.clone().or_else(|| find_records(&members, 0)) {
-            return self.visit_records_at(&members, &path, visit);
-        }
-        let Some(columns) = as_columns(&members) else {
-            self.visit_record(document, visit)?;
-            return Ok(());
-        };
-        check_width(&self.job.engine, members.len())?;
-        self.names = members.keys().cloned().collect();
-        for row in 0..columns[0].len() {
-            let cells: Vec<_> = columns.iter().map(|column| Some(JsonCell::new(column[row]))).collect();
-            if !self.visit_cells(&cells, visit)? {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    fn visit_records_at(&mut self, members: &Object<'_>, path: &str, visit: RowVisitor<'_>) -> Result<()> {
-        let Some(mut records) = value_at(members, path).and_then(as_array) else {
-            refuse!("there is no array of records at \"{path}\".");
-        };
-        let records_are_arrays = records.first().is_some_and(|first| first.get().starts_with('['));
-        if records_are_arrays && let Some(header) = members.get("columns") {
-            records.insert(0, header);
-        }
-        let mut note = format!("The records are those under \"{path}\".");
-        let other_keys: Vec<&String> = members.keys().filter(|key| !path.starts_with(*key)).collect();
-        if !other_keys.is_empty() {
-            note += &format!(" Left out: {}.", text::some_of(&other_keys, 8));
-        }
-        self.notes = vec![Note::new(note)];
-        for record in records {
-            if !self.visit_record(record, visit)? {
-                break;
-            }
-        }
-        Ok(())
-    }
-
     /// Streams the records of a file that is one array.
     fn scan_array(&mut self, mut parser: Parser<impl Read>, visit: RowVisitor<'_>) -> Result<()> {
         let mut go_on = Ok(true);
@@ -196,32 +169,22 @@ impl<'a> Json<'a> {
     fn scan_values(&mut self, parser: Parser<impl Read>, visit: RowVisitor<'_>) -> Result<()> {
         let mut values = parser.into_iter::<Box<RawValue>>().peekable();
         while let Some(value) = values.next() {
-            let value = value.map_err(invalid)?;
+            let value = match value {
+                Err(error) if error.is_eof() && self.records_read > 0 => {
+                    self.notes = vec![Note::new(format!(
+                        "The file stops in the middle of record {}, so it may have been cut off. \
+                         That record was left out, and later ones may be missing.",
+                        self.records_read + 1
+                    ))];
+                    break;
+                }
+                other => other.map_err(invalid)?,
+            };
             if self.records_read == 0 && values.peek().is_none() {
                 return self.visit_document(&value, visit);
             }
             if !self.visit_record(&value, visit)? {
                 break;
-            }
-        }
-        Ok(())
-    }
-}
-
-/// Hands over an array's elements one at a time, for as long as the function returns true.
-struct ElementVisitor<F>(F);
-
-impl<'de, F: FnMut(&RawValue) -> bool> Visitor<'de> for ElementVisitor<F> {
-    type Value = ();
-
-    fn expecting(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        formatter.write_str("an array")
-    }
-
-    fn visit_seq<A: SeqAccess<'de>>(mut self, mut elements: A) -> Result<(), A::Error> {
-        while let Some(element) = elements.next_element::<Box<RawValue>>()? {
-            if !self.0(&element) {
-                return Err(A::Error::custom("stopped"));
             }
         }
         Ok(())
@@ -238,8 +201,13 @@ impl Grid for Json<'_> {
         let is_json_lines = lines.next().is_some() && serde_json::from_str::<&RawValue>(first_line).is_ok();
 
         let text = NonFiniteAsNull::new(BufReader::new(self.file.reader()?), self.met_non_finite.clone());
-        let parser = serde_json::Deserializer::from_reader(BufReader::new(text));
+        let mut parser = serde_json::Deserializer::from_reader(BufReader::new(text));
         if !is_json_lines && first_line.starts_with('[') {
+            if !self.job.options.as_released && self.file.length <= LARGEST_OBJECT && may_have_metadata(&head) {
+                let document = Box::<RawValue>::deserialize(&mut parser).map_err(invalid)?;
+                parser.end().map_err(invalid)?;
+                return self.visit_outer_array(&document, visit);
+            }
             return self.scan_array(parser, visit);
         }
         if !is_json_lines && self.file.length > LARGEST_OBJECT {
@@ -255,12 +223,16 @@ impl Grid for Json<'_> {
         if self.positional { None } else { Some(self.names.iter().cloned().collect()) }
     }
 
+    fn was_shaped_otherwise(&self) -> bool {
+        self.has_new_shape
+    }
+
     fn has_decimal_points(&self) -> bool {
         true
     }
 
     fn notes(&self) -> Vec<Note> {
-        let mut notes = self.notes.clone();
+        let mut notes = [self.file.notes(), self.notes.clone()].concat();
         if self.met_non_finite.get() {
             notes.push(Note::new("NaN and Infinity were read as missing."));
         }

@@ -5,8 +5,8 @@ use indexmap::IndexMap;
 use serde_json::value::RawValue;
 
 /// The keys under which records are usually found.
-const RECORD_KEYS: &str = "data results records items rows features value";
-const DEEPEST_RECORDS: usize = 3;
+pub(super) const RECORD_KEYS: &str = "data results records items rows features value";
+pub(super) const DEEPEST_RECORDS: usize = 3;
 
 pub(super) type Object<'a> = IndexMap<String, &'a RawValue>;
 
@@ -66,6 +66,29 @@ pub(super) fn find_records(members: &Object<'_>, depth: usize) -> Option<String>
         let inner_path = find_records(&as_object(value)?, depth + 1)?;
         Some(format!("{key}.{inner_path}"))
     })
+}
+
+/// The records in `[{"page": 1}, [records]]`, and the place of their array, from 1.
+pub(super) fn records_beside_metadata(document: &RawValue) -> Option<(usize, Vec<&RawValue>)> {
+    let elements = as_array(document)?;
+    let mut arrays = elements.iter().enumerate().filter(|(_, element)| element.get().starts_with('['));
+    let (index, array) = arrays.next()?;
+    let records = as_array(array)?;
+    let are_records = records.iter().all(|record| record.get().starts_with('{'));
+    (are_records && elements.len() <= 3 && arrays.next().is_none()).then_some((index + 1, records))
+}
+
+/// Whether the start of a file is an array whose first or second element is an array of objects, or an empty one.
+pub(super) fn may_have_metadata(head: &str) -> bool {
+    let opens_records =
+        |text: &str| text.trim_start().strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
+    let Some(elements) = head.trim_start().strip_prefix('[') else { return false };
+    if opens_records(elements) {
+        return true;
+    }
+    let mut values = serde_json::Deserializer::from_str(elements).into_iter::<&RawValue>();
+    let starts_with_object = matches!(values.next(), Some(Ok(first)) if first.get().starts_with('{'));
+    starts_with_object && elements[values.byte_offset()..].trim_start().strip_prefix(',').is_some_and(opens_records)
 }
 
 fn holds_records(key: &str, value: &RawValue) -> bool {
