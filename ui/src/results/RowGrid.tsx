@@ -1,8 +1,9 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { PageQuery } from "../api/paging";
-import type { Cell, Page } from "../api/types";
+import type { Cell, Column, Page, Unit } from "../api/types";
 import { isNumeric } from "../lib/format";
+import { unitAfterName, withUnit } from "../lib/units";
 import { Scrollable } from "../widgets/Scrollable";
 
 const LONG_CELL = 200;
@@ -18,9 +19,17 @@ interface Props {
   children?: ComponentChildren;
 }
 
-function CellText({ text }: { text: string | null }) {
+function ColumnName({ column }: { column: Column }) {
+  const unit = unitAfterName(column);
+  return unit ? `${column.name} (${unit})` : column.name;
+}
+
+function CellText({ text, unit }: { text: string | null; unit: Unit | undefined }) {
   if (text === null) return <i class="absent">null</i>;
   if (text === "") return <i class="absent">empty</i>;
+  const shown = withUnit(text, unit);
+  // Filters and SQL go by the stored value.
+  if (shown !== text) return <span title={text}>{shown}</span>;
   if (text.length <= LONG_CELL) return text;
   return (
     <details>
@@ -30,7 +39,7 @@ function CellText({ text }: { text: string | null }) {
   );
 }
 
-/** One page of rows, shown exactly as the server wrote them. */
+/** One page of rows, with every digit that the server wrote. */
 export function RowGrid({ label, page, sort, onSort, marked = [], children }: Props) {
   const alignment = page.columns.map(({ type }) => (isNumeric(type) ? "numeric" : undefined));
   const markedKeys = new Set(marked.map(({ row, column }) => `${row - page.offset}:${column}`));
@@ -41,21 +50,21 @@ export function RowGrid({ label, page, sort, onSort, marked = [], children }: Pr
       <table aria-label={label}>
         <thead>
           <tr>
-            {page.columns.map(({ name, type }, column) => (
+            {page.columns.map((described, column) => (
               <th
                 key={column}
                 scope="col"
                 class={alignment[column]}
-                title={type}
+                title={described.type}
                 aria-sort={sort?.column === column ? direction : undefined}
               >
                 {onSort ? (
                   <button type="button" onClick={() => onSort(column)}>
-                    {name}
+                    <ColumnName column={described} />
                     {sort?.column === column && (sort.descending ? <ArrowDown /> : <ArrowUp />)}
                   </button>
                 ) : (
-                  name
+                  <ColumnName column={described} />
                 )}
               </th>
             ))}
@@ -69,10 +78,10 @@ export function RowGrid({ label, page, sort, onSort, marked = [], children }: Pr
                 <td key={column} class={alignment[column]}>
                   {markedKeys.has(`${row}:${column}`) ? (
                     <mark>
-                      <CellText text={text} />
+                      <CellText text={text} unit={page.columns[column]?.unit} />
                     </mark>
                   ) : (
-                    <CellText text={text} />
+                    <CellText text={text} unit={page.columns[column]?.unit} />
                   )}
                 </td>
               ))}
