@@ -20,6 +20,7 @@ mod remote;
 pub mod schema;
 mod session;
 pub mod sql;
+mod statistics;
 mod syntax;
 mod table;
 pub mod text;

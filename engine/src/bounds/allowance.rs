@@ -1,6 +1,6 @@
 //! What one query may still do, known to whichever thread works on it.
 
-use super::passing_through;
+use super::{passing_through, remarks::Remarks};
 use crate::{Error, ErrorKind, text};
 use datafusion::common::Result;
 use std::{
@@ -41,6 +41,7 @@ pub(crate) struct Allowance {
     batch_rows: AtomicUsize,
     /// The rows in a batch with which the query should begin again, or 0.
     wanted_batch_rows: AtomicUsize,
+    pub remarks: Remarks,
 }
 
 /// A stretch of work on one thread, without a pause.
@@ -65,6 +66,7 @@ impl Allowance {
             row_bytes: (query_memory / 4).max(SMALLEST_STEP),
             batch_rows: AtomicUsize::new(1),
             wanted_batch_rows: AtomicUsize::new(0),
+            remarks: Remarks::default(),
         })
     }
 
@@ -100,6 +102,7 @@ impl Allowance {
     pub fn begin_with_batches_of(&self, rows: usize) {
         self.batch_rows.store(rows, Ordering::Relaxed);
         self.wanted_batch_rows.store(0, Ordering::Relaxed);
+        self.remarks.take();
     }
 
     pub fn batch_rows(&self) -> usize {

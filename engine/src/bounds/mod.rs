@@ -11,11 +11,12 @@ mod long_loops;
 mod plan_weight;
 mod planning;
 mod query_weight;
+mod remarks;
 mod sizes;
 mod watch;
 
-pub(crate) use allowance::Allowance;
 pub use allowance::after_runaway_query;
+pub(crate) use allowance::{Allowance, check};
 pub(crate) use growing_functions::guard_growing_functions;
 pub(crate) use long_loops::interrupt_long_loops;
 pub(crate) use plan_weight::check_plan_weight;

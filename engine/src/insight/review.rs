@@ -40,6 +40,7 @@ impl Engine {
     /// A check that cannot be made is left out: a review never fails a query.
     pub async fn review(&self, answer: &Answer) -> Review {
         let mut review = Review { unmatched: self.unmatched_literals(answer).await, ..Review::default() };
+        review.notes.extend(answer.facts.remarks.iter().cloned());
         for text in &answer.facts.dialect_warnings {
             let warning = Warning { kind: WarningKind::OtherDialect, text: text.clone(), columns: Vec::new() };
             add_warning(&mut review.warnings, warning);

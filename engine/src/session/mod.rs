@@ -5,7 +5,7 @@ mod date_patterns;
 mod functions;
 mod number_patterns;
 
-use crate::{Result, bounds};
+use crate::{Result, bounds, statistics};
 use arithmetic::Arithmetic;
 use datafusion::{
     execution::{SessionState, SessionStateBuilder, runtime_env::RuntimeEnvBuilder},
@@ -28,6 +28,7 @@ pub(crate) fn new_session() -> Result<SessionState> {
     for function in functions::all() {
         state.register_udf(Arc::new(function))?;
     }
+    statistics::register(&mut state)?;
     bounds::guard_growing_functions(&mut state)?;
     Ok(state)
 }

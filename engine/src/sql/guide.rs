@@ -29,5 +29,5 @@ pub(super) fn added_aggregates() -> BTreeSet<String> {
     let Ok(state) = new_session() else { return BTreeSet::new() };
     let names = state.aggregate_functions().values().map(|function| function.name());
     let added = names.filter(|name| !text::listed(POSTGRESQL_AGGREGATES, name) && !name.starts_with("approx_"));
-    added.map(String::from).collect()
+    added.filter(|name| !crate::statistics::is_statistic(name)).map(String::from).collect()
 }

@@ -28,6 +28,7 @@ mod tests;
 mod units;
 mod wording;
 
+pub use crate::statistics::statistics_guide;
 pub use answer::{Answer, ColumnRef};
 pub(crate) use facts::{Facts, JoinSide, Joined, Measure};
 pub use guide::dialect_guide;

@@ -59,6 +59,8 @@ impl Engine {
             None => Rows::new(self.run_here(&resolved).await?, &resolved)?,
         };
         let lineage = origins::trace(&resolved, &rows.planned_names);
+        let mut facts = resolved.facts;
+        facts.remarks = bounds::Allowance::current().map(|allowance| allowance.remarks.take()).unwrap_or_default();
         Ok(Answer {
             data: rows.data,
             tables,
@@ -66,7 +68,7 @@ impl Engine {
             standalone_sql,
             columns_read: lineage.columns_read,
             origins: lineage.origins,
-            facts: resolved.facts,
+            facts,
         })
     }
 

@@ -48,6 +48,8 @@ pub(crate) struct Facts {
     pub row_counts: Vec<Arc<Table>>,
     /// Warnings about what means something else in another dialect.
     pub dialect_warnings: Vec<String>,
+    /// What its functions remarked while it ran.
+    pub remarks: Vec<String>,
 }
 
 /// What the WHERE, ON and USING of one SELECT say.

@@ -12,7 +12,7 @@ use super::{
     scope::{Relation, Scope, pick, resolve_name, respell},
 };
 use crate::{
-    Catalog, Result, Table, refuse,
+    Catalog, Result, Table, refuse, statistics,
     syntax::{TABLE_PREFIX, function_name},
 };
 use outputs::STAND_IN_PREFIX;
@@ -168,6 +168,7 @@ impl<'a> Resolver<'a> {
     }
 
     fn select(&mut self, select: &mut Select, level: Level) -> Result<Body> {
+        statistics::spread_records(select, level == Level::Nested)?;
         self.scopes.push(Scope::default());
         // These two are set aside once they are resolved, so that the visit of the other clauses passes them over.
         let mut from = std::mem::take(&mut select.from);
