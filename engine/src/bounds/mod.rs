@@ -16,7 +16,7 @@ mod sizes;
 mod watch;
 
 pub use allowance::after_runaway_query;
-pub(crate) use allowance::{Allowance, check};
+pub(crate) use allowance::{Allowance, afford, check};
 pub(crate) use growing_functions::guard_growing_functions;
 pub(crate) use long_loops::interrupt_long_loops;
 pub(crate) use plan_weight::check_plan_weight;

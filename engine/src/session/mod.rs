@@ -1,9 +1,18 @@
 //! DataFusion's settings and functions, which all queries share.
 
 mod arithmetic;
-mod date_patterns;
-mod functions;
-mod number_patterns;
+mod dates;
+mod formats;
+mod intervals;
+mod json;
+mod library;
+mod maths;
+mod ordered_sets;
+mod patterns;
+mod planner;
+mod scalar;
+mod strings;
+pub(crate) mod values;
 
 use crate::{Result, bounds, statistics};
 use arithmetic::Arithmetic;
@@ -21,12 +30,17 @@ pub(crate) fn new_session() -> Result<SessionState> {
         .set_str("datafusion.execution.time_zone", "+00:00");
     // The first rows of a sorted result must be the same when its definition stands in a WITH.
     config.options_mut().sql_parser.enable_subquery_sort_elimination = false;
+    // The mark that says that text is JSON matters only while planning, and the optimizer may drop it.
+    config.options_mut().execution.skip_physical_aggregate_schema_check = true;
     let runtime = RuntimeEnvBuilder::new().build_arc()?;
     let mut builder = SessionStateBuilder::new().with_config(config).with_runtime_env(runtime).with_default_features();
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(Arithmetic));
+    builder.expr_planners().get_or_insert_default().insert(0, Arc::new(planner::Overloads));
     let mut state = bounds::interruptible(builder).build();
-    for function in functions::all() {
-        state.register_udf(Arc::new(function))?;
+    state.add_analyzer_rule(Arc::new(planner::JsonOrder));
+    state.register_udf(Arc::new(planner::marker()))?;
+    for function in library::all() {
+        state.register_udf(function)?;
     }
     statistics::register(&mut state)?;
     bounds::guard_growing_functions(&mut state)?;

@@ -4,6 +4,7 @@
 //! which columns its values came from ([`origins`]), and how to ask it without earlier results ([`inline`]).
 
 mod answer;
+mod calls;
 mod corrections;
 mod dialect;
 mod errors;
@@ -22,6 +23,7 @@ mod run;
 mod scope;
 mod sharing;
 mod small;
+mod spellings;
 mod table_names;
 #[cfg(test)]
 mod tests;

@@ -4,6 +4,7 @@ use super::{Level, Resolver};
 use crate::{
     Error, Result,
     sql::scope::{Scope, resolve_name, resolve_path},
+    sql::spellings,
     syntax::function_name,
 };
 use sqlparser::ast::{Expr, FunctionArguments, Ident, Query, VisitMut, VisitorMut};
@@ -50,10 +51,20 @@ impl VisitorMut for ExpressionVisitor<'_, '_> {
         }
         ControlFlow::Continue(())
     }
+
+    fn post_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {
+        if self.subquery_depth == 0
+            && let Err(error) = spellings::after_names(expression)
+        {
+            return ControlFlow::Break(error);
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 /// Leaves alone any expression that is not a column.
 fn resolve_column(scopes: &[Scope], expression: &mut Expr) -> Result<()> {
+    spellings::before_names(expression, scopes)?;
     match expression {
         Expr::Identifier(name) => resolve_name(scopes, name)?,
         Expr::CompoundIdentifier(path) => {
