@@ -121,8 +121,8 @@ impl Converter {
 fn data_type(column_type: ColumnType) -> DataType {
     match column_type {
         ColumnType::Text { .. } => DataType::Utf8,
-        ColumnType::Integer { .. } | ColumnType::Seconds { whole: true } => DataType::Int64,
-        ColumnType::Float { .. } | ColumnType::Seconds { whole: false } => DataType::Float64,
+        ColumnType::Integer { .. } | ColumnType::Seconds { whole: true, .. } => DataType::Int64,
+        ColumnType::Float { .. } | ColumnType::Seconds { whole: false, .. } => DataType::Float64,
         ColumnType::Decimal { scale, .. } => DataType::Decimal128(38, scale as i8),
         ColumnType::Boolean => DataType::Boolean,
         ColumnType::Date { .. } => DataType::Date32,
@@ -228,11 +228,14 @@ impl ColumnBuilder {
                 self.append::<TimestampMicrosecondType>(time.map(|time| time.and_utc().timestamp_micros()))
             }
             ColumnType::Time => self.append::<Time64MicrosecondType>(value.and_then(microseconds_of_day)),
-            ColumnType::Seconds { whole: true } => {
-                let seconds = value.and_then(durations::seconds).filter(|seconds| seconds.fract() == 0.0);
-                self.append::<Int64Type>(seconds.map(|seconds| seconds as i64))
+            ColumnType::Seconds { whole, from_hours } => {
+                let seconds =
+                    value.and_then(if from_hours { durations::seconds_from_hours } else { durations::seconds });
+                if !whole {
+                    return self.append::<Float64Type>(seconds);
+                }
+                self.append::<Int64Type>(seconds.filter(|seconds| seconds.fract() == 0.0).map(|seconds| seconds as i64))
             }
-            ColumnType::Seconds { whole: false } => self.append::<Float64Type>(value.and_then(durations::seconds)),
         }
     }
 

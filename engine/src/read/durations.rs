@@ -4,13 +4,25 @@ const MINUTE: f64 = 60.0;
 const HOUR: f64 = 3600.0;
 const DAY: f64 = 86_400.0;
 
-/// The seconds in `36:15:00`, `2 days 03:00:00`, `1h 30m` or `PT1H30M`.
+/// As [`seconds`], but `1:30` is an hour and a half.
+pub(super) fn seconds_from_hours(cell: &str) -> Option<f64> {
+    Some(seconds(cell)? * if is_short_clock(cell) { MINUTE } else { 1.0 })
+}
+
+/// `12:30`, which could be hours and minutes, or minutes and seconds. `1:23.456` can only be the latter.
+pub(super) fn is_short_clock(cell: &str) -> bool {
+    cell.bytes().filter(|byte| matches!(byte, b':' | b'.')).eq([b':'])
+}
+
+/// The seconds in `36:15:00`, `4:30`, `2 days 03:00:00`, `1h 30m` or `PT1H30M`.
 pub(super) fn seconds(cell: &str) -> Option<f64> {
     if cell.len() > 48 {
         return None;
     }
     // pandas writes a negative one as `-1 days +23:00:00`, where the sign is for the days alone.
-    if let Some((days, clock)) = split_days(cell) {
+    if cell.len() > 8
+        && let Some((days, clock)) = split_days(cell)
+    {
         return Some(f64::from(days) * DAY + clock_seconds(clock)?);
     }
     let unsigned = cell.strip_prefix('-').unwrap_or(cell);
@@ -31,20 +43,30 @@ pub(super) fn is_unmistakable(cell: &str) -> bool {
 fn split_days(cell: &str) -> Option<(i32, &str)> {
     let (days, rest) = cell.split_once(" day")?;
     let clock = rest.trim_start_matches(['s', ',', ' ', '+']);
-    clock.contains(':').then_some((days.parse().ok()?, clock))
+    (clock.matches(':').count() == 2).then_some((days.parse().ok()?, clock))
 }
 
-/// `12:30` alone could be hours or minutes, so all three parts are needed.
 fn clock_seconds(clock: &str) -> Option<f64> {
-    let (hours, rest) = clock.split_once(':')?;
-    let (minutes, seconds) = rest.split_once(':')?;
-    let whole_seconds = seconds.split('.').next()?;
-    if hours.contains('.') || minutes.len() != 2 || whole_seconds.len() != 2 {
-        return None;
+    let (larger, seconds) = clock.rsplit_once(':')?;
+    let minutes = match larger.split_once(':') {
+        Some((hours, minutes)) if minutes.len() == 2 => whole_figure(hours)? * MINUTE + sixtieths(minutes)?,
+        Some(_) => return None,
+        None => whole_figure(larger)?,
+    };
+    Some(minutes * MINUTE + sixtieths(seconds)?)
+}
+
+/// Two digits below 60, perhaps with a fraction.
+fn sixtieths(text: &str) -> Option<f64> {
+    match text.as_bytes() {
+        [b'0'..=b'5', b'0'..=b'9'] => whole_figure(text),
+        [b'0'..=b'5', b'0'..=b'9', b'.', _, ..] => figure(text),
+        _ => None,
     }
-    let minutes = figure(minutes).filter(|minutes| *minutes < 60.0)?;
-    let seconds = figure(seconds).filter(|seconds| *seconds < 60.0)?;
-    Some(figure(hours)? * HOUR + minutes * MINUTE + seconds)
+}
+
+fn whole_figure(text: &str) -> Option<f64> {
+    if text.starts_with('+') { None } else { text.parse::<u32>().ok().map(f64::from) }
 }
 
 fn figure(text: &str) -> Option<f64> {

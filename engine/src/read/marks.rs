@@ -2,11 +2,14 @@
 
 /// Signs that mean the same however often they are repeated, as in `**`, `...` and Excel's `#####`.
 const REPEATED_SIGNS: &str = "*:.-–—−‐…†‡·_/~#?";
-const SPREADSHEET_ERRORS: [&str; 8] = ["#div/0!", "#value!", "#ref!", "#num!", "#name?", "#null!", "#spill!", "#calc!"];
+/// Errors that do not end in `!`, in several languages.
+const SPREADSHEET_ERRORS: [&str; 5] = ["#name?", "#n/d", "#nv", "#n/b", "#error"];
 const WITHHELD_CODES: [&str; 14] =
     ["(D)", "(S)", "(X)", "(Z)", "(H)", "(B)", "(U)", "[x]", "[c]", "[z]", "[u]", "[w]", "[k]", "[low]"];
 /// These are compared in any letter case, and with or without brackets.
-const WITHHELD_WORDS: [&str; 33] = [
+const WITHHELD_WORDS: [&str; 35] = [
+    "inf",
+    "infinity",
     "none",
     "null",
     "nil",
@@ -72,8 +75,10 @@ const fn word_lengths() -> [u32; 26] {
 #[inline]
 pub(super) fn is_withheld(cell: &str) -> bool {
     match cell.as_bytes().first() {
+        // MySQL's date for none.
+        Some(b'0') => cell == "0000-00-00" || cell == "0000-00-00 00:00:00",
         _ if cell.len() > LONGEST => false,
-        None | Some(b'0'..=b'9') => false,
+        None | Some(b'1'..=b'9') => false,
         Some(letter) if letter.is_ascii_alphabetic() => is_withheld_word(cell),
         Some(_) => is_withheld_sign(cell),
     }
@@ -92,8 +97,9 @@ fn is_withheld_sign(cell: &str) -> bool {
     }
     // Eurostat says why a figure is missing, as in `: c`.
     let is_flagged_colon = cell.strip_prefix(':').is_some_and(|flags| is_few_letters(flags.trim_start()));
-    let is_error = || SPREADSHEET_ERRORS.iter().any(|error| error.eq_ignore_ascii_case(cell));
-    is_flagged_colon || is_run_of_signs(cell) || (cell.starts_with('#') && is_error())
+    let is_error = || cell.ends_with('!') || SPREADSHEET_ERRORS.iter().any(|error| error.eq_ignore_ascii_case(cell));
+    let is_infinite = || cell.eq_ignore_ascii_case("-inf") || cell.eq_ignore_ascii_case("-infinity");
+    is_flagged_colon || is_run_of_signs(cell) || (cell.starts_with('#') && is_error()) || is_infinite()
 }
 
 /// A lone `#` heads a column of row numbers.
@@ -109,7 +115,7 @@ pub(super) fn may_be_withheld(cell: &str) -> bool {
         let is_figure = limit.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.' || byte == b',');
         return is_figure && !limit.is_empty();
     }
-    let is_letter_code = cell.len() == 1 && "xXcCDSFWZzsu#".contains(cell);
+    let is_letter_code = cell.len() == 1 && "xXcCDSFWNZzsu#".contains(cell);
     is_letter_code || in_brackets(cell).is_some_and(is_few_letters)
 }
 
@@ -140,6 +146,13 @@ fn without_last_mark(cell: &str) -> Option<(&str, Footnote)> {
         // More stars than that hide digits, as in 4111****.
         let is_footnote = cell[unsigned.len()..].chars().count() <= 3;
         return is_footnote.then_some((unsigned.trim_end(), Footnote::Clear));
+    }
+    // The Met Office's mark, and the numbered notes of American tables: 12 1/.
+    if let Some(figure) = cell.strip_suffix('#') {
+        return Some((figure.trim_end(), Footnote::Possible));
+    }
+    if let Some((figure, mark)) = cell.strip_suffix('/').and_then(|rest| rest.rsplit_once(' ')) {
+        return is_note_name(mark).then_some((figure.trim_end(), Footnote::Clear));
     }
     let lowered = cell.trim_end_matches(|character| SUPERSCRIPTS.contains(character));
     if lowered.len() < cell.len() {

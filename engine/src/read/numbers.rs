@@ -206,7 +206,8 @@ impl Number<'_> {
             return false;
         }
         let digits: String = self.whole.chars().filter(char::is_ascii_digit).collect();
-        self.float().is_none_or(|double| double.abs().to_string() != digits)
+        // Programs print a double either with its shortest digits, or with all of them.
+        self.float().map(f64::abs).is_none_or(|double| double.to_string() != digits && format!("{double:.0}") != digits)
     }
 
     /// Programs write `1.2e5`, `1E+05` or `1e5`, and not `12E4`.

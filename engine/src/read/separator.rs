@@ -30,6 +30,12 @@ pub(super) fn declared(head: &str) -> Option<&str> {
     (declared.len() == 1).then_some(declared)
 }
 
+/// A line such as `-----  ----` or `|---|---|`, which is drawn under a header.
+pub(super) fn is_rule(line: &str) -> bool {
+    let is_drawn = line.chars().all(|character| "-=+|: \n".contains(character));
+    is_drawn && (line.contains("---") || line.contains("==="))
+}
+
 /// The last of the first rows that has as many cells as most of them.
 pub(super) fn usual_row(head: &str, separator: u8) -> csv::StringRecord {
     let mut rows = first_rows(head, separator);

@@ -21,7 +21,7 @@ pub(super) fn open<'a>(file: TextFile, job: &'a Job, extension: &str) -> Result<
     }
     let separator = match job.options.separator.as_deref().or(separator::declared(&head)) {
         Some("spaces") => {
-            let spacing = Spacing::find(&head).unwrap_or(Spacing::Words(0));
+            let spacing = Spacing::find(&head).unwrap_or(Spacing::AnyWords);
             return Ok(Box::new(Aligned { file, spacing }));
         }
         Some("tab" | "\\t") => b'\t',
@@ -39,12 +39,14 @@ pub(super) fn open<'a>(file: TextFile, job: &'a Job, extension: &str) -> Result<
             }
         }
     };
-    Ok(Box::new(Delimited::new(file, &head, separator)))
+    Ok(Box::new(Delimited::new(file, &head, separator, job.options.as_released)))
 }
 
 /// As R's `write.table` writes a header.
 fn has_quotes_between_spaces(head: &str) -> bool {
-    head.lines().next().is_some_and(|line| line.starts_with('"') && line.replace("\"\"", "").contains("\" \""))
+    let mut lines = head.lines();
+    let is_header = |line: &str| line.starts_with('"') && line.replace("\"\"", "").contains("\" \"");
+    lines.next().is_some_and(is_header) && !lines.next().is_some_and(|line| line.contains("  "))
 }
 
 /// A file that is called CSV may well be one column of text, so there it takes wide gaps or several figures.

@@ -4,7 +4,12 @@ use super::{
     sheet::{Sheet, SheetBuilder},
     superscripts::push_raised,
 };
-use crate::{Error, Result, refuse};
+use crate::{
+    Error, Result,
+    data::Unit,
+    read::{numbers, units},
+    refuse,
+};
 use calamine::Data as Cell;
 use scraper::{ElementRef, Html};
 
@@ -53,7 +58,8 @@ fn read_table(table: ElementRef<'_>, title: &str) -> Result<Sheet> {
             }
             free_from.resize(free_from.len().max(end), 0);
             free_from[column..end].fill(row + height);
-            builder.add((row, column as u32), value_of(cell), None)?;
+            let (value, unit) = value_of(cell);
+            builder.add((row, column as u32), value, unit.as_ref())?;
             builder.merge((row, column as u32), height - 1, width - 1);
             column = end;
         }
@@ -72,11 +78,20 @@ fn span(cell: ElementRef<'_>, attribute: &str) -> u32 {
     cell.attr(attribute).and_then(|span| span.trim().parse().ok()).unwrap_or(1).clamp(1, 1000)
 }
 
-fn value_of(cell: ElementRef<'_>) -> Cell {
+fn value_of(cell: ElementRef<'_>) -> (Cell, Option<Unit>) {
     let mut text = String::new();
     push_text(cell, &mut text, 0);
     let text = text.split_whitespace().collect::<Vec<_>>().join(" ");
-    if text.is_empty() { Cell::Empty } else { Cell::String(text) }
+    // Excel shows a rounded number, and keeps the exact one in an attribute.
+    let exact = cell.attr("x:num").and_then(|number| number.parse::<f64>().ok()).filter(|number| number.is_finite());
+    if let Some(exact) = exact
+        && let Some(shown) = numbers::parse(&text, '.').or_else(|| numbers::parse(&text, ','))
+        && !shown.code
+    {
+        let value = if shown.unit == Some("%") { format!("{exact}e2").parse().unwrap_or(exact * 100.0) } else { exact };
+        return (Cell::Float(value), shown.unit.and_then(units::named));
+    }
+    (if text.is_empty() { Cell::Empty } else { Cell::String(text) }, None)
 }
 
 fn push_text(element: ElementRef<'_>, text: &mut String, depth: usize) {

@@ -131,7 +131,8 @@ impl<R: BufRead> CarefulReader<R> {
         if self.separator == '\t' || is_closed_early || (is_among_rows && has_other_quote) {
             return Ok(stray);
         }
-        refuse!("a quote that opens on line {} is never closed.", self.line)
+        let cause = if self.lacks_last_line_end { " The file may have been cut off." } else { "" };
+        refuse!("a quote that opens on line {} is never closed.{cause}", self.line)
     }
 
     /// Programs that write tabs seldom quote, so there a quote is most often text.

@@ -29,10 +29,13 @@ pub(super) struct Delimited {
     stray_quotes: Tally,
     backslashed_quotes: Tally,
     cut_off: Tally,
+    /// Reads `="007"` and a rule under the header as they are, as the first release did.
+    as_released: bool,
+    was_read_otherwise: bool,
 }
 
 impl Delimited {
-    pub fn new(file: TextFile, head: &str, separator: u8) -> Self {
+    pub fn new(file: TextFile, head: &str, separator: u8, as_released: bool) -> Self {
         Self {
             file,
             separator,
@@ -42,6 +45,8 @@ impl Delimited {
             stray_quotes: Tally::default(),
             backslashed_quotes: Tally::default(),
             cut_off: Tally::default(),
+            as_released,
+            was_read_otherwise: separator == b' ',
         }
     }
 
@@ -50,6 +55,15 @@ impl Delimited {
     fn visit_row(&mut self, row: &mut Row, has_quote: bool, visit: RowVisitor<'_>) -> Result<bool> {
         if has_quote && row.cells.as_slice().contains(" \"") {
             row.cells = quotes::rejoin_spaced(&row.cells, char::from(self.separator));
+        }
+        if has_quote && !self.as_released && row.cells.iter().any(|cell| quotes::in_formula(cell).is_some()) {
+            row.cells = row.cells.iter().map(|cell| quotes::in_formula(cell).unwrap_or(cell)).collect();
+            self.was_read_otherwise = true;
+        }
+        // Markdown and the clients of databases draw it. With commas, a row of dashes is missing values.
+        if row.line == 2 && self.separator == b'|' && !self.as_released && separator::is_rule(row.cells.as_slice()) {
+            self.was_read_otherwise = true;
+            return Ok(true);
         }
         if numbers::has_full_width_digit(row.cells.as_slice()) {
             row.cells = row.cells.iter().map(numbers::narrowed).collect();
@@ -185,7 +199,7 @@ impl Grid for Delimited {
     }
 
     fn was_shaped_otherwise(&self) -> bool {
-        self.separator == b' '
+        self.was_read_otherwise
     }
 
     fn has_decimal_points(&self) -> bool {

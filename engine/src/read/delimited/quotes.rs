@@ -168,6 +168,11 @@ fn is_figure(cell: &str) -> bool {
     numbers::is_number(cell) || dates::parse(cell).is_some()
 }
 
+/// The text in `="007"`, which exports write so that Excel keeps it as it is.
+pub(super) fn in_formula(cell: &str) -> Option<&str> {
+    cell.strip_prefix("=\"")?.strip_suffix('"').filter(|text| !text.contains('"'))
+}
+
 /// People type `a, "b, c"`, where strict CSV takes the quote after the space for text.
 pub(super) fn rejoin_spaced(cells: &csv::StringRecord, separator: char) -> csv::StringRecord {
     let cells: Vec<&str> = cells.iter().collect();

@@ -111,6 +111,16 @@ pub(super) fn as_columns<'a>(members: &Object<'a>) -> Option<Vec<Vec<&'a RawValu
     are_even.then_some(columns)
 }
 
+/// The key of the one member that holds several columns of values, as in `{"daily": {"time": […], "rain": […]}}`.
+pub(super) fn find_columns<'a>(members: &'a Object<'_>) -> Option<&'a str> {
+    let holds_columns = |value: &RawValue| {
+        let columns = as_object(value).and_then(|inner| as_columns(&inner));
+        columns.is_some_and(|columns| columns.len() > 1 && columns[0].len() > 1)
+    };
+    let mut keys = members.iter().filter(|(_, value)| holds_columns(value)).map(|(key, _)| key.as_str());
+    keys.next().filter(|_| keys.next().is_none())
+}
+
 /// The values of an object whose keys count from 0.
 fn numbered_values(value: &RawValue) -> Option<Vec<&RawValue>> {
     let rows = as_object(value)?;

@@ -1,6 +1,6 @@
 //! JSON objects whose keys are data, such as dates or ids, and not the names of columns.
 
-use super::document::{DEEPEST_RECORDS, Object, RECORD_KEYS, as_array, as_object};
+use super::document::{DEEPEST_RECORDS, Object, RECORD_KEYS, as_array, as_columns, as_object};
 use crate::{read::dates, text};
 use indexmap::{IndexMap, IndexSet};
 use serde_json::value::RawValue;
@@ -32,9 +32,10 @@ impl<'a> Keyed<'a> {
         Self { path: path.into(), are_dates: are_dates(members), records }
     }
 
-    /// The document itself, if it is `{"2024-01-01": …, "2024-01-02": …}`.
-    pub fn by_date(members: &Object<'a>) -> Option<Self> {
-        are_dates(members).then(|| Self::of(members, ""))
+    /// The document itself, if its keys are dates, or ids that are too many to be the parts of one reply.
+    pub fn whole(members: &Object<'a>) -> Option<Self> {
+        let are_ids = || members.len() > 2 && are_alike(members) && Self::columns_by_date(members).is_none();
+        (are_dates(members) || (are_ids() && as_columns(members).is_none())).then(|| Self::of(members, ""))
     }
 
     /// Columns by date, an object by date further in, or records by id.

@@ -2,7 +2,9 @@
 
 use super::{
     Json, JsonCell,
-    document::{Object, as_array, as_columns, as_object, find_records, records_beside_metadata, value_at},
+    document::{
+        Object, as_array, as_columns, as_object, find_columns, find_records, records_beside_metadata, value_at,
+    },
     keyed::{Keyed, Record},
 };
 use crate::{
@@ -20,19 +22,26 @@ impl Json<'_> {
             return self.visit_records_at(&members, path, visit);
         }
         let knows_keys = !self.job.options.as_released;
-        if knows_keys && let Some(keyed) = Keyed::by_date(&members) {
+        if knows_keys && let Some(keyed) = Keyed::whole(&members) {
             return self.visit_keyed(&keyed, &members, visit);
         }
         if let Some(path) = find_records(&members, 0) {
             return self.visit_records_at(&members, &path, visit);
         }
-        let Some(columns) = as_columns(&members) else {
-            if knows_keys && let Some(keyed) = Keyed::find(&members) {
-                return self.visit_keyed(&keyed, &members, visit);
-            }
-            self.visit_record(document, visit)?;
-            return Ok(());
-        };
+        if let Some(columns) = as_columns(&members) {
+            return self.visit_columns(&members, &columns, visit);
+        }
+        if knows_keys && let Some(keyed) = Keyed::find(&members) {
+            return self.visit_keyed(&keyed, &members, visit);
+        }
+        if knows_keys && let Some(path) = find_columns(&members) {
+            return self.visit_records_at(&members, path, visit);
+        }
+        self.visit_record(document, visit)?;
+        Ok(())
+    }
+
+    fn visit_columns(&mut self, members: &Object<'_>, columns: &[Vec<&RawValue>], visit: RowVisitor<'_>) -> Result<()> {
         check_width(&self.job.engine, members.len())?;
         self.names = members.keys().cloned().collect();
         for row in 0..columns[0].len() {
@@ -46,7 +55,12 @@ impl Json<'_> {
 
     fn visit_records_at(&mut self, members: &Object<'_>, path: &str, visit: RowVisitor<'_>) -> Result<()> {
         if let Some(records) = value_at(members, path).and_then(as_object) {
-            return self.visit_keyed(&Keyed::of(&records, path), members, visit);
+            let Some(columns) = as_columns(&records) else {
+                return self.visit_keyed(&Keyed::of(&records, path), members, visit);
+            };
+            self.has_new_shape = true;
+            self.notes = vec![path_note(members, path)];
+            return self.visit_columns(&records, &columns, visit);
         }
         let Some(mut records) = value_at(members, path).and_then(as_array) else {
             refuse!("there is no array of records at \"{path}\".");

@@ -105,6 +105,8 @@ pub(in crate::read) struct DurationSurvey {
     pub fitting: usize,
     pub example: Option<String>,
     pub unmistakable: bool,
+    /// How many are like `12:30`.
+    pub short_clocks: usize,
     pub fractional: bool,
 }
 
@@ -114,6 +116,7 @@ impl DurationSurvey {
         self.fitting += 1;
         self.example.get_or_insert_with(|| cell.into());
         self.unmistakable = self.unmistakable || durations::is_unmistakable(cell);
+        self.short_clocks += usize::from(durations::is_short_clock(cell));
         self.fractional |= seconds.fract() != 0.0;
     }
 }

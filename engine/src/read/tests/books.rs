@@ -160,3 +160,9 @@ async fn sparks_last_day_stays_in_the_year_9999() {
     group.close().unwrap();
     check("t.parquet", &[(&writer.into_inner().unwrap(), "valid_to:timestamp / 9999-12-31T00:00:00", "")]).await;
 }
+
+#[tokio::test]
+async fn a_web_page_from_excel_gives_its_exact_numbers() {
+    let page = br#"<table><tr><th>n<th>share<tr><td x:num="1234.56">1,235<td x:num="0.0725">7%</table>"#;
+    check("t.xls", &[(page, "n:number,share:number / 1234.56|7.25", "")]).await;
+}

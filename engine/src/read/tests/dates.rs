@@ -105,3 +105,23 @@ async fn times_that_are_given_as_numbers_are_seconds() {
     let (table, _) = read_with(&engine, "t.csv", b"lap\n0:01:30\n", json!({"types": {"lap": "integer"}})).await;
     assert_eq!(table, "lap:integer / 90");
 }
+
+#[tokio::test]
+async fn two_parts_are_a_length_of_time_where_something_tells_which() {
+    check(
+        "t.csv",
+        &[
+            (b"lap\n1:23.5\n", "lap:number / 83.5", ""),
+            (b"duration\n1:05:30\n4:30\n", "duration:integer / 3930 / 270", "minutes and seconds"),
+            (b"Hours worked\n7:30\n", "Hours worked:integer / 27000", "hours and minutes"),
+            (b"duration\n4:30\n", "duration:text / 4:30", "could be hours and minutes"),
+            (b"start\n08:30\n08:30:15\n", "start:text / 08:30 / 08:30:15", ""),
+        ],
+    )
+    .await;
+}
+
+#[tokio::test]
+async fn mysqls_zero_date_is_missing() {
+    check("t.csv", &[(b"d\n2024-01-31\n0000-00-00\n", "d:date / 2024-01-31 / ∅", "missing (0000-00-00)")]).await;
+}

@@ -60,3 +60,15 @@ async fn lines_that_are_cut_off_keep_their_whole_records() {
 async fn an_array_that_is_cut_off_is_refused() {
     check("t.json", &[(b"[{\"a\": 1},\n{\"a\"", "error", "may have been cut off")]).await;
 }
+
+#[tokio::test]
+async fn records_by_id_are_not_passed_over_for_an_array_inside_one() {
+    let json = br#"{"a": {"tags": [{"x": 1}]}, "b": {"tags": []}, "c": {"tags": []}}"#;
+    check("t.json", &[(json, r#"key:text,tags:text / a|[{"x": 1}] / b|[] / c|[]"#, "")]).await;
+}
+
+#[tokio::test]
+async fn columns_lie_under_a_key() {
+    let json = br#"{"lat": 1, "daily": {"time": ["2024-01-01", "2024-01-02"], "rain": [1, 2]}}"#;
+    check("t.json", &[(json, "time:date,rain:integer / 2024-01-01|1 / 2024-01-02|2", "Left out: lat")]).await;
+}

@@ -9,8 +9,24 @@ use serde_json::json;
 
 #[tokio::test]
 async fn a_withheld_figure_is_missing_and_its_mark_is_named() {
-    for mark in ["*", "**", ":", ": c", "..", "...", "…", "(D)", "(NA)", "[x]", "[low]", "np", "Suppressed", "#####"]
-    {
+    for mark in [
+        "*",
+        "**",
+        ":",
+        ": c",
+        "..",
+        "...",
+        "…",
+        "(D)",
+        "(NA)",
+        "[x]",
+        "[low]",
+        "np",
+        "Suppressed",
+        "#####",
+        "#WERT!",
+        "-Inf",
+    ] {
         let csv = format!("town,jobs\nAshby,9\nBrigg,{mark}\nCorby,12\n");
         let note = format!("1 value read as missing ({mark})");
         check("t.csv", &[(csv.as_bytes(), "town:text,jobs:integer / Ashby|9 / Brigg|∅ / Corby|12", &note)]).await;
@@ -44,8 +60,10 @@ async fn marks_among_text_are_text() {
 
 #[tokio::test]
 async fn a_footnote_mark_is_taken_off_its_figure() {
-    for cell in ["6806*", "6806 **", "6806†", "6806 r", "6806 [p]", "6806[12]", "6806 (a)", "6806¹", "*6806", "6806 ep"]
-    {
+    for cell in [
+        "6806*", "6806 **", "6806†", "6806 r", "6806 [p]", "6806[12]", "6806 (a)", "6806¹", "*6806", "6806 2/",
+        "6806 ep",
+    ] {
         let csv = format!("town,jobs\nAshby,900\nBrigg,{cell}\n");
         let note = format!("a footnote mark was removed from 1 value, such as \"{cell}\" on line 3");
         check("t.csv", &[(csv.as_bytes(), "town:text,jobs:integer / Ashby|900 / Brigg|6806", &note)]).await;
@@ -111,7 +129,7 @@ async fn a_long_integer_beside_a_fraction_keeps_its_digits() {
         "t.json",
         &[
             (br#"[{"a": 9007199254740993}, {"a": 1e-2}]"#, "a:decimal / 9007199254740993.00 / 0.01", ""),
-            (br#"[{"a": 9007199254740993}, {"a": 1e-30}]"#, "a:text / 9007199254740993 / 1e-30", "every digit"),
+            (br#"[{"a": 9007199254740993}, {"a": 1e-30}]"#, "a:number / 9007199254740992.0 / 1e-30", "were rounded"),
         ],
     )
     .await;

@@ -137,3 +137,53 @@ async fn a_whole_last_row_needs_no_line_end() {
     let read = read_with(&engine, "t.csv", b"a,b\n1,x\n2,y\n3,\"z, w\"", json!({})).await;
     assert_eq!(read, ("a:integer,b:text / 1|x / 2|y / 3|z, w".into(), String::new()));
 }
+
+#[tokio::test]
+async fn figures_that_fill_their_column_are_still_apart() {
+    check("t.txt", &[(b"year spots\n1700   5\n1727 122\n", "year:integer,spots:integer / 1700|5 / 1727|122", "")])
+        .await;
+}
+
+#[tokio::test]
+async fn a_remark_beside_aligned_figures_joins_none_of_them() {
+    let text = b"yyyy   sun\n1853  44.1#\n1854  12.0  Provisional\n";
+    check("t.txt", &[(text, "yyyy:integer,sun:number,column_3:text / 1853|44.1|∅ / 1854|12.0|Provisional", "")]).await;
+}
+
+#[tokio::test]
+async fn the_rule_under_a_header_is_no_row() {
+    check("t.txt", &[(b" id | name\n----+-----\n  1 | Ann\n  2 | Bo\n", "id:integer,name:text / 1|Ann / 2|Bo", "")])
+        .await;
+}
+
+#[tokio::test]
+async fn a_code_in_a_formula_is_its_text() {
+    check("t.csv", &[(b"zip,n\n=\"02134\",1\n", "zip:text,n:integer / 02134|1", "")]).await;
+}
+
+/// Nothing that is written by the standard may be taken for a fault and mended.
+#[tokio::test]
+async fn seeded_standard_text_is_left_as_it_is() {
+    let (engine, _folder) = Engine::scratch();
+    for seed in 0..200 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let separator = *random.choice(b",;\t").unwrap();
+        let mut writer = csv::WriterBuilder::new().delimiter(separator).from_writer(Vec::new());
+        writer.write_record(["id", "a", "b"]).unwrap();
+        let mut expected = vec!["id:integer,a:text,b:text".to_string()];
+        for id in 1..random.usize(3..9) {
+            let mut cell = || {
+                let pieces = ["\"", "\\", "\\\"", ",", ";", "\n", "word", "|", "\"\""];
+                let inside: String = (0..random.usize(..6)).map(|_| random.choice(pieces).unwrap()).collect();
+                format!("{}{inside}{}", random.choice(["w", "\"w"]).unwrap(), random.choice(["w", "\"", "\\"]).unwrap())
+            };
+            let row = [id.to_string(), cell(), cell()];
+            writer.write_record(&row).unwrap();
+            expected.push(row.join("|"));
+        }
+        let mut bytes = writer.into_inner().unwrap();
+        bytes.pop_if(|_| random.bool());
+        let (table, notes) = read_with(&engine, "t.csv", &bytes, json!({})).await;
+        assert_eq!(table, expected.join(" / "), "seed {seed}: {notes}");
+    }
+}

@@ -12,20 +12,40 @@ use crate::{
 
 /// The last words of names whose values label things, and measure nothing.
 const LABEL_WORDS: &str = "id key code zip sku version invoice ref reference house hausnummer room flat apartment \
-    apt section article paragraph";
+    apt section article paragraph grade chromosome";
 
 /// How to convert a column's cells. `mark` is the decimal mark, and two-digit years end with `last_year`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::read) enum ColumnType {
-    Text { keep_na: bool },
-    Integer { mark: char },
-    Float { mark: char },
-    Decimal { mark: char, scale: usize },
+    Text {
+        keep_na: bool,
+    },
+    Integer {
+        mark: char,
+    },
+    Float {
+        mark: char,
+    },
+    Decimal {
+        mark: char,
+        scale: usize,
+    },
     Boolean,
-    Date { day_first: bool, last_year: i32 },
-    Timestamp { day_first: bool, last_year: i32, zoned: bool },
+    Date {
+        day_first: bool,
+        last_year: i32,
+    },
+    Timestamp {
+        day_first: bool,
+        last_year: i32,
+        zoned: bool,
+    },
     Time,
-    Seconds { whole: bool },
+    /// With `from_hours`, `1:30` is an hour and a half.
+    Seconds {
+        whole: bool,
+        from_hours: bool,
+    },
 }
 
 impl ColumnType {

@@ -3,6 +3,7 @@
 mod conventions;
 mod dates;
 mod decision;
+mod durations;
 mod numbers;
 mod released;
 
@@ -22,10 +23,6 @@ use crate::{
 };
 use decision::TypeDecision;
 use numbers::MOST_DECIMAL_DIGITS;
-
-/// Words in the names of lengths of time, which tell `01:30:00` from a time of day.
-const DURATION_WORDS: &str = "duration elapsed length runtime uptime downtime spent taken worked dauer duree duracion \
-    duracao durata";
 
 /// A column that is kept.
 #[derive(PartialEq)]
@@ -116,7 +113,7 @@ impl TypeDecision<'_> {
         } else if survey.booleans == survey.values {
             Some(ColumnType::Boolean)
         } else if self.are_meant_as_durations(format_unit) {
-            Some(self.seconds_type(!survey.durations.fractional))
+            self.duration_type()
         } else if survey.times == survey.values {
             Some(ColumnType::Time)
         } else {
@@ -124,28 +121,6 @@ impl TypeDecision<'_> {
             None
         };
         detected.unwrap_or_else(|| self.text_type())
-    }
-
-    fn are_all_durations(&self) -> bool {
-        self.survey.values > 0 && self.survey.durations.fitting == self.survey.values
-    }
-
-    fn are_meant_as_durations(&self, format_unit: Option<&Unit>) -> bool {
-        let survey = self.survey;
-        if !self.are_all_durations() || !survey.durations.unmistakable {
-            return false;
-        }
-        let is_formatted_so = format_unit.is_some_and(|unit| unit.kind == UnitKind::Duration);
-        // A timetable's 25:10:00 is a time on the next day.
-        let is_timetable = self.name_has("arrival departure");
-        let are_past_the_clock = survey.times < survey.values && !is_timetable;
-        are_past_the_clock || is_formatted_so || self.name_has(DURATION_WORDS)
-    }
-
-    fn seconds_type(&mut self, whole: bool) -> ColumnType {
-        let example = self.survey.durations.example.as_deref().unwrap_or_default();
-        self.note(format!("lengths of time such as {example} were read as seconds."));
-        ColumnType::Seconds { whole }
     }
 
     /// Says why a column that is nearly numbers or dates stays text.

@@ -26,6 +26,9 @@ impl TypeDecision<'_> {
             Some(currency) => self.note(format!("the currency {currency} was removed.")),
             None => {}
         }
+        if is_too_long && numbers.long_integer {
+            self.note("its longest whole numbers were rounded, to fit beside its fractions. The type text keeps them.");
+        }
         // A double prints up to 17 digits, but holds whole numbers exactly only up to 15.
         let has_many_digits = numbers.significant > 17
             || numbers.whole_digits > 15
@@ -52,7 +55,7 @@ impl TypeDecision<'_> {
             let units: Vec<&str> = numbers.units.iter().copied().collect();
             return Some(format!("because it mixes units ({})", units.join(", ")));
         }
-        if is_too_long && (!numbers.fractional || numbers.long_integer) {
+        if is_too_long && !numbers.fractional {
             return Some("so that its long numbers keep every digit".into());
         }
         let marks = numbers.first_doubtful_mark.as_ref().filter(|_| !self.marks_mean_withheld());
@@ -63,7 +66,9 @@ impl TypeDecision<'_> {
 
     fn marks_mean_withheld(&self) -> bool {
         let marks = &self.numbers.doubtful_marks;
-        let are_known = marks.keys().all(|mark| self.conventions.means_withheld(mark));
+        // Grades and chromosomes are capitals, and the 1, x and 2 of football pools have one digit.
+        let is_small_letter = |mark: &str| self.numbers.whole_digits > 1 && mark.contains(char::is_lowercase);
+        let are_known = marks.keys().all(|mark| self.conventions.means_withheld(mark) || is_small_letter(mark));
         are_known && !self.names_a_label() && marks.values().sum::<usize>() <= self.numbers.fitting * 10
     }
 
