@@ -1,7 +1,8 @@
 //! The handle through which work runs, with its limits and its threads.
 
 use crate::{
-    Error, ErrorKind, Result, bounds::Allowance, data::batch_bytes, memory::QueryMemory, refuse, session, text,
+    Error, ErrorKind, Result, TimeZone, bounds::Allowance, data::batch_bytes, memory::QueryMemory, refuse, session,
+    text,
 };
 use datafusion::{arrow::array::RecordBatch, execution::SessionState};
 use futures::{Stream, TryStreamExt};
@@ -55,6 +56,7 @@ impl Default for Limits {
 pub struct Engine {
     limits: Arc<Limits>,
     cache: Arc<Path>,
+    time_zone: Option<TimeZone>,
     pub(crate) session: Arc<SessionState>,
     pub(crate) memory: QueryMemory,
 }
@@ -82,13 +84,30 @@ impl Engine {
     pub fn new(cache: impl Into<PathBuf>, limits: Limits) -> Result<Self> {
         let memory = QueryMemory::new(limits.query_memory as usize);
         let session = session::new_session()?;
-        Ok(Self { limits: Arc::new(limits), cache: cache.into().into(), session: Arc::new(session), memory })
+        Ok(Self {
+            limits: Arc::new(limits),
+            cache: cache.into().into(),
+            time_zone: None,
+            session: Arc::new(session),
+            memory,
+        })
     }
 
     /// The same engine, keeping converted files in another folder.
     #[must_use]
     pub fn caching_in(&self, folder: &Path) -> Self {
         Self { cache: folder.into(), ..self.clone() }
+    }
+
+    /// The same engine, whose queries tell days and hours in this zone.
+    #[must_use]
+    pub fn in_time_zone(self, time_zone: Option<TimeZone>) -> Self {
+        Self { time_zone, ..self }
+    }
+
+    /// The zone that was chosen for its queries, if one was.
+    pub fn time_zone(&self) -> Option<&TimeZone> {
+        self.time_zone.as_ref()
     }
 
     pub fn limits(&self) -> &Limits {

@@ -24,6 +24,7 @@ mod statistics;
 mod syntax;
 mod table;
 pub mod text;
+mod time_zone;
 
 pub use bounds::after_runaway_query;
 pub use data::{Column, Data, Kind, Unit, UnitKind};
@@ -32,7 +33,9 @@ pub use error::{Error, ErrorKind, Result, error_text, panic_text};
 pub use http::{client_builder, describe_failure, without_secrets};
 pub use outbound::{ChosenBy, file_name_of};
 pub use polars_core as polars;
+pub use remote::zone_in_address;
 pub use table::{Catalog, Fetched, ForeignKey, Note, Origin, Source, Table};
+pub use time_zone::TimeZone;
 
 /// Named JSON values: arguments, or the state of a form.
 pub type Values = serde_json::Map<String, serde_json::Value>;

@@ -7,7 +7,7 @@ use crate::{
     explorer::Hook,
     metrics::Metrics,
     quotas::Quotas,
-    startup::{Configured, configure, read_data},
+    startup::{Configured, configure, read_data, time_zone},
     store::Store,
 };
 use anyhow::Context as _;
@@ -48,7 +48,7 @@ pub(crate) struct App {
 impl App {
     pub async fn start(setup: Builder) -> anyhow::Result<Arc<Self>> {
         let home = state_folder(&setup)?;
-        let engine = Engine::new(home.join("cache"), setup.limits.clone())?;
+        let engine = Engine::new(home.join("cache"), setup.limits.clone())?.in_time_zone(time_zone(&setup)?);
         let variable = |name: &str| if setup.reads_environment { std::env::var(name).ok() } else { None };
         let settings = Settings {
             engine: engine.clone(),

@@ -3,9 +3,10 @@
 use crate::Builder;
 use candela_dashboard::Spec;
 use candela_engine::{
-    Catalog, Engine, Source,
+    Catalog, Engine, Source, TimeZone,
     functions::Functions,
     read::{Loaded, Progress},
+    zone_in_address,
 };
 use std::{io::IsTerminal, path::Path, time::Duration};
 
@@ -15,6 +16,16 @@ pub(crate) struct Configured {
     pub spec: Option<Spec>,
     pub catalog: Catalog,
     pub functions: Functions,
+}
+
+/// The zone that was given, or else the one on which the databases' addresses agree.
+pub(crate) fn time_zone(setup: &Builder) -> candela_engine::Result<Option<TimeZone>> {
+    if let Some(name) = &setup.time_zone {
+        return name.parse().map(Some);
+    }
+    let mut zones: Vec<TimeZone> = setup.data.iter().filter_map(|location| zone_in_address(location)).collect();
+    zones.dedup();
+    Ok(if zones.len() == 1 { zones.pop() } else { None })
 }
 
 /// The sources that were given in code, and those read from the DATA arguments.

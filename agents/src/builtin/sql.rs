@@ -14,7 +14,7 @@ use crate::{
 };
 use anyhow::bail;
 use candela_derive::Keys;
-use candela_engine::{Catalog, Source, insight::Review, sql::dialect_guide};
+use candela_engine::{Catalog, Source, insight::Review, sql::dialect_guide_for};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
@@ -210,7 +210,7 @@ impl Solver<'_> {
             let findings = share_room(&renderers, room / 3).join("\n");
             let instruction = fit(&as_data(turn.instruction()), room / 10);
             let today = turn.setup().today.describe();
-            let dialect = fit(dialect_guide(), room / 6);
+            let dialect = fit(&dialect_guide_for(turn.engine()), room / 6);
             let mut values = overview.fill(room_after(room, &[&findings, &instruction, &today, &dialect]), problem);
             values["findings"] = json!(findings);
             values["instruction"] = json!(instruction);

@@ -8,15 +8,18 @@ use crate::{
     model::{fit, tokens},
 };
 use candela_engine::{
-    Catalog, Column, Kind, Table,
+    Catalog, Column, Kind, Origin, Table,
     insight::{self, ColumnSummary, Exposure, Mention, Summary},
     text::{self, sql_name},
 };
-use std::sync::Arc;
+use futures::future::join_all;
+use std::{sync::Arc, time::Duration};
 use tokio::time::Instant;
 
 /// Tables that are not small are sampled only if they are among the likeliest, and quick.
 const MOST_SAMPLED: usize = 12;
+/// How long a database gets for its samples when the question seems to be about something else.
+const ASIDE_TIME: Duration = Duration::from_secs(2);
 const SMALL_TABLE: usize = 20_000;
 /// When not every table has room for its values, so many of the likeliest still get them.
 const MOST_ENRICHED: usize = 8;
@@ -95,10 +98,20 @@ impl Gate {
 
     pub(super) async fn add_values(&self, tables: &mut [TableBrief], question: &str) {
         let deadline = Instant::now() + SAMPLE_TIME;
-        for (rank, index) in likeliest_first(tables).into_iter().enumerate() {
+        let order = likeliest_first(tables);
+        let is_in_database = |brief: &TableBrief| brief.table.origin == Origin::Database;
+        let is_about_files = order.first().is_some_and(|best| !is_in_database(&tables[*best]));
+        if is_about_files {
+            let sampled =
+                order.iter().take(MOST_SAMPLED).map(|index| &tables[*index]).filter(|brief| is_in_database(brief));
+            join_all(sampled.map(|brief| self.engine.summary_if_soon(&brief.table, ASIDE_TIME))).await;
+        }
+        for (rank, index) in order.into_iter().enumerate() {
             let brief = &mut tables[index];
             let summary = if brief.table.rows.is_some_and(|rows| rows <= SMALL_TABLE) {
                 self.engine.summary(&brief.table).await.ok()
+            } else if rank < MOST_SAMPLED && is_about_files && is_in_database(brief) {
+                self.engine.summary_if_soon(&brief.table, Duration::ZERO).await
             } else if rank < MOST_SAMPLED {
                 self.summary_by(&brief.table, deadline).await
             } else {

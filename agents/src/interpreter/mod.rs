@@ -17,11 +17,14 @@ use crate::{
     plan::{Plan, PlanStep, Role, StepArguments},
     turn::Turn,
 };
-use candela_engine::{Table, chart::Chart, text};
+use candela_engine::{Origin, Table, chart::Chart, text};
+use futures::future::join_all;
 use query::Query;
-use std::{cmp::Reverse, sync::Arc};
+use std::{cmp::Reverse, sync::Arc, time::Duration};
 use terms::{Lexicon, Puzzle, Term};
 
+/// How long a database gets to describe a table that the question may not be about.
+const PATIENCE: Duration = Duration::from_secs(2);
 const MOST_TABLES: usize = 100;
 const LONGEST_QUESTION: usize = 600;
 /// A chain of follow-ups is read back over so many turns.
@@ -130,16 +133,30 @@ async fn subjects(turn: &Turn, words: &[String]) -> Vec<Subject> {
     let gate = turn.gate();
     let catalog = gate.visible_tables();
     let asked: Vec<String> = words.iter().map(|word| text::stem(word)).collect();
+    let shared_words = |table: &Arc<Table>| {
+        let table_words = text::words(&format!("{0} {0} {1}", table.name, table.column_names().join(" ")));
+        table_words.iter().filter(|word| asked.contains(&text::stem(word))).count()
+    };
     let mut tables = catalog.tables().to_vec();
     if tables.len() > MOST_TABLES {
-        tables.sort_by_cached_key(|table| {
-            let table_words = text::words(&format!("{0} {0} {1}", table.name, table.column_names().join(" ")));
-            Reverse(table_words.iter().filter(|word| asked.contains(&text::stem(word))).count())
-        });
+        tables.sort_by_cached_key(|table| Reverse(shared_words(table)));
     }
+    tables.truncate(MOST_TABLES);
+    // A database is waited for only if the question seems to be about it.
+    let best_outside_databases = tables.iter().filter(|table| table.origin != Origin::Database).map(shared_words).max();
+    let is_likely =
+        |table: &Arc<Table>| table.origin != Origin::Database || Some(shared_words(table)) > best_outside_databases;
+    let engine = turn.engine();
+    join_all(tables.iter().filter(|table| !is_likely(table)).map(|table| engine.summary_if_soon(table, PATIENCE)))
+        .await;
     let mut subjects = Vec::new();
-    for table in tables.into_iter().take(MOST_TABLES) {
-        if let Ok(summary) = turn.engine().summary(&table).await {
+    for table in tables {
+        let summary = if is_likely(&table) {
+            engine.summary(&table).await.ok()
+        } else {
+            engine.summary_if_soon(&table, Duration::ZERO).await
+        };
+        if let Some(summary) = summary {
             let lexicon = Lexicon::new(&table, &summary);
             subjects.push(Subject { reference: catalog.reference(&table), lexicon, table });
         }

@@ -1,7 +1,8 @@
 //! First questions, made from the data, that the interpreter is known to answer.
 
-use super::{grammar, terms::Lexicon};
+use super::{PATIENCE, grammar, terms::Lexicon};
 use candela_engine::{Catalog, Engine, Kind, insight::Summary, text};
+use futures::future::join_all;
 
 const MOST_QUESTIONS: usize = 5;
 const MOST_TABLES: usize = 3;
@@ -11,8 +12,10 @@ pub async fn suggestions(engine: &Engine, catalog: &Catalog) -> Vec<String> {
     let has_several_tables = catalog.tables().len() > 1;
     let most_for_each = if has_several_tables { 2 } else { MOST_QUESTIONS };
     let mut questions = Vec::new();
-    for table in catalog.tables().iter().take(MOST_TABLES) {
-        let Ok(summary) = engine.summary(table).await else { continue };
+    let tables = catalog.tables().iter().take(MOST_TABLES);
+    let summaries = join_all(tables.clone().map(|table| engine.summary_if_soon(table, PATIENCE))).await;
+    for (table, summary) in tables.zip(summaries) {
+        let Some(summary) = summary else { continue };
         let in_table = if has_several_tables { format!(" in {}", as_words(&table.name)) } else { String::new() };
         let lexicon = Lexicon::new(table, &summary);
         let understood =

@@ -14,7 +14,7 @@ use crate::{
     result::ResultKeys,
     turn::{Prompt, Turn},
 };
-use candela_engine::{sql::dialect_guide, text};
+use candela_engine::{sql::dialect_guide_for, text};
 use serde_json::json;
 
 /// With less room than this, the template explains only the keys that a simple plan needs.
@@ -64,11 +64,12 @@ async fn call(workspace: &Workspace, situation: &Situation<'_>) -> anyhow::Resul
     let overview = gate.overview(&turn.question(), gate.visible_tables(), &workspace.wanted_tables).await;
     let findings = situation.findings.brief(&gate).await;
     let today = turn.setup().today.describe();
+    let guide = dialect_guide_for(turn.engine());
     let fill = |room: usize| {
         let agents = fit(&describe_agents(turn, &workspace.agents, room / 6), room / 2);
         let is_tight = room < FULL_WORDING_ROOM
             || (room < AMPLE_ROOM && !overview.has_room_for_every_table(room - FULL_WORDING_TOKENS));
-        let dialect = if is_tight { "" } else { dialect_guide() };
+        let dialect = if is_tight { "" } else { guide.as_str() };
         let mut room = room_after(room, &[&agents, dialect, &today]);
         if !is_tight {
             room = room.saturating_sub(FULL_WORDING_TOKENS);

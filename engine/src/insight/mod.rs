@@ -6,6 +6,7 @@ mod joins;
 mod mentions;
 mod profile;
 mod review;
+mod sampling;
 mod spelling;
 mod summary;
 mod warning;

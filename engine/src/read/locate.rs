@@ -1,7 +1,7 @@
 //! From what a person names (a file, folder, glob, URL or database) to sources.
 
 use super::{Progress, ReadOptions, is_data_file, split_name};
-use crate::{ChosenBy, Engine, Error, Result, Source, Table, file_name_of, http, refuse, remote, text};
+use crate::{ChosenBy, Engine, Error, Result, Source, file_name_of, http, refuse, remote, text};
 use futures::StreamExt;
 use std::{
     io::Read,
@@ -29,7 +29,7 @@ impl Loaded {
                 number += 1;
                 name = format!("{}_{number}", source.name());
             }
-            self.sources.push(Source::new(&name, source.tables().iter().map(|table| Table::clone(table))));
+            self.sources.push(source.renamed(&name));
         }
     }
 
@@ -83,6 +83,23 @@ impl Engine {
             refuse!("{location}: no data file could be read there. {}", loaded.skipped.join(" "));
         }
         Ok(loaded)
+    }
+
+    /// The same, but a database that hangs is not waited for: its source is empty until it is listed again.
+    pub async fn open_without_hanging(
+        &self,
+        location: &str,
+        base: &Path,
+        options: &ReadOptions,
+        progress: &Progress,
+    ) -> Result<Loaded> {
+        let is_database_url =
+            location.split_once("://").is_some_and(|(scheme, _)| !text::listed("http https file", scheme));
+        if !is_database_url && !is_sqlite(&base.join(location)) {
+            return self.open(location, base, options, progress).await;
+        }
+        let (source, warning) = remote::open_without_hanging(self, location, base).await?;
+        Ok(Loaded { skipped: warning.into_iter().collect(), ..Loaded::of(source) })
     }
 
     async fn open_file(&self, path: &Path, options: &ReadOptions, progress: &Progress) -> Result<Loaded> {

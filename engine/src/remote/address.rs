@@ -54,6 +54,17 @@ pub(super) fn decoded(text: &str) -> String {
     percent_decode_str(text).decode_utf8_lossy().into()
 }
 
+/// The last value of an option, under any of these names.
+pub(super) fn option(url: &Url, names: &str) -> Option<String> {
+    url.query_pairs().filter(|(key, _)| text::listed(names, key)).last().map(|(_, value)| value.into())
+}
+
+pub(super) fn without_options(url: &Url, names: &str) -> Url {
+    let mut shorter = url.clone();
+    shorter.query_pairs_mut().clear().extend_pairs(url.query_pairs().filter(|(key, _)| !text::listed(names, key)));
+    shorter
+}
+
 /// People paste passwords unescaped. Read strictly, a part of one would become the host or the database's name.
 fn server_url(scheme: &str, rest: &str) -> Result<Url> {
     let before_options = &rest[..options_start(rest)];

@@ -1,9 +1,13 @@
 //! From the text that a database sends to typed columns.
 
-use super::types::{Type, decimal_type};
+use super::{
+    intervals,
+    types::{Type, decimal_type},
+};
 use crate::{Data, Error, ErrorKind, Result, data::cast_exactly, refuse, text};
+use chrono::{NaiveDateTime, NaiveTime};
 use datafusion::arrow::{
-    array::{ArrayRef, AsArray, RecordBatch, RecordBatchOptions},
+    array::{ArrayRef, AsArray, RecordBatch, RecordBatchOptions, StringArray},
     datatypes::{DataType, Field, Schema, SchemaRef},
 };
 use std::{fmt::Write, sync::Arc};
@@ -29,7 +33,25 @@ pub(super) fn convert(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
     {
         refuse!(Value, "'{}' is not a date", text::clip(misfit, 60));
     }
-    cast_exactly(array, to)
+    match (array.as_string_opt::<i32>(), to) {
+        (Some(texts), DataType::Interval(_)) => intervals::parse_all(texts),
+        (Some(texts), DataType::Timestamp(_, Some(_))) => cast_exactly(array, to).or_else(|_| {
+            let in_utc: StringArray = texts.iter().map(|text| text.map(without_odd_offset)).collect();
+            cast_exactly(&(Arc::new(in_utc) as ArrayRef), to)
+        }),
+        _ => cast_exactly(array, to),
+    }
+}
+
+/// Before zones were standard their offsets had seconds, as in `1800-01-01 09:18:59+09:18:59`. Arrow reads none.
+fn without_odd_offset(text: &str) -> String {
+    let in_utc = || {
+        let (clock, offset) = text.split_at_checked(text.len().checked_sub("+00:00:00".len())?)?;
+        let clock = NaiveDateTime::parse_from_str(clock, "%F %T%.f").ok()?;
+        let distance = NaiveTime::parse_from_str(offset.get(1..)?, "%T").ok()? - NaiveTime::MIN;
+        clock.checked_sub_signed(if offset.starts_with('-') { -distance } else { distance })
+    };
+    in_utc().map_or_else(|| text.into(), |moment| moment.to_string())
 }
 
 /// A whole result. A column with a value that its type cannot hold, such as the date `infinity`, stays text.

@@ -1,6 +1,6 @@
 //! What PostgreSQL, MySQL and SQLite share: a read-only transaction for each query, streaming and cancelling.
 
-use super::{Backend, Batch, CONNECT_TIME, Fault, Statement, Type};
+use super::{Backend, Batch, CONNECT_TIME, Fault, LISTING_TIME, Statement, Type};
 use crate::{Error, ErrorKind, Result, lock, refuse, text};
 use async_trait::async_trait;
 use datafusion::arrow::array::{ArrayRef, RecordBatch, StringBuilder};
@@ -36,32 +36,45 @@ impl Row {
     pub fn text(&self, index: usize) -> &str {
         self.get(index).unwrap_or_default()
     }
+
+    pub fn set(&mut self, index: usize, text: &str) {
+        if let Some(cell) = self.cells.get_mut(index) {
+            *cell = Some(text.into());
+        }
+    }
 }
 
 #[async_trait]
 pub(super) trait Connection: Send {
     /// Runs statements over the text protocol, in which every type has a faithful form.
-    fn rows(&mut self, sql: String) -> BoxStream<'_, sqlx::Result<Row>>;
+    fn rows(&mut self, sql: String) -> BoxStream<'_, Result<Row, Fault>>;
+
+    /// Starts a read-only transaction, and runs `preamble` in it. Each statement may take as long as `limit`.
+    async fn begin(&mut self, limit: Duration, preamble: &str) -> Result<(), Fault>;
+
+    /// Ends the running statement from outside. The connection is dropped afterwards.
+    async fn cancel(&mut self) -> Result<()>;
 
     /// Says goodbye, which keeps a warning out of the server's log.
     async fn close(self: Box<Self>);
 
+    /// Whether it may serve another query.
+    fn is_reusable(&self) -> bool {
+        true
+    }
+
     async fn all(&mut self, sql: &str) -> Result<Vec<Row>, Fault> {
-        self.rows(sql.into()).try_collect().await.map_err(fault)
+        self.rows(sql.into()).try_collect().await
     }
 }
 
 #[async_trait]
 pub(super) trait Driver: Send + Sync + 'static {
-    async fn connect(&self) -> sqlx::Result<Box<dyn Connection>>;
+    async fn connect(&self) -> Result<Box<dyn Connection>>;
 
-    async fn open(&self) -> Result<Box<dyn Connection>, Fault> {
+    async fn open(&self) -> Result<Box<dyn Connection>> {
         match timeout(CONNECT_TIME, self.connect()).await {
-            Ok(Err(sqlx::Error::Io(error))) => {
-                let message = format!("The database cannot be reached: {error}");
-                Err(Error::of_kind(ErrorKind::Io, message).caused_by(error).into())
-            }
-            Ok(outcome) => outcome.map_err(|error| fault(error).error.into()),
+            Ok(outcome) => outcome,
             Err(_) => refuse!(Io, "The database did not answer in time."),
         }
     }
@@ -75,7 +88,7 @@ pub(super) fn faulty_option(error: sqlx::Error) -> Error {
     Error::of_kind(ErrorKind::Invalid, format!("An option is wrong: {reason}")).caused_by(error)
 }
 
-fn fault(error: sqlx::Error) -> Fault {
+pub(super) fn fault(error: sqlx::Error) -> Fault {
     let Some(refusal) = error.as_database_error() else {
         let message = format!("The connection to the database failed: {error}");
         return Error::of_kind(ErrorKind::Io, message).caused_by(error).into();
@@ -103,81 +116,87 @@ fn is_unsupported(error: &dyn DatabaseError) -> bool {
 /// Busy connections have no cap, as one query may wait on many scans at once.
 pub(super) struct Pool {
     driver: Box<dyn Driver>,
-    /// Starts a read-only transaction. It may return the statement that cancels its queries from outside.
-    begin: String,
+    limit: Duration,
     idle: Mutex<Vec<Box<dyn Connection>>>,
+    /// Each query that waits for a new connection holds a clone.
+    waiting: Arc<()>,
 }
 
 type Sender = mpsc::Sender<Result<Batch, Fault>>;
 
 impl Pool {
-    pub fn new(driver: impl Driver, begin: String) -> Arc<Self> {
-        Arc::new(Self { driver: Box::new(driver), begin, idle: Mutex::default() })
+    /// `limit` is how long a query may take.
+    pub fn new(driver: impl Driver, limit: Duration) -> Arc<Self> {
+        Arc::new(Self { driver: Box::new(driver), limit, idle: Mutex::default(), waiting: Arc::default() })
+    }
+
+    /// Shows that the database answers.
+    pub async fn greet(&self) -> Result<(), Fault> {
+        let connection = self.begin_listing().await?;
+        self.keep(connection).await;
+        Ok(())
+    }
+
+    /// A transaction for reading the catalog, to be given back with [`Self::keep`].
+    pub async fn begin_listing(&self) -> Result<Box<dyn Connection>> {
+        self.begin(LISTING_TIME, "").await
     }
 
     /// Beginning shows whether an idle connection still lives.
-    async fn begin(&self) -> Result<(Box<dyn Connection>, Vec<Row>), Fault> {
+    async fn begin(&self, limit: Duration, preamble: &str) -> Result<Box<dyn Connection>> {
         let idle = lock(&self.idle).pop();
         if let Some(mut connection) = idle
-            && let Ok(Ok(rows)) = timeout(IDLE_ANSWER_TIME, connection.all(&self.begin)).await
+            && let Ok(Ok(())) = timeout(IDLE_ANSWER_TIME, connection.begin(limit, preamble)).await
         {
-            return Ok((connection, rows));
+            return Ok(connection);
         }
+        let _waiting = self.waiting.clone();
         let mut connection = self.driver.open().await?;
-        let rows = connection.all(&self.begin).await.map_err(|fault| fault.error)?;
-        Ok((connection, rows))
+        connection.begin(limit, preamble).await.map_err(|fault| fault.error)?;
+        Ok(connection)
     }
 
-    async fn run(&self, statement: Statement, sender: &Sender) -> Result<(), Fault> {
-        let (mut connection, begun) = tokio::select! {
-            begun = self.begin() => begun?,
+    async fn run(&self, statement: Statement, preamble: &str, sender: &Sender) -> Result<(), Fault> {
+        let mut connection = tokio::select! {
+            begun = self.begin(self.limit, preamble) => begun?,
             () = sender.closed() => return Ok(()),
         };
-        let cancel = begun.last().and_then(|row| row.get(0));
         let outcome = tokio::select! {
             outcome = send_rows(connection.as_mut(), statement, sender) => Some(outcome),
             () = sender.closed() => None,
         };
-        match (outcome, cancel) {
-            (Some(outcome), Some(_)) => {
-                self.keep(connection).await;
-                outcome
-            }
-            // The connection is held meanwhile, so that its number cannot pass to another.
-            (None, Some(cancel)) => {
-                if let Err(Fault { error, .. }) = self.cancel(cancel).await {
-                    tracing::warn!(%error, "a query could not be cancelled, and runs until its time limit");
-                }
-                Ok(())
-            }
-            // SQLite stops when its connection is dropped, and a new one sees a file that was replaced.
-            (outcome, None) => outcome.unwrap_or(Ok(())),
+        if let Some(outcome) = outcome {
+            self.keep(connection).await;
+            return outcome;
         }
+        // The connection is held meanwhile, so that its number cannot pass to another.
+        if let Err(error) = connection.cancel().await {
+            tracing::warn!(%error, "a query could not be cancelled, and runs until its time limit");
+        }
+        Ok(())
     }
 
-    async fn keep(&self, mut connection: Box<dyn Connection>) {
+    pub async fn keep(&self, mut connection: Box<dyn Connection>) {
+        if !connection.is_reusable() {
+            return;
+        }
         let Ok(Ok(_)) = timeout(IDLE_ANSWER_TIME, connection.all("ROLLBACK")).await else { return };
-        if lock(&self.idle).len() < MOST_IDLE {
+        // A pooler may make the new connection wait until this one closes.
+        let is_awaited = Arc::strong_count(&self.waiting) > 1;
+        if !is_awaited && lock(&self.idle).len() < MOST_IDLE {
             lock(&self.idle).push(connection);
         } else {
             connection.close().await;
         }
     }
-
-    async fn cancel(&self, statement: &str) -> Result<(), Fault> {
-        let mut other = self.driver.open().await?;
-        other.all(statement).await?;
-        other.close().await;
-        Ok(())
-    }
 }
 
 impl Backend for Pool {
-    fn fetch(self: Arc<Self>, statement: Statement) -> BoxStream<'static, Result<Batch, Fault>> {
+    fn fetch(self: Arc<Self>, statement: Statement, preamble: String) -> BoxStream<'static, Result<Batch, Fault>> {
         let (sender, mut receiver) = mpsc::channel(2);
         // A task of its own outlives the stream, and so can still cancel.
         let task = tokio::spawn(async move {
-            if let Err(fault) = self.run(statement, &sender).await {
+            if let Err(fault) = self.run(statement, &preamble, &sender).await {
                 let _ = sender.send(Err(fault)).await;
             }
         });
@@ -190,7 +209,7 @@ impl Backend for Pool {
 async fn send_rows(connection: &mut dyn Connection, statement: Statement, sender: &Sender) -> Result<(), Fault> {
     let mut builder = BatchBuilder::new(statement.types);
     let mut rows = connection.rows(statement.sql);
-    while let Some(row) = rows.try_next().await.map_err(fault)? {
+    while let Some(row) = rows.try_next().await? {
         builder.push(row);
         if builder.is_full() {
             send_batch(builder.take()?, sender).await;

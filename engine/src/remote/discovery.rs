@@ -1,13 +1,34 @@
-//! From what a database's catalog lists to a source.
+//! From what a database's catalog lists to tables.
 
-use super::{Backend, Database, Dialect, RemoteColumn, RemoteTable, connections::Row, provider::Provider};
-use crate::{ForeignKey, Note, Origin, Source, Table, table::RemoteOrigin, text};
+use super::{
+    Backend, Database, Dialect, Fault, RemoteColumn, RemoteTable, connections::Row, file_state::FileState,
+    provider::Provider, zones::Zones,
+};
+use crate::{ForeignKey, Note, Origin, Table, table::RemoteOrigin, text};
+use async_trait::async_trait;
 use indexmap::IndexMap;
 use std::{collections::HashMap, sync::Arc};
+use tokio::sync::Semaphore;
+
+const MOST_SAMPLED_AT_ONCE: usize = 4;
+
+/// A database whose tables can be listed. Making one does not connect.
+#[async_trait]
+pub(super) trait Connector: Send + Sync {
+    /// What its source is called.
+    fn name(&self) -> String;
+
+    /// Shows that it answers, which is quick however many tables it has.
+    async fn greet(&self) -> Result<(), Fault>;
+
+    async fn list(&self) -> Result<FoundDatabase, Fault>;
+}
 
 /// Where a table is in its database.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct TablePath {
+    /// Empty except in a Flight SQL engine.
+    pub catalog: String,
     /// Empty where there are no schemas.
     pub schema: String,
     pub name: String,
@@ -15,37 +36,48 @@ pub(super) struct TablePath {
 
 impl TablePath {
     pub fn new(schema: &str, name: &str) -> Self {
-        Self { schema: schema.into(), name: name.into() }
+        Self { catalog: String::new(), schema: schema.into(), name: name.into() }
     }
 
     /// The names that SQL joins with a dot.
     pub fn parts(&self) -> Vec<String> {
-        if self.schema.is_empty() { vec![self.name.clone()] } else { vec![self.schema.clone(), self.name.clone()] }
+        let qualifiers = [&self.catalog, &self.schema].into_iter().filter(|part| !part.is_empty());
+        qualifiers.chain([&self.name]).cloned().collect()
     }
 }
 
 /// A foreign key: `column` refers to the column `target` of `table`.
+#[derive(Clone, PartialEq)]
 pub(super) struct FoundLink {
     pub column: String,
     pub table: TablePath,
     pub target: String,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default, PartialEq)]
 pub(super) struct FoundTable {
     pub comment: Option<String>,
     pub columns: Vec<RemoteColumn>,
     pub primary_key: Vec<String>,
     pub links: Vec<FoundLink>,
     pub notes: Vec<Note>,
+    /// Whether its rows are computed in the session's time zone.
+    pub is_view: bool,
+    /// SQLite's statements that fail if a column has gained values that break its type.
+    pub type_checks: String,
 }
 
+pub(super) type FoundTables = IndexMap<TablePath, FoundTable>;
+
 pub(super) struct FoundDatabase {
-    pub name: String,
     pub dialect: Dialect,
     pub backend: Arc<dyn Backend>,
+    pub default_catalog: String,
     pub default_schema: String,
-    pub tables: IndexMap<TablePath, FoundTable>,
+    pub tables: FoundTables,
+    pub zones: Zones,
+    /// A SQLite file, as it was before the listing.
+    pub file: Option<FileState>,
 }
 
 // The cells that both listings start with.
@@ -57,6 +89,7 @@ const DECLARED_TYPE: usize = 3;
 const NEVER_NULL: usize = 4;
 pub(super) const TABLE_COMMENT: usize = 5;
 const COLUMN_COMMENT: usize = 6;
+pub(super) const IS_VIEW: usize = 7;
 // The further cells of a listing of keys, which are null for a primary key.
 const TARGET_SCHEMA: usize = 3;
 const TARGET_TABLE: usize = 4;
@@ -67,11 +100,12 @@ pub(super) fn tables_from(
     columns: &[Row],
     keys: &[Row],
     read_column: impl Fn(&str, &str) -> RemoteColumn,
-) -> IndexMap<TablePath, FoundTable> {
-    let mut tables: IndexMap<TablePath, FoundTable> = IndexMap::new();
+) -> FoundTables {
+    let mut tables = FoundTables::new();
     for row in columns {
         let table = tables.entry(TablePath::new(row.text(SCHEMA), row.text(TABLE))).or_default();
         table.comment = comment(row, TABLE_COMMENT);
+        table.is_view = row.text(IS_VIEW) == "1";
         table.columns.push(RemoteColumn {
             never_null: row.text(NEVER_NULL) == "1",
             comment: comment(row, COLUMN_COMMENT),
@@ -97,20 +131,53 @@ fn comment(row: &Row, cell: usize) -> Option<String> {
 }
 
 impl FoundDatabase {
-    pub fn into_source(self) -> Source {
-        let Self { name, dialect, backend, default_schema, mut tables } = self;
-        let database = Arc::new(Database { name: text::table_name(&name), dialect, backend });
-        let needs_prefix = |path: &TablePath| !path.schema.is_empty() && path.schema != default_schema;
-        // The default schema comes first, so its tables keep their names in a clash.
-        tables.sort_by_cached_key(|path, _| (needs_prefix(path), path.clone()));
-        let mut wanted_names = Vec::new();
-        for path in tables.keys() {
-            wanted_names.push(if needs_prefix(path) { path.parts().join("_") } else { path.name.clone() });
+    pub fn new(dialect: Dialect, backend: Arc<dyn Backend>, default_schema: &str, tables: FoundTables) -> Self {
+        Self {
+            dialect,
+            backend,
+            default_catalog: String::new(),
+            default_schema: default_schema.into(),
+            tables,
+            zones: Zones::default(),
+            file: None,
         }
+    }
+
+    pub fn is_same_as(&self, other: &Self) -> bool {
+        self.tables == other.tables
+            && self.default_catalog == other.default_catalog
+            && self.default_schema == other.default_schema
+            && self.zones == other.zones
+            && self.file == other.file
+    }
+
+    /// Its tables, under the names that they go by here.
+    pub fn named_tables(&self, source_name: &str) -> IndexMap<TablePath, Table> {
+        let database = Arc::new(Database {
+            name: source_name.into(),
+            dialect: self.dialect,
+            backend: self.backend.clone(),
+            zones: self.zones.clone(),
+            file: self.file.clone(),
+            sampling_slots: Arc::new(Semaphore::new(MOST_SAMPLED_AT_ONCE)),
+        });
+        // The default schema comes first, so its tables keep their names in a clash.
+        let mut paths: Vec<&TablePath> = self.tables.keys().collect();
+        paths.sort_by_cached_key(|path| (self.needed_parts(path).len(), *path));
+        let wanted_names: Vec<String> = paths.iter().map(|path| self.needed_parts(path).join("_")).collect();
         let unique_names = text::unique_names(wanted_names.iter().map(String::as_str));
-        let names: HashMap<TablePath, String> = tables.keys().cloned().zip(unique_names).collect();
-        let tables = tables.into_iter().map(|(path, found)| found.into_table(&path, &names, &database));
-        Source::new(&database.name, tables)
+        let names: HashMap<TablePath, String> = paths.iter().copied().cloned().zip(unique_names).collect();
+        let table = |path: &TablePath| (path.clone(), self.tables[path].clone().into_table(path, &names, &database));
+        paths.into_iter().map(table).collect()
+    }
+
+    /// The parts of a path, without those at its start that are the default.
+    fn needed_parts(&self, path: &TablePath) -> Vec<String> {
+        if path.catalog != self.default_catalog {
+            return path.parts();
+        }
+        let schema = if path.schema == self.default_schema { "" } else { &path.schema };
+        TablePath::new(schema, &path.name).parts()
     }
 }
 
@@ -130,14 +197,24 @@ impl FoundTable {
             }
         }
         let name = names.get(path).unwrap_or(&path.name);
-        let remote = Arc::new(RemoteTable { path: path.parts(), columns: self.columns, database: database.clone() });
+        let remote = Arc::new(RemoteTable {
+            path: path.parts(),
+            columns: self.columns,
+            database: database.clone(),
+            is_view: self.is_view,
+            type_checks: self.type_checks,
+        });
         Table {
             comment: self.comment,
             column_comments,
             primary_key: self.primary_key,
             foreign_keys,
             notes: self.notes,
-            remote: Some(RemoteOrigin { path: remote.path.clone() }),
+            remote: Some(RemoteOrigin {
+                path: remote.path.clone(),
+                sampling: Arc::default(),
+                sampling_slots: database.sampling_slots.clone(),
+            }),
             ..Table::over(name, Origin::Database, Arc::new(Provider::new(remote)))
         }
     }

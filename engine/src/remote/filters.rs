@@ -1,6 +1,6 @@
 //! DataFusion's filters in a database's SQL, where the database would keep exactly the same rows.
 
-use super::{Dialect, RemoteTable, Type, write::Term};
+use super::{Dialect, RemoteTable, Type, types::Unlike, write::Term};
 use crate::data::cell_texts;
 use datafusion::logical_expr::{BinaryExpr, Expr, Operator};
 
@@ -8,6 +8,9 @@ pub(super) fn write(table: &RemoteTable, alias: &str, filter: &Expr) -> Option<T
     let dialect = table.database.dialect;
     let term = |inner: &Expr| write(table, alias, inner);
     let test = |template: &str, inner: &Expr| Some(Term::test(template, &[term(inner)?]));
+    if let Some(native) = in_columns_own_type(table, alias, filter) {
+        return Some(native);
+    }
     match filter {
         Expr::Column(wanted) => column(table, alias, &wanted.name),
         Expr::Literal(value, _) => {
@@ -33,6 +36,30 @@ pub(super) fn write(table: &RemoteTable, alias: &str, filter: &Expr) -> Option<T
             }
             dialect.like(term(&like.expr)?, &pattern, like.case_insensitive, like.negated)
         }
+        _ => None,
+    }
+}
+
+/// A column that is text only here is compared with text as its database would: an enum in its declared order.
+fn in_columns_own_type(table: &RemoteTable, alias: &str, filter: &Expr) -> Option<Term> {
+    use Operator::{Eq, Gt, GtEq, Lt, LtEq, NotEq};
+    let dialect = table.database.dialect;
+    let bare_column = |expression: &Expr, is_equality: bool| {
+        let name = &expression.try_as_col()?.name;
+        let column = table.columns.iter().find(|column| column.name == *name)?;
+        // A label that an enum lacks is an error in its own type, and simply no match as text.
+        (column.unlike_text? != Unlike::Enum || !is_equality).then(|| dialect.column(alias, column))
+    };
+    let text = |expression: &Expr| dialect.text(expression.as_literal()?.try_as_str()??);
+    match filter {
+        Expr::BinaryExpr(BinaryExpr { left, op: op @ (Eq | NotEq | Lt | LtEq | Gt | GtEq), right }) => {
+            dialect.compare(bare_column(left, matches!(op, Eq | NotEq))?, &op.to_string(), text(right)?)
+        }
+        Expr::InList(test) => dialect.among(
+            bare_column(&test.expr, true)?,
+            test.list.iter().map(text).collect::<Option<_>>()?,
+            test.negated,
+        ),
         _ => None,
     }
 }

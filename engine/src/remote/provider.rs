@@ -1,6 +1,7 @@
 //! A database's table as DataFusion reads it: only the columns and rows that the query needs.
 
-use super::{RemoteTable, Statement, Type, cells, filters, write::Term};
+use super::{Reading, RemoteTable, Statement, Type, cells, filters, write::Term};
+use crate::TimeZone;
 use async_trait::async_trait;
 use datafusion::{
     arrow::datatypes::{Field, Schema, SchemaRef},
@@ -34,21 +35,27 @@ impl Provider {
 
     /// What the database knows of a table, if the table is a database's.
     pub fn remote_table_of(table: &crate::Table) -> Option<&RemoteTable> {
-        Some(&table.provider.downcast_ref::<Self>()?.table)
+        Self::remote_table_behind(table.provider.as_ref())
     }
 
+    pub fn remote_table_behind(provider: &dyn TableProvider) -> Option<&RemoteTable> {
+        Some(&provider.downcast_ref::<Self>()?.table)
+    }
+}
+
+impl RemoteTable {
     fn statement(&self, projection: &[usize], filters: &[Expr], limit: Option<usize>) -> Option<Statement> {
-        let dialect = self.table.database.dialect;
-        let column = |index: &usize| Some(dialect.column(ALIAS, self.table.columns.get(*index)?));
+        let dialect = self.database.dialect;
+        let column = |index: &usize| Some(dialect.column(ALIAS, self.columns.get(*index)?));
         let mut columns: Vec<Term> = projection.iter().map(column).collect::<Option<_>>()?;
         // Counting rows needs no column, but SQL does.
         if columns.is_empty() {
             columns.push(Term::new("1", Type::Integer));
         }
-        let mut sql = format!("SELECT {} FROM {} AS {ALIAS}", Term::outputs(&columns), dialect.path(&self.table.path));
+        let mut sql = format!("SELECT {} FROM {} AS {ALIAS}", Term::outputs(&columns), dialect.path(&self.path));
         for (index, filter) in filters.iter().enumerate() {
             sql += if index == 0 { " WHERE " } else { " AND " };
-            sql += &filters::write(&self.table, ALIAS, filter)?.sql;
+            sql += &filters::write(self, ALIAS, filter)?.sql;
         }
         if let Some(limit) = limit {
             sql += &format!(" LIMIT {}", limit.min(isize::MAX.unsigned_abs()));
@@ -87,10 +94,12 @@ impl TableProvider for Provider {
             None => (0..self.table.columns.len()).collect(),
         };
         let schema = Arc::new(self.schema.project(&projection)?);
-        let statement = self
+        // Nothing that a scan asks depends on the query's time zone.
+        let Reading { tables, preamble, .. } = Reading::of(&self.table.database, &[&self.table], &TimeZone::utc());
+        let statement = tables[0]
             .statement(&projection, filters, limit)
             .ok_or_else(|| internal_datafusion_err!("A filter cannot be written for the database."))?;
-        let scan = Arc::new(Scan { table: self.table.clone(), schema: schema.clone(), statement });
+        let scan = Arc::new(Scan { table: self.table.clone(), schema: schema.clone(), statement, preamble });
         Ok(Arc::new(StreamingTableExec::try_new(schema, vec![scan], None, [], false, None)?))
     }
 }
@@ -100,6 +109,7 @@ struct Scan {
     table: Arc<RemoteTable>,
     schema: SchemaRef,
     statement: Statement,
+    preamble: String,
 }
 
 impl PartitionStream for Scan {
@@ -110,9 +120,10 @@ impl PartitionStream for Scan {
     fn execute(&self, _: Arc<TaskContext>) -> SendableRecordBatchStream {
         let database = self.table.database.clone();
         let statement = self.statement.clone();
+        let preamble = self.preamble.clone();
         let schema = self.schema.clone();
         // The query starts when its rows are wanted, as a server gives up on a client that does not read.
-        let fetched = stream::once(async move { database.fetch(statement) }).flatten();
+        let fetched = stream::once(async move { database.fetch(statement, preamble) }).flatten();
         let batches = fetched.map(move |batch| {
             let rows = batch.map_err(|fault| fault.error).and_then(|batch| cells::conform(&batch.rows, &schema));
             rows.map_err(|error| DataFusionError::External(Box::new(error)))

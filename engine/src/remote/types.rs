@@ -2,6 +2,7 @@
 
 use crate::data::timestamp_type;
 use datafusion::arrow::datatypes::{DataType, TimeUnit};
+use std::sync::Arc;
 
 /// The order matters: numbers stand together, as do dates, each from narrow to wide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -85,7 +86,20 @@ pub(super) fn decimal_type(precision: usize, scale: usize) -> Option<DataType> {
     }
 }
 
-#[derive(Debug, Clone)]
+/// How a type that arrives as text differs from that text in its database.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Unlike {
+    /// Its values have a declared order.
+    Enum,
+    /// It ignores letter case in comparisons.
+    AnyCase,
+    /// A value has several spellings.
+    Spelling,
+    /// It has those, and an order of its own.
+    Order,
+}
+
+#[derive(Debug, Clone, PartialEq)]
 pub(super) struct RemoteColumn {
     pub name: String,
     pub kind: Type,
@@ -95,6 +109,9 @@ pub(super) struct RemoteColumn {
     pub reading: String,
     /// Whether `reading` hides an index that a looser test for equality could use.
     pub loosely_indexed: bool,
+    pub unlike_text: Option<Unlike>,
+    /// An enum's values, in their order.
+    pub labels: Option<Arc<[String]>>,
     pub never_null: bool,
     pub comment: Option<String>,
 }
@@ -107,6 +124,8 @@ impl RemoteColumn {
             data_type: kind.in_arrow(),
             reading: "$1".into(),
             loosely_indexed: false,
+            unlike_text: None,
+            labels: None,
             never_null: false,
             comment: None,
         }

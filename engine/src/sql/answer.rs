@@ -28,6 +28,8 @@ pub struct Answer {
     /// For each column of `data`, the stored columns whose values may show in it, whole or in part.
     pub origins: Vec<Vec<ColumnRef>>,
     pub(crate) facts: Facts,
+    /// What follows from where the query ran, and in which time zone.
+    pub(crate) remarks: Vec<String>,
 }
 
 impl Answer {
@@ -46,7 +48,7 @@ impl Answer {
     }
 
     fn notes_where(&self, is_wanted: impl Fn(&Arc<Table>, &Note) -> bool) -> Vec<String> {
-        let mut texts = Vec::new();
+        let mut texts = self.remarks.clone();
         for table in &self.tables {
             for note in table.notes.iter().filter(|note| is_wanted(table, note)) {
                 if self.tables.len() > 1 {

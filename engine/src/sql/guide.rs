@@ -22,6 +22,17 @@ pub fn dialect_guide() -> &'static str {
     &GUIDE
 }
 
+/// The guide for an engine, whose queries may run in another zone than UTC.
+pub fn dialect_guide_for(engine: &crate::Engine) -> String {
+    match engine.time_zone().filter(|zone| !zone.is_utc()) {
+        Some(zone) => {
+            let in_zone = format!("Zoned times print in UTC, so cast them for labels. Queries run in {}", zone.name());
+            dialect_guide().replace("Queries run in UTC", &in_zone)
+        }
+        None => dialect_guide().into(),
+    }
+}
+
 /// The aggregates that PostgreSQL lacks. Estimates are left out, as an answer should be exact.
 ///
 /// Our scalar functions are not named: each is PostgreSQL's, or is what one of its forms is reworded to.

@@ -29,11 +29,12 @@ mod table_names;
 mod tests;
 mod units;
 mod wording;
+mod zone;
 
 pub use crate::statistics::statistics_guide;
 pub use answer::{Answer, ColumnRef};
 pub(crate) use facts::{Facts, JoinSide, Joined, Measure};
-pub use guide::dialect_guide;
+pub use guide::{dialect_guide, dialect_guide_for};
 pub use outline::unqualified_table_names;
 pub(crate) use parse::parse;
 pub use table_names::{NamedTable, PlainlyNamed, defines_name};

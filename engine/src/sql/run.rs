@@ -2,7 +2,7 @@
 
 use super::{
     Answer, Resolved, corrections, dialect, errors, inline, large, narrowing, origins, parse, resolve::resolve,
-    rounding, sharing, small, units,
+    rounding, sharing, small, units, zone,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
 use datafusion::{
@@ -54,14 +54,22 @@ impl Engine {
         if rows.is_none() {
             rows = self.run_in_database(&resolved).await?;
         }
+        let ran_here = rows.is_none();
         let rows = match rows {
             Some(rows) => rows,
-            None => Rows::new(self.run_here(&resolved).await?, &resolved)?,
+            None => {
+                let data = self.run_here(&resolved).await?;
+                Rows::new(remote::show_intervals_as_sent(data, &resolved.tables)?, &resolved)?
+            }
         };
         let lineage = origins::trace(&resolved, &rows.planned_names);
         let mut facts = resolved.facts;
         facts.remarks = bounds::Allowance::current().map(|allowance| allowance.remarks.take()).unwrap_or_default();
+        let columns_read = lineage.columns_read.iter().map(|read| (read.table.as_ref(), read.column.as_str()));
+        let mut remarks = remote::remarks(self, &resolved.tables, columns_read, ran_here);
+        remarks.extend(zone::remark(&remote::query_zone(self, &resolved.tables), &rows.data));
         Ok(Answer {
+            remarks,
             data: rows.data,
             tables,
             results,
@@ -137,6 +145,8 @@ impl Engine {
         if small::needs_one_pass(&plan, &resolved.tables)? {
             state.config_mut().options_mut().optimizer.max_passes = 1;
         }
+        let plan = remote::keep_enum_order(plan, &resolved.tables)?;
+        zone::apply(&remote::query_zone(self, &resolved.tables), &resolved.tables, &mut state);
         let mut plan = corrections::optimize(&plan, &mut state).map_err(errors::planning_error)?;
         if resolved.tables.iter().any(|table| table.rows >= Some(large::LARGE_TABLE)) {
             large::configure(state.config_mut().options_mut(), &plan, self.limits().query_memory)?;

@@ -146,6 +146,18 @@ impl Catalog {
         Err(Error::of_kind(ErrorKind::UnknownName, message))
     }
 
+    /// Only a Flight SQL engine has catalogs. Elsewhere the first of three names says nothing.
+    pub(crate) fn find_in_catalog(&self, catalog: &str, schema: &str, name: &str) -> Result<&Arc<Table>> {
+        let has_catalog = |table: &Table| table.remote.as_ref().is_some_and(|remote| remote.path.len() > 2);
+        match self.find(Some(&format!("{catalog}.{schema}")), name) {
+            Ok(table) => Ok(table),
+            Err(error) => match self.find(Some(schema), name)? {
+                table if has_catalog(table) => Err(error),
+                table => Ok(table),
+            },
+        }
+    }
+
     fn no_such_table(&self, qualifier: Option<&str>, name: &str) -> String {
         let wanted = match qualifier {
             Some(qualifier) => format!("{qualifier}.{name}"),

@@ -3,12 +3,14 @@
 mod catalog;
 mod file;
 mod findings;
+mod listing;
 mod unreadable;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::is_same_name;
 pub use file::{FileOrigin, ReadOptions};
 pub(crate) use findings::{Conventions, Findings};
+pub(crate) use listing::Listing;
 
 use crate::{Column, Data, Result, Values, data::Unit, text};
 use chrono::{DateTime, Utc};
@@ -113,6 +115,18 @@ pub(crate) type AnySummary = Arc<dyn Any + Send + Sync>;
 pub(crate) struct RemoteOrigin {
     /// Its name there, after its schema's if it has one.
     pub path: Vec<String>,
+    pub sampling: Arc<std::sync::Mutex<Sampling>>,
+    /// Shared by the tables of a database, so that only a few are sampled at once.
+    pub sampling_slots: Arc<tokio::sync::Semaphore>,
+}
+
+/// The attempts at a summary of a database's table.
+#[derive(Debug, Default)]
+pub(crate) struct Sampling {
+    /// When the first began.
+    pub since: Option<tokio::time::Instant>,
+    /// Closes when the last one ends.
+    pub has_ended: Option<tokio::sync::watch::Receiver<()>>,
 }
 
 /// What made the rows of a result.
@@ -185,12 +199,13 @@ impl Table {
         self.provider.schema().fields().iter().map(|field| field.name().clone()).collect()
     }
 
-    /// `qualifier` is a source, or a schema of a database.
+    /// `qualifier` is a source, or a schema of a database, which may have its catalog and a dot before it.
     fn is_called(&self, qualifier: Option<&str>, name: &str) -> bool {
         let Some(qualifier) = qualifier else { return is_same_name(&self.name, name) };
         if let Some(remote) = &self.remote
-            && let [.., schema, name_in_schema] = &remote.path[..]
-            && is_same_name(schema, qualifier)
+            && let [qualifiers @ .., schema, name_in_schema] = &remote.path[..]
+            && (is_same_name(schema, qualifier)
+                || is_same_name(&format!("{}.{schema}", qualifiers.concat()), qualifier))
             && is_same_name(name_in_schema, name)
         {
             return true;
@@ -213,6 +228,8 @@ impl Table {
 #[derive(Debug, Clone)]
 pub struct Source {
     name: String,
+    /// Set for a database.
+    listing: Option<Arc<dyn Listing>>,
     tables: Vec<Arc<Table>>,
     unlisted: Vec<Arc<Table>>,
 }
@@ -229,7 +246,7 @@ impl Source {
     pub fn new(name: &str, tables: impl IntoIterator<Item = Table>) -> Self {
         let tables = tables.into_iter().map(|table| Arc::new(Table { source: name.into(), ..table }));
         let (tables, unlisted) = tables.partition(|table| table.is_listed);
-        Self { name: name.into(), tables, unlisted }
+        Self { name: name.into(), listing: None, tables, unlisted }
     }
 
     /// The name that stands before a table's where two sources have a table of one name.

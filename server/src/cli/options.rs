@@ -3,7 +3,7 @@
 use crate::Builder;
 use anyhow::bail;
 use candela_dashboard::template_vars;
-use candela_engine::{Kind, Values, read::ReadOptions};
+use candela_engine::{Kind, TimeZone, Values, read::ReadOptions};
 use clap::Args;
 use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
@@ -28,6 +28,9 @@ pub(super) struct CommonFlags {
     /// Where conversations, uploads and caches are kept [default: the platform's data folder]
     #[arg(long, env = "CANDELA_STATE_DIR", value_name = "FOLDER")]
     state_dir: Option<PathBuf>,
+    /// The zone in which queries tell days and hours, such as Europe/Paris [default: a database address's, or UTC]
+    #[arg(long, env = "CANDELA_TIME_ZONE", value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
+    time_zone: Option<String>,
     /// The longest that a query may run [default: 120]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     query_timeout: Option<Duration>,
@@ -151,6 +154,10 @@ fn column_type(text: &str) -> Result<(String, Kind), String> {
     Ok((column.into(), kind))
 }
 
+fn time_zone(text: &str) -> Result<String, String> {
+    text.parse::<TimeZone>().map(|zone| zone.name().into()).map_err(|error| error.message)
+}
+
 fn seconds(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
         Ok(seconds) if (0.001..=1e6).contains(&seconds) => Ok(Duration::from_secs_f64(seconds)),
@@ -186,6 +193,7 @@ impl CommonFlags {
     pub fn apply(self, mut builder: Builder) -> Builder {
         builder.load.template_vars.extend(self.template_vars.unwrap_or_default());
         builder.state_dir = self.state_dir.or(builder.state_dir);
+        builder.time_zone = self.time_zone.or(builder.time_zone);
         let limits = &mut builder.limits;
         limits.query_time = self.query_timeout.unwrap_or(limits.query_time);
         limits.query_memory = self.query_memory.unwrap_or(limits.query_memory);

@@ -69,7 +69,8 @@ impl Conversation {
         message: &str,
         unattended: bool,
     ) -> anyhow::Result<TurnSetup> {
-        let time_zone = lock(&self.time_zone).unwrap_or(*SERVER_TIME_ZONE);
+        let zone_of_queries = self.app.engine().time_zone().and_then(|zone| zone.name().parse().ok());
+        let time_zone = lock(&self.time_zone).or(zone_of_queries).unwrap_or(*SERVER_TIME_ZONE);
         Ok(TurnSetup {
             settings: self.app.settings.clone(),
             host: Arc::new(ConversationHost { conversation: self.clone(), unattended }),

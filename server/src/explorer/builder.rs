@@ -30,6 +30,7 @@ pub struct Builder {
     pub(crate) budget: TurnBudget,
     pub(crate) state_dir: Option<PathBuf>,
     pub(crate) limits: Limits,
+    pub(crate) time_zone: Option<String>,
     /// Whether providers' keys may be taken from the environment.
     pub(crate) reads_environment: bool,
     pub(crate) quotas: QuotaOptions,
@@ -126,6 +127,13 @@ impl Builder {
     /// Where conversations, uploads and caches are kept. By default, in the platform's data folder.
     pub fn state_dir(self, folder: impl Into<PathBuf>) -> Self {
         Self { state_dir: Some(folder.into()), ..self }
+    }
+
+    /// The zone in which queries tell days and hours, such as `Europe/Paris`.
+    ///
+    /// By default it is the one that the databases' addresses name, or else UTC.
+    pub fn time_zone(self, name: impl Into<String>) -> Self {
+        Self { time_zone: Some(name.into()), ..self }
     }
 
     /// The limits on a query's time and memory, and on the size of results and uploads.

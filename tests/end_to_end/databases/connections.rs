@@ -11,7 +11,7 @@ use serde_json::{Value, json};
 use std::time::Duration;
 
 /// Runs for days on 500 numbers, and can be found by its own.
-const RUNAWAY: &str = "SELECT sum((a.n + b.n + c.n + d.n + e.n) % 424242)
+pub(super) const RUNAWAY: &str = "SELECT sum((a.n + b.n + c.n + d.n + e.n) % 424242)
                        FROM numbers a, numbers b, numbers c, numbers d, numbers e";
 
 /// Only Stop can end a query before the test gives up.

@@ -3,11 +3,16 @@
 mod catalog;
 mod connections;
 mod flight;
+mod joined_types;
 mod mariadb;
+mod pooler;
 mod postgres;
 mod rules;
 mod servers;
 pub mod sqlite;
+mod sqlite_files;
+mod time_zones;
+mod tls;
 
 use crate::harness::Place;
 use serde::Deserialize;

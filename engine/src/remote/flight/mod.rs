@@ -1,21 +1,23 @@
 //! Engines that speak Arrow Flight SQL.
 
 mod listing;
+#[cfg(test)]
+mod tests;
 
-pub(super) use listing::open;
+pub(super) use listing::Flight;
 
 use super::{Backend, Batch, CONNECT_TIME, Fault, Statement, address::decoded};
 use crate::{Error, ErrorKind, refuse, text};
 use arrow_flight::{
-    FlightEndpoint, FlightInfo, error::FlightError, flight_service_client::FlightServiceClient,
-    sql::client::FlightSqlServiceClient,
+    CancelFlightInfoRequest, FlightClient, FlightEndpoint, FlightInfo, error::FlightError,
+    flight_service_client::FlightServiceClient, sql::client::FlightSqlServiceClient,
 };
 use datafusion::arrow::array::RecordBatch;
 use futures::{
     StreamExt, TryStreamExt,
     stream::{self, BoxStream},
 };
-use std::sync::Arc;
+use std::{sync::Arc, task::Poll, time::Duration};
 use tonic::{
     Code,
     transport::{Channel, ClientTlsConfig, Endpoint},
@@ -24,21 +26,49 @@ use url::Url;
 
 /// gRPC's default of 4 MB is less than one batch of wide rows.
 const LARGEST_MESSAGE: usize = 1 << 30;
+/// The connection stays open this long at most for a request to cancel.
+const CANCEL_TIME: Duration = Duration::from_secs(2);
 
 type Client = FlightSqlServiceClient<Channel>;
 
 struct Server(Url);
 
-/// Each query has a connection of its own, so none is ever stale, and closing it ends the query.
+/// Each query has a connection of its own, so none is ever stale.
 impl Backend for Server {
-    fn fetch(self: Arc<Self>, statement: Statement) -> BoxStream<'static, Result<Batch, Fault>> {
+    fn fetch(self: Arc<Self>, statement: Statement, _: String) -> BoxStream<'static, Result<Batch, Fault>> {
         let Statement { sql, types } = statement;
         let rows = async move {
             let mut session = Session::start(&self.0).await?;
             let info = session.client.execute(sql, None).await.map_err(planning_fault)?;
-            Ok::<_, Fault>(session.rows(info))
+            let mut unfinished = CancelOnDrop(Some((session.clone(), info.clone())));
+            let end = stream::poll_fn(move |_| {
+                unfinished.finish();
+                Poll::Ready(None)
+            });
+            Ok::<_, Fault>(session.rows(info).chain(end))
         };
         stream::once(rows).try_flatten().map_ok(move |rows| Batch { rows, types: types.clone() }).boxed()
+    }
+}
+
+/// Some engines end a query when its rows are no longer read. Others must be told.
+struct CancelOnDrop(Option<(Session, FlightInfo)>);
+
+impl CancelOnDrop {
+    fn finish(&mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for CancelOnDrop {
+    fn drop(&mut self) {
+        let Some((session, info)) = self.0.take() else { return };
+        let Ok(runtime) = tokio::runtime::Handle::try_current() else { return };
+        runtime.spawn(async move {
+            if let Ok(Err(error)) = tokio::time::timeout(CANCEL_TIME, session.cancel(info)).await {
+                tracing::debug!(%error, "the engine did not take the request to cancel");
+            }
+        });
     }
 }
 
@@ -57,6 +87,17 @@ impl Session {
             client.handshake(&user, &password).await.map_err(|error| fault(error).error.within("Signing in failed"))?;
         }
         Ok(Self { url: url.clone(), client })
+    }
+
+    async fn cancel(self, info: FlightInfo) -> Result<(), FlightError> {
+        let mut client = FlightClient::new_from_inner(self.client.inner().clone());
+        for (key, value) in self.url.query_pairs().filter(|(key, _)| key != "token") {
+            client.add_header(&key, &value)?;
+        }
+        if let Some(token) = self.client.token() {
+            client.add_header("authorization", &format!("Bearer {token}"))?;
+        }
+        client.cancel_flight_info(CancelFlightInfoRequest::new(info)).await.map(drop)
     }
 
     /// A result comes in parts, which may lie on other nodes.

@@ -1,4 +1,4 @@
-//! SQLite does not enforce a column's type, so the declaration is checked against the first rows.
+//! SQLite does not enforce a column's type, so the declaration is checked against its values.
 
 use crate::{
     Kind, Note,
@@ -8,8 +8,9 @@ use datafusion::arrow::array::{ArrayRef, StringArray};
 use std::sync::Arc;
 
 /// `sample` holds SQL literals, which tell the number 1 from the text '1'.
-pub(super) fn column(name: &str, declared: &str, sample: &[&str], notes: &mut Vec<Note>) -> RemoteColumn {
-    let values: Vec<&str> = sample.iter().copied().filter(|value| !matches!(*value, "NULL" | "''")).collect();
+pub(super) fn column(name: &str, declared: &str, sample: &[String], notes: &mut Vec<Note>) -> RemoteColumn {
+    let values: Vec<&str> =
+        sample.iter().map(String::as_str).filter(|value| !matches!(*value, "NULL" | "''")).collect();
     if values.iter().any(|value| value.starts_with("X'")) || mentions(declared, &["BLOB"]) {
         return RemoteColumn::new(name, Type::Other);
     }
@@ -28,7 +29,7 @@ pub(super) fn column(name: &str, declared: &str, sample: &[&str], notes: &mut Ve
     let reading = match kind {
         Type::Text => "(CAST($1 AS TEXT) COLLATE BINARY)",
         // SQLite's own CSV import leaves these.
-        _ if sample.contains(&"''") => {
+        _ if sample.iter().any(|value| value == "''") => {
             notes.push(Note::on(name, "empty text is read as missing."));
             "NULLIF($1, '')"
         }

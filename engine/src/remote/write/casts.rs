@@ -7,6 +7,9 @@ use sqlparser::ast::{ArrayElemTypeDef, DataType, ExactNumberInfo, TimezoneInfo};
 impl Writer<'_> {
     pub(super) fn cast(&self, value: Term, to: &DataType) -> Option<Term> {
         let (name, kind) = postgres_type(to)?;
+        if self.is_native() && name == "money" {
+            return Some(Term::from_template("CAST(CAST($1 AS money) AS numeric)", &[value], Type::Decimal));
+        }
         if self.is_native() {
             return Some(Term::from_template(&format!("CAST($1 AS {name})"), &[value], kind));
         }

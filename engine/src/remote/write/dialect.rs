@@ -73,7 +73,8 @@ impl Dialect {
                 match (self, kind) {
                     (Self::Sqlite, _) => format!("'{plain}'"),
                     (_, Type::Date) => format!("DATE '{plain}'"),
-                    // The others' transactions run in UTC.
+                    (Self::Postgres, Type::Instant) => format!("TIMESTAMPTZ '{plain}+00'"),
+                    // MySQL's instants are read in UTC.
                     (Self::Spark | Self::Standard, Type::Instant) => format!("TIMESTAMP '{plain}+00:00'"),
                     _ => format!("TIMESTAMP '{plain}'"),
                 }
@@ -113,6 +114,14 @@ impl Dialect {
     }
 
     pub(super) fn align_to_compare(self, terms: &mut [Term]) -> Option<Type> {
+        // Only a `char(n)` has a bare form in PostgreSQL, and padding means nothing to it.
+        if self == Self::Postgres && terms.iter().any(|term| term.indexed.is_some()) {
+            for term in terms.iter_mut() {
+                if let Some(text) = &term.literal {
+                    *term = self.text(text.trim_end_matches(' '))?;
+                }
+            }
+        }
         self.align(terms).filter(|kind| self.compares(*kind))
     }
 

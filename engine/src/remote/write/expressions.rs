@@ -9,7 +9,12 @@ const LONGEST_TERM: usize = 4 << 20;
 
 impl Writer<'_> {
     pub(super) fn term(&mut self, expression: &Expr) -> Option<Term> {
-        self.any_term(expression).filter(|term| term.sql.len() <= LONGEST_TERM)
+        let first_operand = self.operand_types.len();
+        let term = self.any_term(expression).filter(|term| term.sql.len() <= LONGEST_TERM)?;
+        let operand_types = self.operand_types.split_off(first_operand);
+        require(self.is_in_query_zone || !super::zones::matters(expression, term.kind, &operand_types))?;
+        self.operand_types.push(term.kind);
+        Some(term)
     }
 
     pub(super) fn terms<'e>(&mut self, expressions: impl IntoIterator<Item = &'e Expr>) -> Option<Vec<Term>> {

@@ -17,6 +17,7 @@ mod order;
 mod portable;
 mod query;
 mod term;
+mod zones;
 
 pub(super) use dialect::Dialect;
 pub(super) use term::Term;
@@ -32,8 +33,21 @@ pub(super) struct Statement {
 }
 
 /// The statement for a resolved query, and the names of its columns.
-pub(super) fn query(dialect: Dialect, tables: &[&RemoteTable], query: &Query) -> Option<(Statement, Vec<String>)> {
-    let mut writer = Writer { dialect, tables, scopes: Vec::new(), with_queries: Vec::new(), relation_count: 0 };
+pub(super) fn query(
+    dialect: Dialect,
+    tables: &[&RemoteTable],
+    query: &Query,
+    is_in_query_zone: bool,
+) -> Option<(Statement, Vec<String>)> {
+    let mut writer = Writer {
+        dialect,
+        tables,
+        scopes: Vec::new(),
+        with_queries: Vec::new(),
+        relation_count: 0,
+        is_in_query_zone,
+        operand_types: Vec::new(),
+    };
     let written = writer.query(query)?;
     let (names, types) = written.outputs.into_iter().map(|output| (output.name, output.term.kind)).unzip();
     Some((Statement { sql: written.sql, types }, names))
@@ -46,6 +60,10 @@ struct Writer<'a> {
     /// The WITH queries in reach, by the names that they were given. `sql` is the name that they are sent with.
     with_queries: Vec<(String, WrittenQuery)>,
     relation_count: usize,
+    /// Whether the database will compute in the query's time zone.
+    is_in_query_zone: bool,
+    /// The types of the finished operands of the expressions that are being written.
+    operand_types: Vec<Type>,
 }
 
 /// A query whose columns are called `c0`, `c1`…

@@ -94,7 +94,11 @@ impl Resolver<'_> {
             *name = vec![Ident::with_quote('"', &with_query.alias)].into();
             return Ok(with_query.clone());
         }
-        let table = self.catalog.find(qualifier, table_name).map_err(|error| located(error, &path[0]))?;
+        let table = match &path[..] {
+            [catalog, schema, _] => self.catalog.find_in_catalog(&catalog.value, &schema.value, table_name),
+            _ => self.catalog.find(qualifier, table_name),
+        };
+        let table = table.map_err(|error| located(error, &path[0]))?;
         *name = vec![Ident::new(numbered_table(self.number_of(table)))].into();
         Ok(Relation { alias: table_name.clone(), columns: Some(table.column_names()), table: Some(table.clone()) })
     }

@@ -13,6 +13,10 @@ pub struct MariaDb {
 
 impl MariaDb {
     pub async fn start(setup: &str) -> Self {
+        Self::start_with(&[], setup).await
+    }
+
+    pub async fn start_with(flags: &[String], setup: &str) -> Self {
         let folder = folder();
         let home = folder.path();
         let mut settings = vec![
@@ -33,7 +37,7 @@ impl MariaDb {
         let serve = |port: u16| {
             let mut server = supervised("mariadbd", "KILL", home);
             server.args(&settings).args([socket(home), format!("--port={port}")]);
-            server.args(["--bind-address=127.0.0.1", "--character-set-server=utf8mb4"]);
+            server.args(["--bind-address=127.0.0.1", "--character-set-server=utf8mb4"]).args(flags);
             server
         };
         let (process, port) = Process::on_free_port(home, serve, |_| client(home, "SELECT 1").is_ok()).await;

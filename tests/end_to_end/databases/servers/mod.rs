@@ -1,10 +1,12 @@
 //! Real database servers on loopback, one for each test. `scripts/install-test-programs` installs them.
 
+mod certificates;
 mod mariadb;
+mod pgbouncer;
 mod postgres;
 mod sail;
 
-pub use {mariadb::MariaDb, postgres::Postgres, sail::Sail};
+pub use {certificates::Certificates, mariadb::MariaDb, pgbouncer::PgBouncer, postgres::Postgres, sail::Sail};
 
 use crate::harness::wait_until;
 use std::{
@@ -17,11 +19,18 @@ use tempfile::TempDir;
 
 /// It needs escaping in a URL, and is pasted there without.
 pub const PASSWORD: &str = "hunter2/s3cr@t";
+const NOBODY: u32 = 65534;
 const INSTALL: &str = "Run scripts/install-test-programs.";
 
 /// Not under TMPDIR: a socket's path must be short, and the server may run as another user.
 fn folder() -> TempDir {
     tempfile::Builder::new().prefix("candela-db").tempdir_in("/tmp").unwrap()
+}
+
+/// Where `scripts/install-test-programs` unpacks programs.
+fn cache() -> PathBuf {
+    let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
+    variable("XDG_CACHE_HOME").unwrap_or_else(|| variable("HOME").unwrap().join(".cache")).join("candela-tests")
 }
 
 /// A command that none of this machine's settings reach.

@@ -1,6 +1,7 @@
 //! Starts a PostgreSQL server.
 
-use super::{INSTALL, PASSWORD, Process, command, folder, output, supervised};
+use super::{Certificates, INSTALL, NOBODY, PASSWORD, Process, command, folder, output, supervised};
+use crate::harness::wait_until;
 use std::{
     os::unix::{fs::MetadataExt, process::CommandExt},
     path::{Path, PathBuf},
@@ -8,11 +9,9 @@ use std::{
 };
 use tempfile::TempDir;
 
-const NOBODY: u32 = 65534;
-
 /// A server with the database `shop`, and the superuser `ada`, whom only Candela holds back.
 pub struct Postgres {
-    _process: Process,
+    process: Process,
     port: u16,
     folder: TempDir,
 }
@@ -44,13 +43,56 @@ impl Postgres {
         let (process, port) =
             Process::on_free_port(home, serve, |port| psql(home, port, "postgres", "SELECT 1").is_ok()).await;
         psql(home, port, "postgres", "CREATE DATABASE shop").unwrap();
-        let server = Self { _process: process, port, folder };
+        let server = Self { process, port, folder };
         server.run(&format!("CREATE ROLE ada SUPERUSER LOGIN PASSWORD '{PASSWORD}'; {setup}"));
         server
     }
 
     pub fn url(&self) -> String {
         format!("postgresql+psycopg://ada:{PASSWORD}@127.0.0.1:{}/shop", self.port)
+    }
+
+    pub fn log(&self) -> String {
+        self.process.log()
+    }
+
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
+    /// From now on it offers TLS with the certificate `name`, and admits connections by the lines of `rules`.
+    pub async fn offer_tls(&self, certificates: &Certificates, name: &str, rules: &str) {
+        let home = self.folder.path();
+        let owner = home.metadata().unwrap();
+        for (from, to) in [
+            (format!("{name}.crt"), "server.crt"),
+            (format!("{name}.key"), "server.key"),
+            ("root.crt".into(), "root.crt"),
+        ] {
+            let copy = home.join("data").join(to);
+            std::fs::copy(certificates.path(&from), &copy).unwrap();
+            std::os::unix::fs::chown(copy, Some(owner.uid()), Some(owner.gid())).unwrap();
+        }
+        std::fs::write(home.join("data/pg_hba.conf"), format!("local all all trust\n{rules}\n")).unwrap();
+        self.configure(&["ssl = on", "ssl_ca_file = 'root.crt'"]).await;
+    }
+
+    /// Changes the server's settings, and waits until they hold.
+    pub async fn configure(&self, settings: &[&str]) {
+        for setting in settings {
+            self.run(&format!("ALTER SYSTEM SET {setting}"));
+        }
+        let loaded = self.run("SELECT pg_conf_load_time()");
+        self.run("SELECT pg_reload_conf()");
+        wait_until("the new settings", async || self.run("SELECT pg_conf_load_time()") != loaded).await;
+    }
+
+    /// What psql gives at an address, with a home that has none of its files.
+    pub fn psql_at(&self, url: &str, sql: &str) -> Result<String, String> {
+        let url = url.replace("+psycopg", "").replace(&format!(":{PASSWORD}"), "");
+        output(
+            command(program("psql"), self.folder.path()).env("PGPASSWORD", PASSWORD).args(["-XAtq", "-c", sql, &url]),
+        )
     }
 
     pub fn run(&self, sql: &str) -> String {

@@ -1,10 +1,9 @@
 //! Starts a Sail cluster.
 
-use super::{INSTALL, Process, folder, supervised};
+use super::{INSTALL, Process, cache, folder, supervised};
 use crate::harness::eventually;
 use arrow_flight::sql::client::FlightSqlServiceClient;
 use futures::TryStreamExt;
-use std::path::PathBuf;
 use tempfile::TempDir;
 
 /// A Sail cluster: a driver that speaks Flight SQL, and its workers.
@@ -18,9 +17,7 @@ impl Sail {
     /// In `setup`, `FOLDER` stands for a place to keep tables.
     pub async fn start(setup: &[&str]) -> Self {
         let folder = folder();
-        let variable = |name| std::env::var_os(name).filter(|value| !value.is_empty()).map(PathBuf::from);
-        let cache = variable("XDG_CACHE_HOME").unwrap_or_else(|| variable("HOME").unwrap().join(".cache"));
-        let mut server = supervised(cache.join("candela-tests/sail/bin/sail"), "KILL", folder.path());
+        let mut server = supervised(cache().join("sail/bin/sail"), "KILL", folder.path());
         server.env("SAIL_MODE", "local-cluster").args(["flight", "server", "--ip", "127.0.0.1", "--port", "0"]);
         let mut process = Process::start(&mut server, folder.path());
         let port = eventually("Sail", async || {
