@@ -38,7 +38,7 @@ async fn run_in_place(turn: &Turn, old: ResultRecord, sql: &str) -> anyhow::Resu
     results.retain(|result| !is_taken_back(&result.name));
     results.extend(read_before.iter().cloned());
     let gate = turn.gate();
-    let tables = Catalog::of(gate.all_tables().tables().iter().filter(|table| !is_taken_back(&table.name)).cloned());
+    let tables = Catalog::of(gate.all_tables().every_table().filter(|table| !is_taken_back(&table.name)).cloned());
     let run = query::run(turn, &tables, &results, sql).await?;
     let charts = redrawn_charts(turn, &old.id, &run.data).await?;
     let new = ResultRecord {

@@ -59,7 +59,7 @@ pub struct Spec(pub(crate) Arc<LoadedSpec>);
 pub(crate) struct LoadedSpec {
     pub engine: Engine,
     pub path: PathBuf,
-    text: String,
+    pub text: String,
     pub model: Model,
     pub schemas: Schemas,
     pub registry: Registry,
@@ -197,6 +197,11 @@ impl Spec {
     /// Opens every source, with the variables at their defaults and no filter applied.
     pub async fn sources(&self) -> Result<Vec<Source>> {
         self.evaluator(Visitor::default()).sources().await.map_err(|error| self.0.concealed(error))
+    }
+
+    /// What [`Self::sources`] gave, with the sources whose files or tables have changed as they are now.
+    pub async fn current_sources(&self, sources: &[Source]) -> Vec<Source> {
+        self.evaluator(Visitor::default()).current_sources(sources).await
     }
 
     /// A named pipeline, with its filters at their defaults.

@@ -21,6 +21,7 @@ impl Engine {
 
     /// One page of a table.
     pub async fn page(&self, table: Arc<Table>, query: &PageQuery) -> Result<Page> {
+        let table = table.current().await;
         let columns = table.columns();
         let conditions = conditions(&columns, query)?;
         let offset = query.offset.min(u32::MAX as usize);

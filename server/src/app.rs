@@ -13,8 +13,9 @@ use crate::{
 use anyhow::Context as _;
 use candela_agents::{AgentSet, Settings, model::Models};
 use candela_dashboard::Spec;
-use candela_engine::{Catalog, Engine, Source, functions::Functions, lock};
+use candela_engine::{Catalog, Engine, functions::Functions, lock, read::Location};
 use candela_prompts::Prompts;
+use futures::FutureExt;
 use std::{
     path::PathBuf,
     sync::{Arc, Mutex},
@@ -38,10 +39,12 @@ pub(crate) struct App {
     pub shutdown: CancellationToken,
     /// What went wrong at start-up without stopping it.
     pub warnings: Vec<String>,
-    /// The sources and functions that do not come from the spec.
-    base_sources: Vec<Source>,
+    /// The locations and functions that do not come from the spec.
+    locations: Vec<Location>,
     base_functions: Functions,
     configured: Mutex<Configured>,
+    /// Held while `configured` is made anew, so that no older one replaces a newer.
+    configuring: tokio::sync::Mutex<()>,
     _scratch: Option<tempfile::TempDir>,
 }
 
@@ -60,8 +63,8 @@ impl App {
         };
         let agents = AgentSet::new(setup.agents.clone(), &settings)?;
         let base_functions = Functions::new(&engine, setup.functions.clone())?;
-        let loaded = read_data(&setup, &engine).await?;
-        let configured = configure(&setup, &engine, &loaded.sources, &base_functions).await?;
+        let locations = read_data(&setup, &engine).await?;
+        let configured = configure(&setup, &engine, &locations, &base_functions).await?;
 
         let scratch = if setup.forgetful { Some(tempfile::tempdir()?) } else { None };
         let store_folder = if setup.forgetful { None } else { Some(home.as_path()) };
@@ -69,7 +72,8 @@ impl App {
             .await
             .with_context(|| format!("The state folder {} cannot be used", home.display()))?;
 
-        let mut warnings: Vec<String> = loaded.skipped.iter().map(|cause| format!("Skipped {cause}")).collect();
+        let skipped = locations.iter().flat_map(|location| location.loaded().skipped.clone());
+        let mut warnings: Vec<String> = skipped.map(|cause| format!("Skipped {cause}")).collect();
         if let Some(spec) = &configured.spec {
             warnings.extend(spec.warnings());
         }
@@ -86,10 +90,10 @@ impl App {
             metrics: Metrics::new(),
             shutdown: CancellationToken::new(),
             warnings,
-            base_sources: loaded.sources,
+            locations,
             base_functions,
             configured: Mutex::new(configured),
-
+            configuring: tokio::sync::Mutex::default(),
             _scratch: scratch,
             setup,
         }))
@@ -97,9 +101,25 @@ impl App {
 
     /// Loads the spec again. On an error the last good one stays.
     pub async fn reload_spec(&self) -> candela_engine::Result<()> {
-        let configured = configure(&self.setup, self.engine(), &self.base_sources, &self.base_functions).await?;
+        let configured = configure(&self.setup, self.engine(), &self.locations, &self.base_functions).await?;
+        let _one_at_a_time = self.configuring.lock().await;
         *lock(&self.configured) = configured;
         Ok(())
+    }
+
+    /// Brings the shared tables up to date with their files and databases.
+    pub async fn refresh(&self) {
+        let _one_at_a_time = self.configuring.lock().await;
+        let configured = lock(&self.configured).clone();
+        if let Some(renewed) = configured.renewed(&self.setup, &self.locations).boxed().await {
+            *lock(&self.configured) = renewed;
+        }
+    }
+
+    /// The tables that every conversation has, as they are now.
+    pub async fn current_catalog(&self) -> Catalog {
+        self.refresh().await;
+        self.catalog()
     }
 
     pub fn engine(&self) -> &Engine {
@@ -110,7 +130,7 @@ impl App {
         lock(&self.configured).spec.clone()
     }
 
-    /// The tables that every conversation has.
+    /// The tables that every conversation has, as they were at the last refresh.
     pub fn catalog(&self) -> Catalog {
         lock(&self.configured).catalog.clone()
     }

@@ -5,17 +5,21 @@ use candela_dashboard::Spec;
 use candela_engine::{
     Catalog, Engine, Source, TimeZone,
     functions::Functions,
-    read::{Loaded, Progress},
+    read::{Loaded, Location, Progress},
     zone_in_address,
 };
-use std::{io::IsTerminal, path::Path, time::Duration};
+use futures::future::join_all;
+use std::{io::IsTerminal, path::Path, sync::Arc, time::Duration};
 
-/// What comes from the spec, and so changes when it is loaded again.
+/// What comes from the spec and the files, and so changes when they do.
 #[derive(Clone)]
 pub(crate) struct Configured {
     pub spec: Option<Spec>,
     pub catalog: Catalog,
     pub functions: Functions,
+    /// What the catalog was made of: the sources of each DATA argument, and the spec's.
+    data: Vec<Arc<Loaded>>,
+    spec_sources: Vec<Source>,
 }
 
 /// The zone that was given, or else the one on which the databases' addresses agree.
@@ -28,43 +32,70 @@ pub(crate) fn time_zone(setup: &Builder) -> candela_engine::Result<Option<TimeZo
     Ok(if zones.len() == 1 { zones.pop() } else { None })
 }
 
-/// The sources that were given in code, and those read from the DATA arguments.
-pub(crate) async fn read_data(setup: &Builder, engine: &Engine) -> candela_engine::Result<Loaded> {
-    let mut loaded = Loaded { sources: setup.sources.clone(), skipped: Vec::new() };
-    for location in &setup.data {
-        loaded.extend(open_showing_progress(engine, location, setup).await?);
+impl Configured {
+    /// The same, with the tables as they are now. `None` if none has changed.
+    pub async fn renewed(&self, setup: &Builder, locations: &[Location]) -> Option<Self> {
+        let data = join_all(locations.iter().map(Location::current)).await;
+        let spec_sources = match &self.spec {
+            Some(spec) => spec.current_sources(&self.spec_sources).await,
+            None => Vec::new(),
+        };
+        let is_same_data = data.iter().zip(&self.data).all(|(now, before)| Arc::ptr_eq(now, before));
+        if is_same_data && spec_sources == self.spec_sources {
+            return None;
+        }
+        Some(Self { catalog: catalog_of(setup, &data, &spec_sources), data, spec_sources, ..self.clone() })
     }
-    Ok(loaded)
+}
+
+/// Opens the DATA arguments.
+pub(crate) async fn read_data(setup: &Builder, engine: &Engine) -> candela_engine::Result<Vec<Location>> {
+    let mut locations = Vec::new();
+    for location in &setup.data {
+        locations.push(open_showing_progress(engine, location, setup).await?);
+    }
+    Ok(locations)
 }
 
 /// Adds the spec's sources and functions to those that were given outside it.
 pub(crate) async fn configure(
     setup: &Builder,
     engine: &Engine,
-    base_sources: &[Source],
+    locations: &[Location],
     base_functions: &Functions,
 ) -> candela_engine::Result<Configured> {
-    let Some(path) = &setup.config else {
-        return Ok(Configured { spec: None, catalog: Catalog::new(base_sources), functions: base_functions.clone() });
-    };
-    let spec = Spec::load(path, engine, base_functions, &setup.load).await?;
-    let mut all = Loaded { sources: base_sources.to_vec(), skipped: Vec::new() };
-    // The chat has no filters, so it would show everyone every row.
-    let is_restricted = setup.has_sign_in && spec.chooses_rows_by_claims();
-    if !setup.skips_spec_sources && !is_restricted {
-        all.extend(Loaded { sources: spec.sources().await?, skipped: Vec::new() });
+    let data: Vec<Arc<Loaded>> = locations.iter().map(Location::loaded).collect();
+    let mut spec = None;
+    let mut spec_sources = Vec::new();
+    if let Some(path) = &setup.config {
+        let loaded = Spec::load(path, engine, base_functions, &setup.load).await?;
+        // The chat has no filters, so it would show everyone every row.
+        let is_restricted = setup.has_sign_in && loaded.chooses_rows_by_claims();
+        if !setup.skips_spec_sources && !is_restricted {
+            spec_sources = loaded.sources().await?;
+        }
+        spec = Some(loaded);
     }
-    Ok(Configured { catalog: Catalog::new(&all.sources), functions: spec.functions(), spec: Some(spec) })
+    let functions = spec.as_ref().map_or_else(|| base_functions.clone(), Spec::functions);
+    Ok(Configured { catalog: catalog_of(setup, &data, &spec_sources), spec, functions, data, spec_sources })
+}
+
+/// The sources that were given in code, then those of the DATA arguments, and then the spec's.
+fn catalog_of(setup: &Builder, data: &[Arc<Loaded>], spec_sources: &[Source]) -> Catalog {
+    let mut all = Loaded { sources: setup.sources.clone(), skipped: Vec::new() };
+    let sources = data.iter().flat_map(|loaded| &loaded.sources).chain(spec_sources).cloned().collect();
+    all.extend(Loaded { sources, skipped: Vec::new() });
+    Catalog::new(&all.sources)
 }
 
 /// A terminal gets one line that counts up; a log gets a line now and then.
-async fn open_showing_progress(engine: &Engine, location: &str, setup: &Builder) -> candela_engine::Result<Loaded> {
+async fn open_showing_progress(engine: &Engine, location: &str, setup: &Builder) -> candela_engine::Result<Location> {
     const ERASE_LINE: &str = "\r\x1b[K";
     let on_terminal = std::io::stderr().is_terminal();
     let interval = Duration::from_secs(if on_terminal { 1 } else { 10 });
     let line_end = if on_terminal { '\r' } else { '\n' };
     let progress = Progress::default();
-    let mut opening = std::pin::pin!(engine.open(location, Path::new(""), &setup.read, &progress));
+    let mut opening = std::pin::pin!(engine.locate(location, Path::new(""), &setup.read, None, &progress));
     let mut has_shown_progress = false;
     loop {
         if let Ok(outcome) = tokio::time::timeout(interval, &mut opening).await {

@@ -51,7 +51,7 @@ impl TableRead {
     }
 
     pub fn is(&self, table: &Table) -> bool {
-        self.source == table.source && self.name == table.name
+        self.source == table.source && (self.name == table.name || table.former_names.contains(&self.name))
     }
 }
 

@@ -107,7 +107,7 @@ impl Gate {
 
     pub fn is_hidden(&self, table: &Table) -> bool {
         let is_in = |catalog: &Catalog| {
-            catalog.tables().iter().any(|known| known.source == table.source && known.name == table.name)
+            catalog.every_table().any(|known| known.source == table.source && known.name == table.name)
         };
         self.hides_a_table() && is_in(&self.access.all) && !is_in(&self.access.visible)
     }
@@ -117,7 +117,9 @@ impl Gate {
     }
 
     fn visible_table(&self, source: &str, name: &str) -> Option<&Arc<Table>> {
-        self.access.visible.tables().iter().find(|table| table.source == source && table.name == name)
+        // A hidden table that has the name comes before a visible one that had it.
+        let meant = self.access.all.find_stored(source, name).map_or(name, |table| &table.name);
+        self.access.visible.every_table().find(|table| table.source == source && table.name == meant)
     }
 
     /// Whether the model may know of something. What has no known lineage is hidden while any table is.
@@ -129,7 +131,7 @@ impl Gate {
     /// The name of a table whose rows were replaced after this was made from them.
     pub fn changed_table<'a>(&self, lineage: Option<&'a Lineage>) -> Option<&'a str> {
         for read in lineage?.tables.iter().filter(|read| read.version.is_some()) {
-            let Some(table) = self.access.all.tables().iter().find(|table| read.is(table)) else { continue };
+            let Some(table) = self.access.all.find_stored(&read.source, &read.name) else { continue };
             if self.version_of(table) != read.version {
                 return Some(&read.name);
             }
@@ -199,6 +201,21 @@ impl Gate {
     }
 
     async fn exposure(&self, column: &ColumnRead) -> Exposure {
+        let Some(table) = self.access.all.find_stored(&column.source, &column.table) else {
+            return self.exposure_today(column).await;
+        };
+        let name = table.renamed_column(&column.column).unwrap_or(&column.column);
+        let mut exposure = self.exposure_today(&ColumnRead::of(table, name)).await;
+        // A column of the shape that the first release gave the file may hold the values of any of today's.
+        if table.was_read_otherwise() && !table.column_names().iter().any(|known| known == name) {
+            for other in table.column_names() {
+                exposure = exposure.max(self.exposure_today(&ColumnRead::of(table, &other)).await);
+            }
+        }
+        exposure
+    }
+
+    async fn exposure_today(&self, column: &ColumnRead) -> Exposure {
         if let Some(chosen) = self.access.exposures.get(column) {
             return *chosen;
         }

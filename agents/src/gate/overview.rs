@@ -7,7 +7,7 @@ use crate::{
     model::fit,
     words::terms,
 };
-use candela_engine::{Catalog, text};
+use candela_engine::{Catalog, Table, text};
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -25,8 +25,8 @@ pub(crate) struct Overview {
 impl Gate {
     /// `wanted_tables` come first, if not all tables fit.
     pub async fn overview(&self, question: &str, catalog: &Catalog, wanted_tables: &[String]) -> Overview {
-        let shown = catalog.tables().iter().filter(|table| !self.is_hidden(table));
-        let catalog = Catalog::of(shown.cloned());
+        let shown = catalog.tables().iter().filter(|table| !self.is_hidden(table)).cloned().collect();
+        let catalog = Catalog::of(with_files_read(shown).await);
         let history = self.history().await;
         let knowledge = self.knowledge_for(question, &history).await;
         let closest_knowledge = knowledge[..knowledge.len().min(3)].join(" ");
@@ -69,6 +69,16 @@ impl Gate {
         let mut hidden = self.access.all.tables().iter().filter(|table| self.is_hidden(table));
         !hidden.any(|table| names_as_a_table(found.text, &table.name))
     }
+}
+
+/// The columns of a large set of files are known only once it has been read.
+async fn with_files_read(mut tables: Vec<Arc<Table>>) -> Vec<Arc<Table>> {
+    for table in &mut tables {
+        if table.is_unread() {
+            *table = table.current().await;
+        }
+    }
+    tables
 }
 
 /// Prose has no lineage. This finds a name where it is used as a table's: `FROM name`, `JOIN name` or `name.column`.

@@ -151,6 +151,7 @@ async fn subjects(turn: &Turn, words: &[String]) -> Vec<Subject> {
         .await;
     let mut subjects = Vec::new();
     for table in tables {
+        let table = if table.is_unread() { table.current().await } else { table };
         let summary = if is_likely(&table) {
             engine.summary(&table).await.ok()
         } else {

@@ -12,9 +12,9 @@ pub async fn suggestions(engine: &Engine, catalog: &Catalog) -> Vec<String> {
     let has_several_tables = catalog.tables().len() > 1;
     let most_for_each = if has_several_tables { 2 } else { MOST_QUESTIONS };
     let mut questions = Vec::new();
-    let tables = catalog.tables().iter().take(MOST_TABLES);
-    let summaries = join_all(tables.clone().map(|table| engine.summary_if_soon(table, PATIENCE))).await;
-    for (table, summary) in tables.zip(summaries) {
+    let tables: Vec<_> = catalog.tables().iter().filter(|table| !table.is_unread()).take(MOST_TABLES).collect();
+    let summaries = join_all(tables.iter().map(|table| engine.summary_if_soon(table, PATIENCE))).await;
+    for (table, summary) in tables.into_iter().zip(summaries) {
         let Some(summary) = summary else { continue };
         let in_table = if has_several_tables { format!(" in {}", as_words(&table.name)) } else { String::new() };
         let lexicon = Lexicon::new(table, &summary);

@@ -126,7 +126,7 @@ async fn keep_source(turn: &Turn, source: &Source, writes: &mut Context) -> anyh
     tables.retain(|table| !gate.is_hidden(table));
     let source = Source::new(source.name(), tables);
     let mut lineage = Lineage::of_tables(source.tables().iter().map(Arc::as_ref));
-    lineage.tables.retain(|read| gate.visible_tables().tables().iter().any(|table| read.is(table)));
+    lineage.tables.retain(|read| gate.visible_tables().every_table().any(|table| read.is(table)));
     let mut kept = Context::default();
     kept.set(SOURCE, source);
     writes.add(&kept, Provenance { lineage: Some(lineage), ..Provenance::default() });

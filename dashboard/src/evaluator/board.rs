@@ -120,6 +120,7 @@ impl Evaluator {
         if self.refusal(view).is_none() {
             notes.extend(unreached_note(&Vec::from_iter(unreached_filters)));
             notes.extend(view.limits.link_refusal.clone());
+            notes.extend(flow.iter().flat_map(|flow| flow.table.set_warnings()));
         }
 
         let rows = flow.map(|flow| flow.key).map_err(|error| error.message);

@@ -196,7 +196,10 @@ impl Evaluator {
             if stage.filters.contains(&filter)
                 && let Some(name) = model.source_of(index)
                 && let Ok(open) = self.open(name).await
-                && open.source.tables().iter().any(|table| Column::find(&table.columns(), field).is_ok())
+                && open
+                    .source
+                    .every_table()
+                    .any(|table| Column::find(&table.columns(), field).is_ok() || table.renamed_column(field).is_some())
             {
                 return true;
             }

@@ -98,9 +98,10 @@ impl Flow {
 impl Evaluator {
     pub(super) async fn start(&self, source: &str, table: Option<&str>) -> Result<Flow> {
         let source = self.open(source).await?;
-        let table = source.table(table)?.clone();
+        let table = self.prepared_table(&source, table).await?;
         let key = self.key(&json!([source.key, table.name]));
-        let fresh = Pipeline::over(&self.spec.engine, &Catalog::new([&source.source]), &table.name)?;
+        let catalog = Catalog::of(source.source.every_table().chain([&table]).cloned());
+        let fresh = Pipeline::over(&self.spec.engine, &catalog, &table.name)?;
         source.steps.weigh_again();
         let pipeline = source.steps.get_or_make(&key, || fresh);
         Ok(Flow {

@@ -23,6 +23,12 @@ impl Evaluator {
                 hidden.extend(options.hidden_columns);
             }
         }
+        // A column may be there under its earlier name, under today's, or under both.
+        for (former, present) in table.column_renamings() {
+            if hidden.iter().any(|name| is_same_column(name, former) || is_same_column(name, present)) {
+                hidden.extend([former.clone(), present.clone()]);
+            }
+        }
         Ok(HiddenColumns(hidden))
     }
 
@@ -34,7 +40,7 @@ impl Evaluator {
             return false;
         }
         match self.start_as_written(source, written_table.as_ref()).await {
-            Ok(flow) => flow.table.name == table.name,
+            Ok(flow) => flow.table.name == table.name || table.may_show_rows_of(&flow.table),
             Err(_) => true,
         }
     }

@@ -11,6 +11,7 @@ mod flow;
 mod hidden;
 mod indicator;
 mod live;
+mod locations;
 pub(crate) mod pandas_options;
 mod plot;
 mod selection;

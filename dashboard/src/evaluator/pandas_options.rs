@@ -110,8 +110,5 @@ pub(super) async fn after_reading(engine: &Engine, mut table: Table, kwargs: &Va
 
 async fn transformed(engine: &Engine, table: Table, transform: Transform) -> Result<Table> {
     let start = Pipeline::over(engine, &Catalog::of([Arc::new(table.clone())]), &table.name)?;
-    let mut changed = Table::in_memory(&table.name, &start.transform(transform).data().await?)?;
-    changed.origin = table.origin;
-    changed.notes = table.notes;
-    Ok(changed)
+    Ok(table.with_computed_rows(&Table::in_memory(&table.name, &start.transform(transform).data().await?)?))
 }

@@ -1,6 +1,6 @@
 //! Opens a source once for each of its settings, and again when it is due for a refresh.
 
-use super::{Evaluator, files, live, step_cache::StepCache};
+use super::{Evaluator, files, live, locations::Locations, step_cache::StepCache};
 use crate::{
     model::{SourceDef, SourceKind, VariableDef, VariableKind},
     parts::{self, Named},
@@ -9,11 +9,7 @@ use crate::{
     yaml::{Node, Reference},
 };
 use candela_engine::{
-    Catalog, Data, Error, Result, Source, Table,
-    functions::describe,
-    lock,
-    pipeline::Expression,
-    read::{Progress, ReadOptions},
+    Catalog, Data, Error, Result, Source, Table, functions::describe, lock, pipeline::Expression, read::ReadOptions,
     refuse, text,
 };
 use serde_json::{Value, json};
@@ -44,6 +40,16 @@ pub(crate) struct OpenSource {
     pub(super) indexes: Indexes,
     pub(super) steps: StepCache,
     read_at: Instant,
+    locations: Locations,
+    /// The tables that views have started from, as the spec knows them.
+    prepared: tokio::sync::Mutex<HashMap<String, Arc<Table>>>,
+}
+
+/// Whether a source is read again when its refresh rate says so, or only when its files or tables have changed.
+#[derive(Clone, Copy, PartialEq)]
+enum Renewal {
+    WhenDue,
+    OnChange,
 }
 
 #[derive(Default)]
@@ -70,8 +76,9 @@ impl OpenSource {
             };
             return Ok(only);
         };
-        let exact = tables.iter().find(|table| table.name == wanted);
-        let loose = || tables.iter().find(|table| text::table_name(&table.name) == text::table_name(wanted));
+        let exact = self.source.every_table().find(|table| table.name == wanted);
+        let loose =
+            || self.source.every_table().find(|table| text::table_name(&table.name) == text::table_name(wanted));
         exact.or_else(loose).ok_or_else(|| {
             let hint = text::suggest(wanted, self.source.table_names());
             Error::new(format!("The source \"{source}\" has no table \"{wanted}\".{hint}"))
@@ -93,6 +100,43 @@ impl Evaluator {
         Ok(sources)
     }
 
+    /// The same sources, with those whose files or tables have changed as they are now.
+    pub(crate) async fn current_sources(&self, sources: &[Source]) -> Vec<Source> {
+        let mut current = Vec::new();
+        for source in sources {
+            let kind = self.spec.model.sources.get(source.name()).map(|definition| definition.kind);
+            if !matches!(kind, Some(SourceKind::File | SourceKind::Database)) {
+                current.push(source.clone());
+                continue;
+            }
+            current.push(match self.open_if_due(source.name(), Renewal::OnChange).await {
+                Ok(open) => open.source.clone(),
+                Err(error) if matches!(kind, Some(SourceKind::File)) => {
+                    let unreadable = Table::unreadable("", self.spec.concealed(error));
+                    Source::new(source.name(), source.every_table().map(|table| table.with_computed_rows(&unreadable)))
+                }
+                Err(_) => source.clone(),
+            });
+        }
+        current
+    }
+
+    /// A source's table with its files read, and with any earlier names of columns that the spec uses.
+    pub(super) async fn prepared_table(&self, source: &OpenSource, wanted: Option<&str>) -> Result<Arc<Table>> {
+        let table = source.table(wanted)?;
+        let mut prepared = source.prepared.lock().await;
+        if let Some(known) = prepared.get(&table.name) {
+            return Ok(known.clone());
+        }
+        let table = if table.fault().is_some() { table.current().await } else { table.clone() };
+        if let Some(fault) = table.fault() {
+            return Err(fault.clone());
+        }
+        let table = self.spec.engine.as_named_in(&table, &self.spec.text).await?;
+        prepared.insert(table.name.clone(), table.clone());
+        Ok(table)
+    }
+
     fn varies_by_visitor(&self, node: &Node) -> bool {
         let varies = |variable: &VariableDef| {
             !matches!(variable.kind, VariableKind::Constant | VariableKind::Env)
@@ -110,36 +154,45 @@ impl Evaluator {
         if let Some(known) = lock(&self.sources).get(name) {
             return known.clone();
         }
-        let open = self.open_if_due(name).await.map_err(|error| error.within(&format!("Source \"{name}\"")));
+        let open =
+            self.open_if_due(name, Renewal::WhenDue).await.map_err(|error| error.within(&format!("Source \"{name}\"")));
         lock(&self.sources).insert(name.into(), open.clone());
         open
     }
 
-    async fn open_if_due(&self, name: &str) -> Result<Arc<OpenSource>> {
+    async fn open_if_due(&self, name: &str, renewal: Renewal) -> Result<Arc<OpenSource>> {
         let Some(definition) = self.spec.model.sources.get(name) else { refuse!("there is no such source.") };
         let options = self.filled(&definition.node, self.spec.schemas.of(Family::Source)).await?;
         let options_key = self.key(&json!([name, options]));
         let slot = self.spec.open_sources.get_with_by_ref(&options_key, SourceSlot::default);
         let mut held = slot.lock().await;
+        let mut locations = Locations::default();
+        let mut first_read_at = None;
         if let Some(open) = held.as_ref()
-            && open.read_at.elapsed() < lifetime(definition)
+            && (renewal == Renewal::OnChange || open.read_at.elapsed() < lifetime(definition))
         {
-            return Ok(open.clone());
+            if !open.locations.have_changed().await {
+                return Ok(open.clone());
+            }
+            locations = open.locations.to_reuse();
+            first_read_at = Some(open.read_at);
         }
-        let ReadTables { tables, indexes } = self.read(name, &definition.node, options).await?;
+        let ReadTables { tables, indexes } = self.read(name, &definition.node, options, &mut locations).await?;
         let reading = READINGS.fetch_add(1, Ordering::Relaxed);
         let open = Arc::new(OpenSource {
             key: self.key(&json!([options_key, reading])),
             source: Source::new(name, tables),
             indexes,
             steps: StepCache::new(),
-            read_at: Instant::now(),
+            read_at: first_read_at.unwrap_or_else(Instant::now),
+            locations,
+            prepared: tokio::sync::Mutex::default(),
         });
         *held = Some(open.clone());
         Ok(open)
     }
 
-    async fn read(&self, name: &str, node: &Node, options: Value) -> Result<ReadTables> {
+    async fn read(&self, name: &str, node: &Node, options: Value, locations: &mut Locations) -> Result<ReadTables> {
         if let Some(provided) = self.spec.provided.iter().find(|source| source.name() == name) {
             return Ok(cloned(provided.tables()).into());
         }
@@ -150,9 +203,9 @@ impl Evaluator {
         }
         let engine = &self.spec.engine;
         Ok(match self.parsed(node, options)? {
-            parts::Source::Files(listed) => files::read(engine, self.spec.folder(), &listed).await?,
+            parts::Source::Files(listed) => files::read(engine, self.spec.folder(), &listed, locations).await?,
             parts::Source::Live { urls } => vec![live::status(engine, &urls).await?].into(),
-            parts::Source::Database { url, tables } => self.read_database(&url, tables).await?.into(),
+            parts::Source::Database { url, tables } => self.read_database(&url, tables, locations).await?.into(),
             parts::Source::Function { function, args, table } => {
                 let mut fetched = self.spec.functions().fetch(&function, &args, "", false, drop).await?;
                 fetched.name = table.unwrap_or(function);
@@ -161,12 +214,17 @@ impl Evaluator {
         })
     }
 
-    async fn read_database(&self, url: &str, wanted: Option<Named<Expression>>) -> Result<Vec<Table>> {
+    async fn read_database(
+        &self,
+        url: &str,
+        wanted: Option<Named<Expression>>,
+        locations: &mut Locations,
+    ) -> Result<Vec<Table>> {
         if url.trim().is_empty() {
             refuse!("the database's URL is not set.");
         }
         let engine = &self.spec.engine;
-        let loaded = engine.open(url, self.spec.folder(), &ReadOptions::default(), &Progress::default()).await?;
+        let loaded = locations.open(engine, url, self.spec.folder(), &ReadOptions::default(), None).await?;
         let catalog = Catalog::new(&loaded.sources);
         let Some(wanted) = wanted else { return Ok(cloned(catalog.tables())) };
         let mut tables = Vec::new();

@@ -30,7 +30,7 @@ enum Grant {
 
 impl TableName {
     pub fn find_in<'a>(&self, catalog: &'a Catalog) -> Option<&'a Arc<Table>> {
-        catalog.tables().iter().find(|table| table.source == self.source && table.name == self.name)
+        catalog.find_stored(&self.source, &self.name)
     }
 }
 
@@ -67,7 +67,7 @@ impl PinnedTable {
             (TableLocation::Copy { .. }, Provenance::Unknown) => {
                 let may_be_original =
                     |table: &Arc<Table>| table.name == self.name && lasting_location(engine, table).is_none();
-                if server.per_person.tables().iter().any(may_be_original) { refused } else { Grant::AsPinned }
+                if server.per_person.every_table().any(may_be_original) { refused } else { Grant::AsPinned }
             }
         }
     }
@@ -75,13 +75,16 @@ impl PinnedTable {
     /// None if the server does not offer this part of the file.
     fn file_grant(&self, key: &str, pinned: &FileOrigin, served: &Catalog) -> Option<Grant> {
         let mut grant = None;
-        for table in served.tables() {
+        for table in served.every_table() {
             let Some(origin) = &table.file else { continue };
             if origin.part != pinned.part || !is_same_file(&origin.path, &pinned.path) {
                 continue;
             }
             if origin.options == pinned.options {
-                return Some(self.served_as(key, table));
+                // The first release took a named glob for its first file alone.
+                let is_meant = |set: &&Arc<Table>| set.name == self.name && set.holds_rows_of(table);
+                let set = served.tables().iter().find(is_meant).filter(|_| table.name != self.name);
+                return Some(self.served_as(key, set.unwrap_or(table)));
             }
             grant = Some(Grant::AsPinned);
         }
@@ -91,6 +94,8 @@ impl PinnedTable {
     fn served_as(&self, key: &str, served: &Table) -> Grant {
         let mut table = served.clone();
         table.name.clone_from(&self.name);
+        table.is_listed = true;
+        table.rank = 0;
         Grant::Served(Source::new(key, [table]))
     }
 }

@@ -1,6 +1,7 @@
 //! Specs loaded from a temporary folder, with no server.
 
 mod boards;
+mod file_sets;
 mod pinned;
 mod validation;
 mod values;

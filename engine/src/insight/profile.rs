@@ -50,6 +50,7 @@ pub struct Profile {
 impl Engine {
     /// Profiles the table, or the start of a very large one, and then says so.
     pub async fn profile(&self, table: &Arc<Table>) -> Result<Profile> {
+        let table = &table.current().await;
         let row_limit = MOST_CELLS / table.columns().len().max(1);
         let sql = format!("SELECT * FROM {} LIMIT {}", quote_name(&table.name), row_limit + 1);
         let rows_read = self.query_table(table, &sql).await?;

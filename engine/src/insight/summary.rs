@@ -80,6 +80,7 @@ impl Summary {
 impl Engine {
     /// The table's summary, which is computed on the first call.
     pub async fn summary(&self, table: &Arc<Table>) -> Result<Arc<Summary>> {
+        let table = &if table.is_unread() { table.current().await } else { table.clone() };
         let kept = table.summary.get_or_try_init(|| self.summary_to_keep(table)).await?;
         kept.clone().downcast().map_err(|_| crate::Error::new("The table holds something other than its summary."))
     }

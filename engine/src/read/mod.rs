@@ -18,16 +18,21 @@ mod decode;
 mod delimited;
 mod durations;
 mod encoding;
+mod folder;
 mod grid;
 mod headers;
 mod json;
 mod layout;
+mod listing;
+mod loaded;
 mod locate;
 mod marks;
 mod numbers;
 mod plain;
 mod progress;
+mod released;
 mod separator;
+mod sets;
 mod stamp;
 mod store;
 mod survey;
@@ -37,10 +42,13 @@ mod tests;
 mod text_format;
 mod typing;
 mod units;
+mod watch;
 mod workbook;
 
 pub use crate::table::{FileOrigin, ReadOptions};
-pub use locate::Loaded;
+pub use folder::NamedSet;
+pub use loaded::Loaded;
+pub use locate::Location;
 pub use progress::Progress;
 pub use stamp::file_stamp;
 
@@ -105,24 +113,27 @@ impl Engine {
 
     async fn read_parts(&self, path: &Path, name: &str, job: Job) -> Result<Vec<Table>> {
         let stamp = file_stamp(path);
-        let options = job.options.clone();
+        let version = stamp::FileVersion::of(path).ok();
+        let options = ReadOptions { large_from: None, ..job.options.clone() };
         let parts = job.read_on_a_thread(path, name).await.map_err(|error| error.within(name))?;
         let mut tables = Vec::new();
         for part in parts {
+            let queried = part.rows.path();
             let mut table = self.open_stored(&part.name, part.rows).await.map_err(|error| error.within(name))?;
             table.notes.splice(0..0, part.notes);
             table.stamp.clone_from(&stamp);
             table.is_listed = !part.findings.is_unlisted;
             table.former_names.extend(part.findings.former.table.clone());
-            table.findings = part.findings.into();
-            table.file = Some(FileOrigin {
+            let origin = FileOrigin {
                 path: path.into(),
                 name: name.into(),
                 part: part.name,
                 options: options.clone(),
                 typed: part.typed,
-            });
-            tables.push(table);
+            };
+            table.findings = watch::located(part.findings, &origin, queried).into();
+            table.file = Some(origin);
+            tables.push(watch::guarded(self, table, version));
         }
         Ok(tables)
     }

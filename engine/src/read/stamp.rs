@@ -72,7 +72,7 @@ pub(super) async fn replace_if_changed(download: tempfile::NamedTempFile, path: 
     Ok(replacing.await??)
 }
 
-fn have_same_bytes(first: &Path, second: &Path) -> io::Result<bool> {
+pub(super) fn have_same_bytes(first: &Path, second: &Path) -> io::Result<bool> {
     let mut first = BufReader::new(File::open(first)?);
     let mut second = BufReader::new(File::open(second)?);
     loop {

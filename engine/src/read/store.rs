@@ -23,7 +23,9 @@ use std::{
     sync::Arc,
 };
 
-pub(super) const LARGE_FILE: u64 = 8 << 20;
+const LARGE_FILE: u64 = 8 << 20;
+/// The bytes of text that the files of one folder or set may bring into memory.
+const SHARED_MEMORY: u64 = 512 << 20;
 const ROW_GROUP_BYTES: usize = 48 << 20;
 /// Raise this when the reader would decide differently, so that cached copies are made again.
 const READER_VERSION: u32 = 2;
@@ -31,6 +33,16 @@ const READER_VERSION: u32 = 2;
 pub(super) enum Stored {
     Memory(Data),
     Parquet(PathBuf),
+}
+
+impl Stored {
+    /// The file that queries read.
+    pub fn path(&self) -> Option<PathBuf> {
+        match self {
+            Self::Memory(_) => None,
+            Self::Parquet(path) => Some(path.clone()),
+        }
+    }
 }
 
 /// Takes converted batches.
@@ -129,6 +141,11 @@ pub(super) fn remove_older(path: &Path) {
             let _ = std::fs::remove_file(entry.path());
         }
     }
+}
+
+/// The size from which one of so many files is converted to the cache.
+pub(super) fn size_for_disk(file_count: usize) -> u64 {
+    LARGE_FILE.min(SHARED_MEMORY / file_count.max(1) as u64)
 }
 
 /// What is kept beside a copy.

@@ -6,6 +6,7 @@
 mod answer;
 mod calls;
 mod corrections;
+mod current;
 mod dialect;
 mod errors;
 mod execute;

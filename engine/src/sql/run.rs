@@ -17,10 +17,9 @@ use datafusion::{
 use std::sync::Arc;
 
 impl Engine {
-    /// Runs a query: in its database if it reads only one, and otherwise here.
-    pub async fn query(&self, catalog: &Catalog, sql: &str) -> Result<Answer> {
+    /// Runs a query over just these tables, whatever has become of their files.
+    pub(crate) async fn query_as_it_is(&self, catalog: Catalog, sql: &str) -> Result<Answer> {
         let engine = self.clone();
-        let catalog = catalog.clone();
         let sql = sql.to_string();
         let outcome = self.offload(async move { engine.answer(&catalog, &sql).await }).await;
         // What has no kind yet came from a database, a function or a crash, and any of these may quote a cell.
@@ -32,9 +31,11 @@ impl Engine {
 
     /// The tables and results that a query names, without running it.
     pub async fn tables_read(&self, catalog: &Catalog, sql: &str) -> Result<Vec<Arc<Table>>> {
-        let catalog = catalog.clone();
-        let sql = sql.to_string();
-        self.offload(async move { Ok(resolve(parse(&sql)?, &catalog)?.tables) }).await
+        let find = |catalog: Catalog| {
+            let sql = sql.to_string();
+            self.offload(async move { Ok(resolve(parse(&sql)?, &catalog)?.tables) })
+        };
+        self.with_earlier_names(catalog.clone(), sql, find).await
     }
 
     /// Runs a query in which the table is called `data`.

@@ -22,9 +22,11 @@ pub struct NamedTable {
 impl Engine {
     /// Takes the source or schema off each table's name that is clear without it. Other queries keep their text.
     pub async fn with_plain_table_names(&self, catalog: &Catalog, sql: &str) -> Result<PlainlyNamed> {
-        let catalog = catalog.clone();
-        let sql = sql.to_string();
-        self.offload(async move { name_plainly(&catalog, sql) }).await
+        let name_tables = |catalog: Catalog| {
+            let sql = sql.to_string();
+            self.offload(async move { name_plainly(&catalog, sql) })
+        };
+        self.with_earlier_names(self.current_catalog(catalog, sql).await?, sql, name_tables).await
     }
 }
 

@@ -38,6 +38,17 @@ impl Catalog {
         Self { tables: self.tables.clone(), unlisted: self.unlisted.clone(), results }
     }
 
+    /// The same catalog, with the second table of each pair in place of the first.
+    pub(crate) fn replacing(&self, pairs: &[(Arc<Table>, Arc<Table>)]) -> Self {
+        let mut catalog = self.clone();
+        for table in catalog.tables.iter_mut().chain(&mut catalog.unlisted) {
+            if let Some((_, replacement)) = pairs.iter().find(|(replaced, _)| Arc::ptr_eq(replaced, table)) {
+                *table = replacement.clone();
+            }
+        }
+        catalog
+    }
+
     pub(crate) fn tables_and_results(&self) -> impl Iterator<Item = &Arc<Table>> {
         self.tables.iter().chain(&self.results)
     }

@@ -1,6 +1,7 @@
 //! What the reader found out about a file, beyond its rows and the notes on them.
 
 use serde::{Deserialize, Serialize};
+use std::{collections::HashSet, path::PathBuf};
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -9,6 +10,11 @@ pub(crate) struct Findings {
     pub conventions: Conventions,
     /// Set for a part of the file that is no table to a person, but that a stored query may name.
     pub is_unlisted: bool,
+    #[serde(skip)]
+    pub files: Files,
+    /// The table as the first release read it, once a query has needed that.
+    #[serde(skip)]
+    pub as_released: tokio::sync::OnceCell<Option<std::sync::Arc<super::Table>>>,
 }
 
 /// How the first release read the same cells. Stored conversations, pins and specs use its names.
@@ -36,4 +42,31 @@ pub(crate) struct Conventions {
     pub shows_day_first: bool,
     pub shows_month_first: bool,
     pub has_unclear_dates: bool,
+}
+
+/// A file's path, and a table's name within the file.
+pub(crate) type FilePart = (PathBuf, String);
+
+/// Where a table's rows lie.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Files {
+    pub is_set: bool,
+    pub parts: HashSet<FilePart>,
+    /// The tables of the first release that held these rows, where those are others.
+    pub former_parts: HashSet<FilePart>,
+    /// The file that queries read, unless the rows are in memory.
+    pub queried: Option<PathBuf>,
+    /// How many files a set has left out.
+    pub misfit_count: usize,
+    pub may_repeat_rows: bool,
+}
+
+impl Files {
+    pub fn holds_one_of(&self, other: &Self) -> bool {
+        !self.parts.is_disjoint(&other.parts)
+    }
+
+    pub fn was_part_of(&self, other: &Self) -> bool {
+        !self.former_parts.is_disjoint(&other.parts)
+    }
 }

@@ -3,14 +3,18 @@
 mod catalog;
 mod file;
 mod findings;
+mod former;
 mod listing;
+mod live;
 mod unreadable;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::is_same_name;
 pub use file::{FileOrigin, ReadOptions};
-pub(crate) use findings::{Conventions, Findings};
+pub(crate) use findings::{Conventions, Files, Findings};
+pub(crate) use former::uses_name;
 pub(crate) use listing::Listing;
+pub(crate) use live::LiveRows;
 
 use crate::{Column, Data, Result, Values, data::Unit, text};
 use chrono::{DateTime, Utc};
@@ -98,6 +102,9 @@ pub struct Table {
     pub former_names: Vec<String>,
     /// What the reader found out about its file.
     pub(crate) findings: Arc<Findings>,
+    /// Set where the rows follow files.
+    pub(crate) live: Option<Arc<dyn LiveRows>>,
+    pub(crate) is_unread: bool,
     pub(crate) provider: Arc<dyn TableProvider>,
     /// Set where the rows are in a database.
     pub(crate) remote: Option<RemoteOrigin>,
@@ -156,6 +163,8 @@ impl Table {
             rank: 0,
             former_names: Vec::new(),
             findings: Arc::default(),
+            live: None,
+            is_unread: false,
             provider,
             remote: None,
             summary: Arc::default(),
@@ -273,8 +282,9 @@ impl Source {
 
 impl PartialEq for Source {
     fn eq(&self, other: &Self) -> bool {
-        let mut pairs = self.tables.iter().zip(&other.tables);
+        let mut pairs = self.every_table().zip(other.every_table());
         self.name == other.name
+            && self.unlisted.len() == other.unlisted.len()
             && self.table_names() == other.table_names()
             && pairs.all(|(table, other_table)| table.same_rows(other_table))
     }

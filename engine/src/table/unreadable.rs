@@ -29,7 +29,7 @@ impl Table {
         Self { notes, ..Self::over(name, Origin::File, Arc::new(Unreadable { schema, cause })) }
     }
 
-    /// Why its rows cannot be had, if they cannot.
+    /// Why its rows cannot be had, if they cannot. An unread table has none yet, and says so.
     pub fn fault(&self) -> Option<&Error> {
         Some(&self.provider.downcast_ref::<Unreadable>()?.cause)
     }

@@ -6,6 +6,7 @@ mod loaded;
 mod privacy;
 mod privacy_choices;
 mod reactions;
+mod related_choices;
 mod result_cache;
 mod results;
 mod retries;

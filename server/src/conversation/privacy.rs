@@ -1,6 +1,6 @@
 //! What a conversation's owner keeps from the model: whole tables, and the values of columns.
 
-use super::Conversation;
+use super::{Conversation, privacy_choices::PrivacyChoices};
 use crate::failure::Failure;
 use candela_engine::{
     Origin, Table,
@@ -60,9 +60,10 @@ impl Conversation {
     pub async fn hidden_tables(&self) -> Vec<(String, String)> {
         let mut state = self.tables.lock().await;
         let tables = self.open_tables(&mut state).await;
+        let choices = state.stored.privacy.among(&tables);
         let mut hidden = Vec::new();
         for table in &tables {
-            if state.stored.privacy.is_hidden(table) {
+            if choices.is_hidden(table) {
                 hidden.push((table.source.clone(), table.name.clone()));
             }
         }
@@ -81,9 +82,10 @@ impl Conversation {
         let choices = state.stored.privacy.clone();
         drop(state);
 
+        let related = choices.among(&tables);
         let mut exposures = Vec::new();
         for table in &tables {
-            for (column, chosen) in choices.exposures_of(table) {
+            for (column, chosen) in related.exposures_of(table) {
                 let exposure = self.allowed_exposure(table, &column, chosen).await;
                 exposures.push((table.source.clone(), table.name.clone(), column, exposure));
             }
@@ -102,7 +104,8 @@ impl Conversation {
     /// Reads a sample of the table, the first time.
     pub async fn table_exposures(&self, table: &Arc<Table>) -> anyhow::Result<TableExposures> {
         let summary = self.app.engine().summary(table).await?;
-        let choices = self.tables.lock().await.stored.privacy.exposures_of(table);
+        let (tables, choices) = self.tables_and_choices().await;
+        let choices = choices.among(&tables).exposures_of(table);
         let mut exposures = Vec::new();
         for found in &summary.columns {
             let column = found.column.name.clone();
@@ -117,7 +120,19 @@ impl Conversation {
     }
 
     pub async fn hide_table(&self, table: &Table, hidden: bool) -> anyhow::Result<()> {
-        self.change_tables(|state| state.stored.privacy.set_hidden(table, hidden)).await
+        let (tables, choices) = self.tables_and_choices().await;
+        if let Some(other) = choices.among(&tables).hidden_through(table).filter(|_| !hidden) {
+            let message =
+                format!("{} shares its rows with {}, which is hidden. Show that first.", table.name, other.name);
+            return Err(Failure::invalid(message).into());
+        }
+        self.change_tables(|state| state.stored.privacy.set_hidden_with_files(table, hidden, &tables)).await
+    }
+
+    async fn tables_and_choices(&self) -> (Vec<Arc<Table>>, PrivacyChoices) {
+        let mut state = self.tables.lock().await;
+        let tables = self.open_tables(&mut state).await;
+        (tables, state.stored.privacy.clone())
     }
 
     /// Sends less of the table's columns that have these names.
@@ -141,9 +156,10 @@ impl Conversation {
         for (column, exposure) in &exposures {
             self.check_choice(table, column, *exposure).await?;
         }
+        let (tables, _) = self.tables_and_choices().await;
         self.change_tables(|state| {
             for (column, exposure) in exposures {
-                state.stored.privacy.set_exposure(table, column, exposure);
+                state.stored.privacy.set_exposure_with_files(table, &column, exposure, &tables);
             }
         })
         .await
@@ -176,6 +192,10 @@ impl Conversation {
     async fn allowed_exposure(&self, table: &Arc<Table>, column: &str, chosen: Exposure) -> Exposure {
         if chosen == Exposure::Nothing || self.may_loosen(table).await {
             return chosen;
+        }
+        // Sampling each file of a large set for this would take too long.
+        if !table.is_listed && table.data.is_none() {
+            return Exposure::Nothing;
         }
         let Ok(summary) = self.app.engine().summary(table).await else { return Exposure::Nothing };
         match summary.columns.iter().find(|found| found.column.name == column) {

@@ -48,6 +48,27 @@ fn set_member(set: &mut BTreeSet<String>, key: String, is_member: bool) {
     }
 }
 
+/// Choices that were stored under the first release's names go to the columns that hold those cells today.
+fn move_to_present_names(choices: &mut ColumnChoices, table: &Table, columns: &[String]) {
+    let earlier: Vec<String> = choices.keys().filter(|chosen| !columns.contains(chosen)).cloned().collect();
+    for chosen in earlier {
+        let is_key_of = |column: &&String| chosen.strip_suffix(column.as_str()).is_some_and(|rest| rest.ends_with('.'));
+        let heirs: Vec<String> = match (table.renamed_column(&chosen), columns.iter().find(is_key_of)) {
+            (Some(present), _) => vec![present.into()],
+            _ if !table.was_read_otherwise() || choices[&chosen] == Exposure::Values => continue,
+            (None, Some(column)) => vec![column.clone()],
+            (None, None) if columns.iter().any(|column| text::words(column) == text::words(&chosen)) => continue,
+            // The file has another shape today, and its cells may be in any column.
+            (None, None) => columns.to_vec(),
+        };
+        let Some(exposure) = choices.remove(&chosen) else { continue };
+        for heir in heirs {
+            let strictest = choices.entry(heir).or_insert(exposure);
+            *strictest = exposure.max(*strictest);
+        }
+    }
+}
+
 impl PrivacyChoices {
     pub fn is_hidden(&self, table: &Table) -> bool {
         self.hidden.contains(&table_key(table)) || file_key(table).is_some_and(|key| self.hidden_files.contains(&key))
@@ -66,8 +87,9 @@ impl PrivacyChoices {
         if choices.is_empty() {
             return choices;
         }
-        // A file that is uploaded again may spell a column another way: `salary`, then `Salary`.
         let columns = table.column_names();
+        move_to_present_names(&mut choices, table, &columns);
+        // A file that is uploaded again may spell a column another way: `salary`, then `Salary`.
         for column in &columns {
             let is_respelled =
                 |chosen: &&String| !columns.contains(chosen) && text::words(chosen) == text::words(column);

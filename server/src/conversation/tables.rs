@@ -43,7 +43,8 @@ impl Conversation {
     pub async fn catalogs(&self) -> anyhow::Result<(Catalog, Catalog)> {
         let mut state = self.tables.lock().await;
         let tables = self.open_tables(&mut state).await;
-        let visible = tables.iter().filter(|table| !state.stored.privacy.is_hidden(table));
+        let choices = state.stored.privacy.among(&tables);
+        let visible = tables.iter().filter(|table| !choices.is_hidden(table));
         let visible = Catalog::of(visible.cloned());
         Ok((Catalog::of(tables), visible))
     }
@@ -52,16 +53,16 @@ impl Conversation {
     pub(super) async fn open_tables(&self, state: &mut TableState) -> Vec<Arc<Table>> {
         let mut tables = Vec::new();
         let mut opened = HashMap::new();
-        for shared in self.shared_tables(&state.stored).tables() {
-            let (Some(options), Some(file)) = (state.stored.options.get(&table_key(shared)), &shared.file) else {
+        self.app.refresh().await;
+        for shared in self.shared_tables(&state.stored).every_table() {
+            let Some(options) = state.stored.options.get(&table_key(shared)) else {
                 tables.push(shared.clone());
                 continue;
             };
-            let origin = FileOrigin { options: options.clone(), ..file.clone() };
-            let recipe = serde_json::json!([table_key(shared), options, shared.stamp]).to_string();
+            let recipe = serde_json::json!([table_key(shared), options, shared.stamp, shared.is_listed]).to_string();
             let table = match state.opened.get(&recipe) {
                 Some(table) => table.clone(),
-                None => self.reread(shared, &origin).await.map_or(shared.clone(), Arc::new),
+                None => self.engine().read_with(shared, options).await.map_or(shared.clone(), Arc::new),
             };
             opened.insert(recipe, table.clone());
             tables.push(table);
@@ -118,18 +119,10 @@ impl Conversation {
         Ok(stored.apply_to(table))
     }
 
-    /// The same table, read with other options.
-    async fn reread(&self, table: &Table, origin: &FileOrigin) -> candela_engine::Result<Table> {
-        let mut reread = self.engine().reread(origin).await?;
-        reread.name.clone_from(&table.name);
-        reread.source.clone_from(&table.source);
-        reread.origin = table.origin;
-        Ok(reread)
-    }
-
     pub async fn table(&self, label: &str) -> anyhow::Result<Arc<Table>> {
         let (catalog, _) = self.catalogs().await?;
         match catalog.get(label) {
+            Ok(table) if table.is_unread() => Ok(table.current().await),
             Ok(table) => Ok(table.clone()),
             Err(error) => Err(Failure::new(FailureKind::NotFound, error.message.clone()).with_source(error).into()),
         }
@@ -158,7 +151,7 @@ impl Conversation {
     /// `wanted`, or that with a number if a table has the name already.
     pub(super) fn free_name(&self, stored: &StoredTables, wanted: &str) -> String {
         let shared = self.shared_tables(stored);
-        let mut taken: Vec<&String> = shared.tables().iter().map(|table| &table.name).collect();
+        let mut taken: Vec<&String> = shared.every_table().map(|table| &table.name).collect();
         taken.extend(stored.added.iter().map(|table| &table.name));
         let mut name = wanted.to_string();
         let mut number = 1;
@@ -207,13 +200,13 @@ impl Conversation {
 
     /// The table as it would be with these reading options.
     pub async fn preview(&self, table: &Table, options: ReadOptions) -> anyhow::Result<Table> {
-        let Some(origin) = table.file.clone().filter(|origin| !origin.typed) else {
+        if table.reading_options().is_none() {
             let message = "This table is not read from text or a workbook, so it has no reading options.";
             return Err(Failure::invalid(message).into());
-        };
+        }
         // Each reading of a large file leaves a copy.
         self.app.recheck_disk(&self.owner).await?;
-        Ok(self.reread(table, &FileOrigin { options, ..origin }).await?)
+        Ok(self.engine().read_with(table, &options).await?)
     }
 
     /// Takes effect only if the file can be read that way.

@@ -151,7 +151,7 @@ async fn rows_to_pin(
 /// Rows from a table that the server has stopped offering do not get onto a dashboard.
 fn refuse_withdrawn_tables(tables_read: &[TableRead], catalog: &Catalog) -> Result<(), Failure> {
     for read in tables_read {
-        let is_there = catalog.tables().iter().any(|table| read.is(table));
+        let is_there = catalog.every_table().any(|table| read.is(table));
         if !is_there && read.source != UPLOADS_SOURCE {
             return Err(Failure::invalid(format!(
                 "This answer read the table \"{}\", which is no longer there. Ask again, and pin the new result.",
@@ -169,7 +169,7 @@ fn names_in(catalog: &Catalog, tables_read: &[TableRead]) -> Vec<TableName> {
 
 fn changed_since(conversation: &Conversation, tables_read: &[TableRead], catalog: &Catalog) -> Failure {
     let is_replaced = |read: &&TableRead| {
-        catalog.tables().iter().any(|table| read.is(table) && conversation.table_version(table) != read.version)
+        catalog.every_table().any(|table| read.is(table) && conversation.table_version(table) != read.version)
     };
     let cause = match tables_read.iter().find(is_replaced) {
         Some(read) => format!("The table \"{}\" has changed since this answer", read.name),

@@ -33,11 +33,21 @@ impl PinnedPrivacy {
 
     pub async fn apply_to(&self, conversation: &Conversation) -> anyhow::Result<()> {
         let (tables, _) = conversation.catalogs().await?;
+        let mut exposures = self.exposures.clone();
+        // The dashboard's rows may have today's name for a column that was withheld under an earlier one.
+        for served in conversation.app.catalog().every_table() {
+            for (former, present) in served.column_renamings() {
+                let strictest = self.exposures.get(former).max(self.exposures.get(present));
+                if let Some(strictest) = strictest {
+                    exposures.extend([(former.clone(), *strictest), (present.clone(), *strictest)]);
+                }
+            }
+        }
         for table in tables.tables() {
             if self.has_hidden_table {
                 conversation.hide_table(table, true).await?;
             }
-            conversation.restrict_columns(table, &self.exposures).await?;
+            conversation.restrict_columns(table, &exposures).await?;
         }
         Ok(())
     }

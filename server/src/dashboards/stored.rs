@@ -43,7 +43,7 @@ impl StoredDashboard {
 
     /// What its pins may read today.
     pub async fn grants(&self, app: &App) -> anyhow::Result<Grants> {
-        let mut server = ServerTables { served: app.catalog(), ..ServerTables::default() };
+        let mut server = ServerTables { served: app.current_catalog().await, ..ServerTables::default() };
         if self.board.has_unknown_copies() {
             server.per_person = per_person_tables(app).await?;
         }

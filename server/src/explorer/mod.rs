@@ -36,7 +36,7 @@ impl Explorer {
 
     /// Runs a read-only query.
     pub async fn sql(&self, query: &str) -> anyhow::Result<Data> {
-        Ok(self.app.engine().query(&self.app.catalog(), query).await?.data)
+        Ok(self.app.engine().query(&self.app.current_catalog().await, query).await?.data)
     }
 
     /// A pipeline that starts from a table.

@@ -146,7 +146,6 @@ pub(super) fn routes(api: &mut Api) {
 async fn describe(engine: &Engine, all: &Catalog, visible: &Catalog, added: &[Arc<Table>]) -> Json<Tables> {
     let mut tables = Vec::new();
     for table in all.tables() {
-        let readable_file = table.file.as_ref().filter(|file| !file.typed);
         tables.push(TableInfo {
             name: all.label(table),
             source: table.source.clone(),
@@ -157,7 +156,7 @@ async fn describe(engine: &Engine, all: &Catalog, visible: &Catalog, added: &[Ar
             hidden: !is_among(table, visible.tables()),
             is_added: is_among(table, added),
             fetched: table.fetched.clone(),
-            options: readable_file.map(|file| file.options.clone()),
+            options: table.reading_options(),
         });
     }
     // The person's own tables are the likeliest subject, and the newest most of all.
@@ -172,7 +171,7 @@ fn is_among(table: &Arc<Table>, tables: &[Arc<Table>]) -> bool {
 }
 
 async fn shared(State(app): Shared) -> Json<Tables> {
-    let catalog = app.catalog();
+    let catalog = app.current_catalog().await;
     describe(app.engine(), &catalog, &catalog, &[]).await
 }
 
@@ -181,7 +180,7 @@ async fn shared_exposures(
     person: Person,
     Path(table): Path<String>,
 ) -> Reply<Json<TableExposures>> {
-    let catalog = app.catalog();
+    let catalog = app.current_catalog().await;
     let table = catalog.get(&table).map_err(|_| Failure::not_found("table"))?;
     let summary = app.engine().summary(table).await?;
     Ok(Json(TableExposures::detected(&summary, &person.id)))

@@ -1,5 +1,6 @@
 //! Specs on the command line and as dashboards, and pins from the chat.
 
+mod file_sets;
 mod hidden_columns;
 mod links;
 mod pins;

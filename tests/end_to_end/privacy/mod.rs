@@ -1,5 +1,6 @@
 //! What never reaches the model.
 
+mod file_sets;
 mod hidden_tables;
 mod links;
 mod pins;
