@@ -4,8 +4,7 @@ use crate::{session::new_session, text};
 use std::{collections::BTreeSet, sync::LazyLock};
 
 const DIFFERENCES: &str = "\"/\" is true division, and null when dividing by zero. Names match in any letter case. \
-    Text sorts by code point. Queries run in UTC, now() too. There are no JSON operators. \
-    Prefer a join or OVER () to a correlated subquery: some are not supported.";
+    Text sorts by code point. Queries run in UTC, now() too. There are no JSON operators.";
 
 /// The registered aggregates and window functions that PostgreSQL has too.
 const POSTGRESQL_AGGREGATES: &str = "any_value array_agg avg bit_and bit_or bit_xor bool_and bool_or corr count \

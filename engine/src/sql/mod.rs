@@ -4,6 +4,7 @@
 //! which columns its values came from ([`origins`]), and how to ask it without earlier results ([`inline`]).
 
 mod answer;
+mod build;
 mod calls;
 mod corrections;
 mod current;
@@ -22,6 +23,8 @@ mod resolve;
 mod rounding;
 mod run;
 mod scope;
+mod set_functions;
+mod shapes;
 mod sharing;
 mod small;
 mod spellings;

@@ -2,7 +2,7 @@
 
 use super::{
     Answer, Resolved, corrections, dialect, errors, inline, large, narrowing, origins, parse, resolve::resolve,
-    rounding, sharing, small, units, zone,
+    rounding, shapes, sharing, small, units, zone,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
 use datafusion::{
@@ -105,8 +105,9 @@ impl Engine {
     }
 
     async fn plan(&self, resolved: &Resolved) -> Result<(SessionState, LogicalPlan)> {
-        let state = self.session_over(&resolved.tables)?;
+        let mut state = self.session_over(&resolved.tables)?;
         let mut query = resolved.query.clone();
+        shapes::reword(&mut query, &resolved.tables, &mut state)?;
         corrections::correct_syntax(&mut query, &state)?;
         dialect::adapt(&mut query)?;
         sharing::materialize_repeated(&mut query, &state);
@@ -148,6 +149,7 @@ impl Engine {
         }
         let plan = remote::keep_enum_order(plan, &resolved.tables)?;
         zone::apply(&remote::query_zone(self, &resolved.tables), &resolved.tables, &mut state);
+        let plan = shapes::rewrite_plan(plan).map_err(errors::planning_error)?;
         let mut plan = corrections::optimize(&plan, &mut state).map_err(errors::planning_error)?;
         if resolved.tables.iter().any(|table| table.rows >= Some(large::LARGE_TABLE)) {
             large::configure(state.config_mut().options_mut(), &plan, self.limits().query_memory)?;

@@ -1,20 +1,28 @@
 //! The names that are visible at one point of a query.
 
-use super::ColumnRef;
-use crate::{Error, ErrorKind, Result, Table, text};
+use super::{ColumnRef, build};
+use crate::{Error, ErrorKind, Result, Table, table::is_same_name, text};
 use sqlparser::ast::{Expr, Ident};
-use std::sync::Arc;
+use std::{collections::HashMap, sync::Arc};
 
 /// One item of a FROM clause.
 #[derive(Clone)]
 pub(super) struct Relation {
+    /// What the resolved query calls it. No enclosing query has a relation of this name.
     pub alias: String,
+    pub written_alias: String,
     /// `None` where only the planner knows them, as for a table function.
     pub columns: Option<Vec<String>>,
     pub table: Option<Arc<Table>>,
+    /// Whether it is a function with one column, which its alias also stands for.
+    pub is_value: bool,
 }
 
 impl Relation {
+    pub fn new(alias: &str, columns: Option<Vec<String>>) -> Self {
+        Self { alias: alias.into(), written_alias: alias.into(), columns, table: None, is_value: false }
+    }
+
     pub fn known_columns(&self) -> impl Iterator<Item = &String> + Clone {
         self.columns.iter().flatten()
     }
@@ -35,6 +43,16 @@ pub(super) struct Scope {
     pub relations: Vec<Relation>,
     /// Names given in the select list.
     pub aliases: Vec<String>,
+    /// The known columns that `*` stands for, in their order.
+    pub star: Vec<StarColumn>,
+}
+
+#[derive(Clone)]
+pub(super) struct StarColumn {
+    pub name: String,
+    pub value: Expr,
+    /// Whether `USING` made it of two columns.
+    pub is_merged: bool,
 }
 
 /// A column of one of a scope's relations.
@@ -51,8 +69,32 @@ impl Scope {
     }
 
     pub fn relation(&self, alias: &str) -> Option<&Relation> {
-        let alias = pick(alias, self.relations.iter().map(|relation| &relation.alias))?;
-        self.relations.iter().find(|relation| relation.alias == *alias)
+        let alias = pick(alias, self.relations.iter().map(|relation| &relation.written_alias))?;
+        self.relations.iter().find(|relation| relation.written_alias == *alias)
+    }
+
+    pub fn add(&mut self, relation: Relation) {
+        let mut copies: HashMap<&String, usize> = HashMap::new();
+        for name in relation.known_columns() {
+            // The planner calls the second of two columns with one name `name:1`.
+            let earlier = copies.entry(name).or_default();
+            let exact_name = if *earlier == 0 { name.clone() } else { format!("{name}:{earlier}") };
+            *earlier += 1;
+            let value = build::column(&relation.alias, &exact_name);
+            self.star.push(StarColumn { name: name.clone(), value, is_merged: false });
+        }
+        self.relations.push(relation);
+    }
+
+    /// The column of `*` that a name means, if there is just one.
+    fn star_column(&self, name: &str) -> Option<&StarColumn> {
+        let name = pick(name, self.star.iter().map(|column| &column.name))?;
+        let mut holders = self.star.iter().filter(|column| column.name == *name);
+        holders.next().filter(|_| holders.next().is_none())
+    }
+
+    pub fn merged_column(&self, name: &str) -> Option<&StarColumn> {
+        self.star_column(name).filter(|column| column.is_merged)
     }
 
     /// The column that a resolved expression is, if it is one of this scope.
@@ -110,13 +152,40 @@ pub(super) fn resolve_name(scopes: &[Scope], ident: &mut Ident) -> Result<()> {
     Err(no_column(ident, scopes.iter().rev().flat_map(Scope::columns)))
 }
 
+/// What to write for a resolved bare name that a planner might take for another column.
+///
+/// That is a column which `USING` merged, or one of an enclosing query.
+pub(super) fn exact_form(scopes: &[Scope], name: &str) -> Option<Expr> {
+    for (distance, scope) in scopes.iter().rev().enumerate() {
+        if scope.columns().any(|column| column == name) {
+            let column = scope.star_column(name).filter(|column| column.is_merged || distance > 0)?;
+            return Some(column.value.clone());
+        }
+        let has_unknown_columns = scope.relations.iter().any(|relation| relation.columns.is_none());
+        if has_unknown_columns || scope.aliases.iter().any(|alias| alias == name) {
+            return None;
+        }
+    }
+    None
+}
+
+/// The path of the one column of the function that has this alias.
+pub(super) fn function_value(scopes: &[Scope], alias: &Ident) -> Option<Expr> {
+    let relation = find_relation(scopes, alias).filter(|relation| relation.is_value)?;
+    Some(build::column(&relation.written_alias, relation.known_columns().next()?))
+}
+
 /// Resolves `table.column`, `source.table.column`, `column.field`, or a column with dots in its name.
 pub(super) fn resolve_path(scopes: &[Scope], path: &mut Vec<Ident>) -> Result<()> {
     remove_source(scopes, path);
     let [first, second, ..] = &mut path[..] else { return Ok(()) };
     if let Some(relation) = find_relation(scopes, first) {
         respell(first, &relation.alias);
-        if let Some(columns) = &relation.columns {
+        // After `unnest(items) AS item`, `item.price` is a field of the column `item`.
+        let name = &relation.written_alias;
+        if relation.is_value && relation.has_column(name) && !is_same_name(name, &second.value) {
+            path.insert(1, build::quoted(name));
+        } else if let Some(columns) = &relation.columns {
             let name = pick(&second.value, columns.iter()).ok_or_else(|| no_column(second, columns.iter()))?;
             respell(second, name);
         }
@@ -132,7 +201,7 @@ pub(super) fn resolve_path(scopes: &[Scope], path: &mut Vec<Ident>) -> Result<()
         return Ok(());
     }
     let table = &path[0];
-    let aliases = scopes.iter().flat_map(|scope| &scope.relations).map(|relation| relation.alias.as_str());
+    let aliases = scopes.iter().flat_map(|scope| &scope.relations).map(|relation| relation.written_alias.as_str());
     let hint = text::suggest(&table.value, aliases);
     Err(unknown_name(format!("There is no table \"{}\" in FROM.{hint}", table.value), table))
 }
@@ -141,7 +210,7 @@ pub(super) fn resolve_path(scopes: &[Scope], path: &mut Vec<Ident>) -> Result<()
 fn remove_source(scopes: &[Scope], path: &mut Vec<Ident>) {
     let [source, table, _] = &path[..] else { return };
     if let Some(relation) = relations_in(scopes).find(|relation| relation.is_table(&source.value, &table.value)) {
-        path[1].value = relation.alias.clone();
+        path[1].value = relation.written_alias.clone();
         path.remove(0);
     } else if find_relation(scopes, source).is_none() && find_relation(scopes, table).is_some() {
         path.remove(0);

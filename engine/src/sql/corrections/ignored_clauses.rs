@@ -80,7 +80,7 @@ fn check_table(table: &TableFactor) -> Result<()> {
     }
     let TableFactor::Table { version, with_ordinality, partitions, json_path, .. } = table else { return Ok(()) };
     if *with_ordinality {
-        refuse!(Invalid, "WITH ORDINALITY is not supported. Select row_number() OVER () beside the value.");
+        refuse!(Invalid, "WITH ORDINALITY is for functions. For a table, select row_number() OVER ().");
     }
     if version.is_some() || !partitions.is_empty() || json_path.is_some() {
         refuse!(Invalid, "A version, partition or path after a table's name is not supported. Filter with WHERE.");

@@ -12,7 +12,6 @@ mod overflow;
 mod percentiles;
 mod range_frames;
 mod reals;
-mod series;
 mod set_copies;
 mod text_lengths;
 
@@ -27,7 +26,7 @@ use datafusion::{
     logical_expr::{Expr, ExprSchemable, LogicalPlan, Operator, expr_rewriter::NamePreserver, utils::merge_schema},
     optimizer::AnalyzerRule,
 };
-use sqlparser::ast::{self, Query, Select, VisitMut, VisitorMut};
+use sqlparser::ast::{self, Query, VisitMut, VisitorMut};
 use std::{ops::ControlFlow, sync::Arc};
 
 /// The corrections that need only the query's words.
@@ -43,10 +42,6 @@ struct SyntaxCorrector;
 
 impl VisitorMut for SyntaxCorrector {
     type Break = crate::Error;
-
-    fn post_visit_select(&mut self, select: &mut Select) -> ControlFlow<crate::Error> {
-        break_on_error(series::spread_into_rows(select))
-    }
 
     fn post_visit_expr(&mut self, expression: &mut ast::Expr) -> ControlFlow<crate::Error> {
         break_on_error(percentiles::widen_input(expression))?;

@@ -32,6 +32,19 @@ impl Columns {
         Self { list: vec![TracedColumn { name: None, origins }], is_approximate: true }
     }
 
+    /// The columns of a function in FROM, which the resolver has listed in its alias. Any argument may show in each.
+    pub fn of_function(alias: Option<&TableAlias>, arguments: &Origins, with_ordinality: bool) -> Self {
+        let Some(alias) = alias else { return Self::unnamed(arguments.clone()) };
+        let mut columns = Self::default();
+        for column in &alias.columns {
+            columns.push(&column.name.value, arguments.clone());
+        }
+        if with_ordinality && let Some(position) = columns.list.last_mut() {
+            position.origins.clear();
+        }
+        columns
+    }
+
     pub fn push(&mut self, name: &str, origins: Origins) {
         self.list.push(TracedColumn { name: Some(name.into()), origins });
     }

@@ -100,10 +100,24 @@ impl Tracer<'_> {
                 let right = self.body(right).outputs;
                 self.combine(left, *op, *set_quantifier, right)
             }
-            SetExpr::Values(values) => Columns::unnamed(self.origins_in(values)),
+            SetExpr::Values(values) => self.values(values),
             _ => Columns::unnamed(self.everything()),
         };
         Scope { outputs, ..Scope::default() }
+    }
+
+    fn values(&mut self, values: &Values) -> Columns {
+        let mut columns = Columns::default();
+        for row in &values.rows {
+            for (position, value) in row.iter().enumerate() {
+                let origins = self.origins_in(value);
+                match columns.list.get_mut(position) {
+                    Some(column) => column.origins.extend(origins),
+                    None => columns.push(&format!("column{}", position + 1), origins),
+                }
+            }
+        }
+        columns
     }
 
     fn combine(&mut self, mut left: Columns, operator: SetOperator, how: SetQuantifier, right: Columns) -> Columns {
@@ -216,8 +230,12 @@ impl Tracer<'_> {
         let (alias, columns) = match factor {
             TableFactor::NestedJoin { table_with_joins, alias: None } => return self.joined(table_with_joins),
             TableFactor::Table { name, alias, args: None, .. } => (alias, self.table(name)),
-            TableFactor::Table { alias, args: Some(call), .. } => (alias, Columns::unnamed(self.origins_in(call))),
-            TableFactor::UNNEST { alias, array_exprs, .. } => (alias, Columns::unnamed(self.origins_in(array_exprs))),
+            TableFactor::Table { alias, args: Some(call), with_ordinality, .. } => {
+                (alias, Columns::of_function(alias.as_ref(), &self.origins_in(call), *with_ordinality))
+            }
+            TableFactor::UNNEST { alias, array_exprs, with_ordinality, .. } => {
+                (alias, Columns::of_function(alias.as_ref(), &self.origins_in(array_exprs), *with_ordinality))
+            }
             TableFactor::Derived { lateral: true, subquery, alias, .. } => (alias, self.query(subquery)),
             TableFactor::Derived { subquery, alias, .. } => {
                 // It cannot name the relations before it, so they must not hide those further out.

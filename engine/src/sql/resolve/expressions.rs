@@ -3,7 +3,7 @@
 use super::{Level, Resolver};
 use crate::{
     Error, Result,
-    sql::scope::{Scope, resolve_name, resolve_path},
+    sql::scope::{Scope, exact_form, function_value, resolve_name, resolve_path},
     sql::spellings,
     syntax::function_name,
 };
@@ -58,6 +58,12 @@ impl VisitorMut for ExpressionVisitor<'_, '_> {
         {
             return ControlFlow::Break(error);
         }
+        if self.subquery_depth == 0
+            && let Expr::Identifier(name) = expression
+            && let Some(exact) = exact_form(&self.resolver.scopes, &name.value)
+        {
+            *expression = exact;
+        }
         ControlFlow::Continue(())
     }
 }
@@ -66,7 +72,12 @@ impl VisitorMut for ExpressionVisitor<'_, '_> {
 fn resolve_column(scopes: &[Scope], expression: &mut Expr) -> Result<()> {
     spellings::before_names(expression, scopes)?;
     match expression {
-        Expr::Identifier(name) => resolve_name(scopes, name)?,
+        Expr::Identifier(name) => {
+            if let Err(error) = resolve_name(scopes, name) {
+                *expression = function_value(scopes, name).ok_or(error)?;
+                resolve_column(scopes, expression)?;
+            }
+        }
         Expr::CompoundIdentifier(path) => {
             resolve_path(scopes, path)?;
             if let [name_with_dots] = &path[..] {

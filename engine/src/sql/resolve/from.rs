@@ -1,64 +1,66 @@
 //! Resolves the tables of a FROM clause, and brings their columns into scope.
 
-use super::{ColumnNames, Level, Resolver};
+use super::{
+    ColumnNames, Level, Resolver,
+    functions::{drop_lateral, gives_rows},
+    using::{Sides, write_as_on},
+};
 use crate::{
-    Result, Table, refuse,
-    sql::scope::{Relation, located, resolve_name},
+    Error, ErrorKind, Result, Table, refuse,
+    sql::{
+        build,
+        scope::{Relation, Scope, located},
+    },
     syntax::numbered_table,
     table::is_same_name,
     text,
 };
 use sqlparser::ast::{
-    Ident, JoinConstraint, JoinOperator, ObjectName, ObjectNamePart, TableAlias, TableAliasColumnDef, TableFactor,
-    TableWithJoins,
+    Expr, Ident, JoinConstraint, JoinOperator, ObjectName, Query, TableAlias, TableFactor, TableWithJoins,
+    visit_expressions,
 };
-use std::sync::Arc;
-
-const TABLE_FUNCTIONS: &str = "generate_series range unnest";
+use std::{ops::ControlFlow, sync::Arc};
 
 impl Resolver<'_> {
     pub(super) fn joined(&mut self, tables: &mut TableWithJoins) -> Result<()> {
+        let left = self.column_count();
         self.relation(&mut tables.relation)?;
         for join in &mut tables.joins {
+            let sides = Sides { left, right: self.column_count() };
             self.relation(&mut join.relation)?;
             self.expressions(&mut join.join_operator)?;
-            let Some(JoinConstraint::Using(names)) = join_constraint_mut(&mut join.join_operator) else { continue };
-            for part in names.iter_mut().flat_map(|name| &mut name.0) {
-                if let ObjectNamePart::Identifier(ident) = part {
-                    resolve_name(&self.scopes, ident)?;
-                }
+            if let Some(scope) = self.scopes.last_mut() {
+                write_as_on(&mut join.join_operator, sides, scope)?;
             }
         }
         Ok(())
     }
 
-    fn relation(&mut self, factor: &mut TableFactor) -> Result<()> {
+    fn column_count(&self) -> usize {
+        self.scopes.last().map_or(0, |scope| scope.star.len())
+    }
+
+    pub(super) fn relation(&mut self, factor: &mut TableFactor) -> Result<()> {
+        drop_lateral(factor);
         match factor {
             TableFactor::Table { name, alias, args: None, .. } => {
                 let relation = self.table(name)?;
                 self.bring_into_scope(relation, alias);
             }
-            TableFactor::Table { name, alias, args: Some(args), .. } if is_table_function(name) => {
-                self.expressions(args)?;
-                let function = name.to_string().to_lowercase();
-                *name = vec![Ident::new(&function)].into();
-                // In PostgreSQL the one column takes the alias, or else the function's name.
-                let given = alias.get_or_insert_with(|| new_alias(&function));
-                if given.columns.is_empty() {
-                    given.columns.push(TableAliasColumnDef::from_name(&given.name.value));
-                }
-                self.bring_into_scope(Relation { alias: function, columns: None, table: None }, alias);
-            }
-            TableFactor::Derived { subquery, alias, .. } => {
+            TableFactor::Table { name, .. } if gives_rows(name) => self.function(factor)?,
+            TableFactor::UNNEST { .. } => self.function(factor)?,
+            TableFactor::Derived { lateral, subquery, alias, .. } => {
                 let position = self.scopes.last().map_or(0, |scope| scope.relations.len());
-                let columns = self.query(subquery, Level::Nested)?;
-                self.bring_into_scope(Relation { alias: format!("__derived{position}"), columns, table: None }, alias);
-            }
-            TableFactor::UNNEST { alias, array_exprs, .. } => {
-                self.expressions(array_exprs)?;
-                self.bring_into_scope(Relation { alias: "unnest".into(), columns: None, table: None }, alias);
+                let columns = if *lateral { self.query(subquery, Level::Nested)? } else { self.apart(subquery)? };
+                self.bring_into_scope(Relation::new(&format!("__derived{position}"), columns), alias);
             }
             TableFactor::NestedJoin { table_with_joins, alias: None } => self.joined(table_with_joins)?,
+            TableFactor::NestedJoin { table_with_joins, alias } => {
+                let joined = build::query("SELECT *", |select| select.from = vec![*table_with_joins.clone()])?;
+                *factor = build::derived(joined, alias.take());
+                self.relation(factor)?;
+            }
+            TableFactor::Pivot { .. } | TableFactor::Unpivot { .. } => self.reshape(factor)?,
             other => {
                 let written = text::clip(&other.to_string(), 80);
                 refuse!(Invalid, "A query reads registered tables only, and {written} is not a table.");
@@ -67,17 +69,33 @@ impl Resolver<'_> {
         Ok(())
     }
 
+    /// Resolves a subquery that cannot name the relations before it.
+    fn apart(&mut self, subquery: &mut Query) -> Result<ColumnNames> {
+        let siblings = self.scopes.pop().unwrap_or_default();
+        let columns =
+            self.query(subquery, Level::Nested).map_err(|error| suggest_lateral(error, subquery, &siblings))?;
+        self.scopes.push(siblings);
+        Ok(columns)
+    }
+
     /// Adds a relation under the alias that the query gives it. Where it gives none, the relation's is written in.
-    fn bring_into_scope(&mut self, relation: Relation, given_alias: &mut Option<TableAlias>) {
-        let Some(scope) = self.scopes.last_mut() else { return };
+    pub(super) fn bring_into_scope(&mut self, relation: Relation, given_alias: &mut Option<TableAlias>) {
+        let Some((scope, enclosing)) = self.scopes.split_last_mut() else { return };
         let default_alias = match &relation.table {
             Some(table) if scope.relation(&relation.alias).is_some() => format!("{}_{}", table.source, relation.alias),
             _ => relation.alias,
         };
-        let alias = given_alias.get_or_insert_with(|| new_alias(&default_alias));
+        let alias = given_alias.get_or_insert_with(|| build::alias(&default_alias, &[]));
         // Renamed columns no longer lead to the stored ones.
         let table = if alias.columns.is_empty() { relation.table } else { None };
-        scope.relations.push(Relation { table, ..aliased(alias, relation.columns) });
+        let mut relation = Relation { table, is_value: relation.is_value, ..aliased(alias, relation.columns) };
+        // The plan says of an outer column only what its relation is called, so that name must mean one relation.
+        let outer_relations = enclosing.iter().flat_map(|scope| &scope.relations);
+        if outer_relations.clone().any(|outer| outer.alias == relation.alias) {
+            relation.alias = unused_name(&relation.alias, outer_relations.chain(&scope.relations));
+            alias.name.value = relation.alias.clone();
+        }
+        scope.add(relation);
     }
 
     /// Finds a WITH query or a table, and puts its exact name or its number in place of `name`.
@@ -88,11 +106,12 @@ impl Resolver<'_> {
             [.., qualifier, table] => (Some(qualifier.value.as_str()), &table.value),
             [] => refuse!(Invalid, "{name} is not a table."),
         };
+        let is_meant = |query: &&Relation| is_same_name(&query.written_alias, table_name);
         if qualifier.is_none()
-            && let Some(with_query) = self.with_queries.iter().rfind(|query| is_same_name(&query.alias, table_name))
+            && let Some(with_query) = self.with_queries.iter().rfind(is_meant)
         {
-            *name = vec![Ident::with_quote('"', &with_query.alias)].into();
-            return Ok(with_query.clone());
+            *name = vec![build::quoted(&with_query.alias)].into();
+            return Ok(Relation::new(&with_query.written_alias, with_query.columns.clone()));
         }
         let table = match &path[..] {
             [catalog, schema, _] => self.catalog.find_in_catalog(&catalog.value, &schema.value, table_name),
@@ -100,7 +119,7 @@ impl Resolver<'_> {
         };
         let table = table.map_err(|error| located(error, &path[0]))?;
         *name = vec![Ident::new(numbered_table(self.number_of(table)))].into();
-        Ok(Relation { alias: table_name.clone(), columns: Some(table.column_names()), table: Some(table.clone()) })
+        Ok(Relation { table: Some(table.clone()), ..Relation::new(table_name, Some(table.column_names())) })
     }
 
     fn number_of(&mut self, table: &Arc<Table>) -> usize {
@@ -112,38 +131,44 @@ impl Resolver<'_> {
     }
 }
 
-fn is_table_function(name: &ObjectName) -> bool {
-    text::listed(TABLE_FUNCTIONS, &name.to_string().to_lowercase())
+fn suggest_lateral(error: Error, subquery: &Query, siblings: &Scope) -> Error {
+    let search = visit_expressions(subquery, |expression| match expression {
+        // Whatever was resolved before the error is quoted by now.
+        Expr::CompoundIdentifier(path) if path[0].quote_style.is_none() => match siblings.relation(&path[0].value) {
+            Some(sibling) => ControlFlow::Break(&sibling.written_alias),
+            None => ControlFlow::Continue(()),
+        },
+        _ => ControlFlow::Continue(()),
+    });
+    let (ControlFlow::Break(sibling), ErrorKind::UnknownName) = (search, error.kind()) else { return error };
+    let message =
+        format!("{} To name \"{sibling}\" in a subquery beside it, write LATERAL before that.", error.message);
+    Error::of_kind(ErrorKind::UnknownName, message).caused_by(error)
 }
 
-fn new_alias(name: &str) -> TableAlias {
-    TableAlias { explicit: true, name: Ident::new(name), columns: Vec::new(), at: None }
+/// The name with a number after it, such that none of the relations has it.
+pub(super) fn unused_name<'a>(name: &str, relations: impl Iterator<Item = &'a Relation> + Clone) -> String {
+    let mut candidates = (2..usize::MAX).map(|number| format!("{name}#{number}"));
+    let is_free = |candidate: &String| !relations.clone().any(|relation| is_same_name(&relation.alias, candidate));
+    candidates.find(is_free).unwrap_or_default()
 }
 
-/// Quotes an alias, and lays its column names over the relation's.
+/// Quotes an alias, and lays its column names over the relation's. The planner wants all of them named, or none.
 pub(super) fn aliased(alias: &mut TableAlias, mut columns: ColumnNames) -> Relation {
     alias.name.quote_style = Some('"');
     for column in &mut alias.columns {
         column.name.quote_style = Some('"');
     }
     if !alias.columns.is_empty() {
-        let given = alias.columns.iter().map(|column| column.name.value.clone());
-        let remaining = columns.into_iter().flatten().skip(alias.columns.len());
-        columns = Some(given.chain(remaining).collect());
+        let remaining: Vec<String> = columns.into_iter().flatten().skip(alias.columns.len()).collect();
+        alias.columns.extend(build::alias("", &remaining).columns);
+        columns = Some(alias.columns.iter().map(|column| column.name.value.clone()).collect());
     }
-    Relation { alias: alias.name.value.clone(), columns, table: None }
+    Relation::new(&alias.name.value, columns)
 }
 
 /// The ON or USING of an inner or outer join.
 pub(in crate::sql) fn join_constraint(operator: &JoinOperator) -> Option<&JoinConstraint> {
-    use JoinOperator::{FullOuter, Inner, Join, Left, LeftOuter, Right, RightOuter};
-    match operator {
-        Join(on) | Inner(on) | Left(on) | LeftOuter(on) | Right(on) | RightOuter(on) | FullOuter(on) => Some(on),
-        _ => None,
-    }
-}
-
-fn join_constraint_mut(operator: &mut JoinOperator) -> Option<&mut JoinConstraint> {
     use JoinOperator::{FullOuter, Inner, Join, Left, LeftOuter, Right, RightOuter};
     match operator {
         Join(on) | Inner(on) | Left(on) | LeftOuter(on) | Right(on) | RightOuter(on) | FullOuter(on) => Some(on),

@@ -2,7 +2,10 @@
 
 mod expressions;
 mod from;
+mod functions;
 mod outputs;
+mod pivots;
+mod using;
 
 pub(super) use from::join_constraint;
 
@@ -96,7 +99,7 @@ impl<'a> Resolver<'a> {
         let reach = self.with_queries.len();
         if let Some(with) = &mut query.with {
             for cte in &mut with.cte_tables {
-                self.with_query(cte, with.recursive)?;
+                self.with_query(cte, with.recursive, reach)?;
             }
         }
         let Body { names, scope } = self.body(&mut query.body, level)?;
@@ -113,9 +116,15 @@ impl<'a> Resolver<'a> {
         Ok(names)
     }
 
-    fn with_query(&mut self, cte: &mut Cte, may_recurse: bool) -> Result<()> {
+    /// `outer_count` is how many of the WITH queries in reach belong to enclosing queries.
+    fn with_query(&mut self, cte: &mut Cte, may_recurse: bool, outer_count: usize) -> Result<()> {
         if cte.alias.name.value.to_lowercase().starts_with(TABLE_PREFIX) {
             refuse!(Invalid, "Names that start with {TABLE_PREFIX} are reserved.");
+        }
+        // The planner does not let one WITH query hide another.
+        let mut exact_name = cte.alias.name.value.clone();
+        if self.with_queries[..outer_count].iter().any(|outer| outer.alias == exact_name) {
+            exact_name = from::unused_name(&exact_name, self.with_queries.iter());
         }
         // A recursive query names itself, with the columns of the first half of its union.
         if may_recurse
@@ -123,10 +132,11 @@ impl<'a> Resolver<'a> {
             && count_mentions(&cte.query, &cte.alias.name) > 0
         {
             let names = self.body(&mut left.clone(), Level::Nested)?.names;
-            self.with_queries.push(from::aliased(&mut cte.alias, names));
+            self.with_queries.push(Relation { alias: exact_name.clone(), ..from::aliased(&mut cte.alias, names) });
         }
         let names = self.query(&mut cte.query, Level::Nested)?;
-        self.with_queries.push(from::aliased(&mut cte.alias, names));
+        self.with_queries.push(Relation { alias: exact_name.clone(), ..from::aliased(&mut cte.alias, names) });
+        cte.alias.name.value = exact_name;
         Ok(())
     }
 
@@ -163,8 +173,8 @@ impl<'a> Resolver<'a> {
             }
             _ => refuse!(Invalid, "Write this query with SELECT."),
         };
-        let relation = Relation { alias: String::new(), columns: names.clone(), table: None };
-        Ok(Body { names, scope: Scope { relations: vec![relation], aliases: Vec::new() } })
+        let relation = Relation::new("", names.clone());
+        Ok(Body { names, scope: Scope { relations: vec![relation], ..Scope::default() } })
     }
 
     fn select(&mut self, select: &mut Select, level: Level) -> Result<Body> {
@@ -176,9 +186,7 @@ impl<'a> Resolver<'a> {
         for tables in &mut from {
             self.joined(tables)?;
         }
-        let as_written: Vec<String> = projection.iter().map(ToString::to_string).collect();
-        self.expressions(&mut projection)?;
-        let names = self.name_outputs(&mut projection, as_written, level);
+        let names = self.outputs(&mut projection, level)?;
         self.expressions(select)?;
         select.from = from;
         select.projection = projection;

@@ -1,8 +1,12 @@
 //! Names the columns of a select list.
 
-use super::{ColumnNames, Level, Resolver};
+use super::{ColumnNames, Level, Resolver, using};
 use crate::{
-    sql::scope::{Relation, Scope},
+    Result,
+    sql::{
+        build,
+        scope::{Relation, Scope, pick},
+    },
     syntax::function_name,
 };
 use sqlparser::ast::{Expr, Ident, SelectItem, SelectItemQualifiedWildcardKind};
@@ -11,20 +15,44 @@ use sqlparser::ast::{Expr, Ident, SelectItem, SelectItemQualifiedWildcardKind};
 pub(super) const STAND_IN_PREFIX: &str = "__column";
 
 impl Resolver<'_> {
+    /// Resolves a select list, and gives the names of its columns.
+    pub(super) fn outputs(&mut self, projection: &mut Vec<SelectItem>, level: Level) -> Result<ColumnNames> {
+        let mut resolved = Vec::new();
+        let mut as_written = Vec::new();
+        for mut item in std::mem::take(projection) {
+            let written = item.to_string();
+            if let Some(name) = self.scopes.last().and_then(|scope| using::kept_name(&item, scope))
+                && let Some(value) = build::output_expression(&item)
+            {
+                item = build::output(value.clone(), &name);
+            }
+            self.expressions(&mut item)?;
+            let Some(scope) = self.scopes.last() else { continue };
+            resolved.extend(using::expand_star(item, scope)?);
+            as_written.resize(resolved.len(), written);
+        }
+        *projection = resolved;
+        Ok(self.name_outputs(projection, as_written, level))
+    }
+
     /// Planners need distinct output names, so repeated and unnamed columns get stand-ins.
-    pub(super) fn name_outputs(
-        &mut self,
-        projection: &mut [SelectItem],
-        as_written: Vec<String>,
-        level: Level,
-    ) -> ColumnNames {
+    fn name_outputs(&mut self, projection: &mut [SelectItem], as_written: Vec<String>, level: Level) -> ColumnNames {
+        let is_nested = self.scopes.len() > 1;
         let scope = self.scopes.last_mut()?;
         let mut all_are_known = true;
         let mut expansions: Vec<Vec<String>> = Vec::new();
         for item in projection.iter_mut() {
             let relations = starred_relations(item, scope);
             all_are_known &= relations.iter().all(|relation| relation.columns.is_some());
-            expansions.push(relations.iter().flat_map(|relation| relation.known_columns()).cloned().collect());
+            let excluded = match item {
+                SelectItem::Wildcard(options) | SelectItem::QualifiedWildcard(_, options) => {
+                    using::excluded_names(options)
+                }
+                _ => Some(Vec::new()),
+            };
+            all_are_known &= excluded.is_some();
+            let columns = relations.iter().flat_map(|relation| relation.known_columns());
+            expansions.push(columns.filter(|name| pick(name, excluded.iter().flatten()).is_none()).cloned().collect());
         }
         let starred_names = expansions.concat();
         let mut names: Vec<String> = Vec::new();
@@ -35,7 +63,9 @@ impl Resolver<'_> {
                 SelectItem::UnnamedExpr(expr) => (expr, implied_name(expr, scope, level)),
                 _ => continue,
             };
-            let mut needs_alias = !is_plain_column(item);
+            // The planner does not call an outer column by its name.
+            let is_outer = is_nested && scope.column_of(expression).is_none();
+            let mut needs_alias = is_outer || !is_plain_column(item);
             let name = match wanted {
                 Some(name) if !names.contains(&name) && !starred_names.contains(&name) => name,
                 taken_or_none => {

@@ -282,7 +282,7 @@ async fn ignored_clauses_are_refused() {
         ("SELECT * FROM tickets t PREWHERE id > 3", "Write WHERE"),
         ("SELECT * FROM tickets t START WITH id = 1 CONNECT BY id = 2", "WITH RECURSIVE"),
         ("SELECT * FROM tickets PARTITION (p1)", "partition"),
-        ("SELECT * FROM generate_series(1, 2) WITH ORDINALITY", "row_number()"),
+        ("SELECT * FROM tickets WITH ORDINALITY", "row_number()"),
         ("SELECT round(sum(id)) FILTER (WHERE id > 2) FROM tickets", "takes no FILTER"),
         ("SELECT round(sum(id)) OVER () FROM tickets", "takes no OVER"),
         ("SELECT upper(DISTINCT team) FROM tickets", "takes no DISTINCT"),

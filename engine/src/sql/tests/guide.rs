@@ -25,16 +25,8 @@ async fn each_claim_holds() {
 
 #[tokio::test]
 async fn what_it_warns_of_is_refused() {
-    for (claim, sql) in [
-        ("no JSON operators", "SELECT name ->> 'a' FROM people"),
-        (
-            "correlated subquery",
-            "SELECT (SELECT o.name FROM people o WHERE o.age > p.age ORDER BY o.age LIMIT 1) FROM people p",
-        ),
-    ] {
-        assert!(dialect_guide().contains(claim), "{claim}");
-        assert!(run(sql).await.is_err(), "{claim}");
-    }
+    assert!(dialect_guide().contains("no JSON operators"));
+    assert!(run("SELECT name ->> 'a' FROM people").await.is_err());
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod errors;
 mod guide;
 mod origins;
 mod results;
+mod shapes;
 mod wording;
 
 use super::Answer;

@@ -37,6 +37,48 @@ async fn assert_origins(cases: &[(&str, &str)]) {
 }
 
 #[tokio::test]
+async fn values_are_followed_through_lateral_subqueries_and_functions() {
+    assert_origins(&[
+        ("SELECT name, x FROM users, LATERAL (SELECT secret AS x) l", "u.name|u.secret"),
+        ("SELECT name, x FROM users, LATERAL (VALUES (secret), ('a')) l(x)", "u.name|u.secret"),
+        ("SELECT l.* FROM users u, LATERAL (SELECT pin FROM cards WHERE id = u.id LIMIT 1) l", "c.pin"),
+        ("SELECT name, part FROM users, unnest(string_to_array(secret, '1')) part", "u.name|u.secret"),
+        ("SELECT p.* FROM users, LATERAL string_to_table(secret, '1') WITH ORDINALITY p", "u.secret|"),
+        ("SELECT ARRAY(SELECT pin FROM cards WHERE id = u.id) FROM users u", "c.pin"),
+        ("SELECT (SELECT secret FROM cards LIMIT 1) FROM users", "u.secret"),
+    ])
+    .await;
+}
+
+#[tokio::test]
+async fn values_are_followed_through_pivots() {
+    assert_origins(&[
+        ("SELECT * FROM users PIVOT (max(secret) FOR name IN ('Ada', 'Bo'))", "u.id|u.secret|u.secret"),
+        ("SELECT * FROM users PIVOT (max(name) FOR id IN (1))", "u.secret|u.name"),
+        ("SELECT * FROM users UNPIVOT (v FOR k IN (name, secret))", "u.id||u.name u.secret"),
+    ])
+    .await;
+}
+
+#[tokio::test]
+async fn a_merged_column_comes_from_the_sides_that_can_fill_it() {
+    assert_origins(&[
+        ("SELECT name FROM users JOIN cards USING (name)", "u.name"),
+        ("SELECT name FROM users RIGHT JOIN cards USING (name)", "c.name"),
+        ("SELECT name FROM users FULL JOIN cards USING (name)", "c.name u.name"),
+    ])
+    .await;
+}
+
+#[tokio::test]
+async fn an_alias_used_twice_shows_the_column_that_was_traced() {
+    let fixture = fixture();
+    let sql = "SELECT (WITH c AS (SELECT t.name) SELECT (SELECT name FROM c) FROM users t LIMIT 1) FROM cards t";
+    assert_eq!(origins(&fixture, sql).await, ["c.name"]);
+    assert_eq!(super::rows(&fixture.query(sql).await.unwrap().data), "Gold");
+}
+
+#[tokio::test]
 async fn values_are_followed_to_the_output() {
     assert_origins(&[
         ("SELECT * FROM users", "u.id|u.name|u.secret"),
