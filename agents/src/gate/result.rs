@@ -181,7 +181,7 @@ impl ResultBrief {
     fn describe_column(&self, index: usize) -> String {
         let column = &self.summary.columns[index];
         let exposure = self.exposures[index];
-        let mut line = format!("{} ({})", as_data(&column.column.name), column.column.kind.name());
+        let mut line = format!("{} ({})", as_data(&column.column.name), column.column.kind_in_words());
         if exposure == Exposure::Nothing {
             if self.shows_values() {
                 line += " withheld from you, and shown to the person";

@@ -206,7 +206,7 @@ fn remark(about: Option<&str>, longest: usize) -> String {
 
 impl ColumnBrief {
     fn render(&self, with_values: bool) -> String {
-        let mut written = format!("{} {}{}", sql_name(&self.column.name), self.column.kind.name(), self.link);
+        let mut written = format!("{} {}{}", sql_name(&self.column.name), self.column.kind_in_words(), self.link);
         if with_values {
             written += &self.values;
         }

@@ -1,6 +1,6 @@
 //! A column's name and the kind of its values.
 
-use super::unit::Unit;
+use super::unit::{Unit, UnitKind};
 use crate::{Result, refuse, text};
 use datafusion::arrow::datatypes::{DataType, Schema, TimeUnit};
 use schemars::JsonSchema;
@@ -114,6 +114,17 @@ impl Column {
         }
         let hint = text::suggest(name, columns.iter().map(|column| column.name.as_str()));
         refuse!(UnknownName, "There is no column \"{name}\".{hint}")
+    }
+
+    /// The kind's name, with the unit where SQL that does not know it would be wrong.
+    #[doc(hidden)]
+    pub fn kind_in_words(&self) -> String {
+        let scale = match self.unit.as_ref().map(|unit| unit.kind) {
+            Some(UnitKind::Duration) => " in seconds",
+            Some(UnitKind::Fraction) => " where 1 is 100%",
+            _ => "",
+        };
+        format!("{}{scale}", self.kind.name())
     }
 
     /// Whether the numbers here are years, which are labels and not amounts.

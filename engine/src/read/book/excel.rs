@@ -23,7 +23,7 @@ pub(super) fn load(job: &Job, path: &Path) -> Result<Vec<Sheet>> {
     // A file that is no zip has no such parts.
     let preview = Preview::of(&file).unwrap_or_default();
     let details = XlsxDetails {
-        superscripts: Superscripts::find(&preview.shared_strings).unwrap_or_default(),
+        superscripts: Superscripts::find(&preview.parts_with_superscripts).unwrap_or_default(),
         has_formulas: preview.has_formulas,
         as_released: job.options.as_released,
     };

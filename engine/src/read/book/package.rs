@@ -28,7 +28,8 @@ fn copy(archive: &mut ZipArchive<BufReader<&File>>) -> ZipResult<File> {
 /// What an xlsx file's parts show before its cells are read.
 #[derive(Default)]
 pub(super) struct Preview {
-    pub shared_strings: String,
+    /// The parts that hold raised text: the shared texts, or sheets that hold their own.
+    pub parts_with_superscripts: Vec<String>,
     pub has_formulas: bool,
 }
 
@@ -37,26 +38,32 @@ impl Preview {
         let mut archive = ZipArchive::new(BufReader::new(file))?;
         let mut preview = Self::default();
         for index in 0..archive.len() {
-            let mut entry = archive.by_index(index)?;
+            let entry = archive.by_index(index)?;
             let name = entry.name()?.to_lowercase();
-            if name.ends_with("sharedstrings.xml") {
-                entry.read_to_string(&mut preview.shared_strings)?;
-            } else if name.contains("worksheets") && !preview.has_formulas {
-                preview.has_formulas = has_formula(entry)?;
+            if !name.ends_with("sharedstrings.xml") && !name.contains("worksheets") {
+                continue;
+            }
+            let [ends_formula, ends_prefixed_formula, has_superscript] =
+                find(entry, ["/f>", ":f>", "\"superscript\""])?;
+            preview.has_formulas |= ends_formula || ends_prefixed_formula;
+            if has_superscript {
+                preview.parts_with_superscripts.push(io::read_to_string(archive.by_index(index)?)?);
             }
         }
         Ok(preview)
     }
 }
 
-/// Searching is far quicker than parsing, which then need not be done twice for sheets of plain values.
-fn has_formula(mut sheet: impl Read) -> io::Result<bool> {
+/// Which of these texts the part holds. Searching is far quicker than parsing, which most sheets then need just once.
+fn find<const COUNT: usize>(mut part: impl Read, texts: [&str; COUNT]) -> io::Result<[bool; COUNT]> {
+    let overlap = texts.iter().map(|text| text.len()).max().unwrap_or(0);
+    let mut found = [false; COUNT];
     let mut chunk = Vec::new();
-    while (&mut sheet).take(1 << 16).read_to_end(&mut chunk)? > 0 {
-        if [b"/f>", b":f>"].iter().any(|end_tag| memchr::memmem::find(&chunk, *end_tag).is_some()) {
-            return Ok(true);
+    while (&mut part).take(1 << 16).read_to_end(&mut chunk)? > 0 {
+        for (is_found, text) in found.iter_mut().zip(texts) {
+            *is_found = *is_found || memchr::memmem::find(&chunk, text.as_bytes()).is_some();
         }
-        chunk.drain(..chunk.len().saturating_sub(2));
+        chunk.drain(..chunk.len().saturating_sub(overlap));
     }
-    Ok(false)
+    Ok(found)
 }

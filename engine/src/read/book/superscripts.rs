@@ -16,15 +16,19 @@ struct Run {
 }
 
 impl Superscripts {
-    pub fn find(shared_strings: &str) -> Result<Self> {
+    pub fn find(parts: &[String]) -> Result<Self> {
         let mut found = Self::default();
-        if !shared_strings.contains("superscript") {
-            return Ok(found);
+        for part in parts {
+            found.add_part(part)?;
         }
+        Ok(found)
+    }
+
+    fn add_part(&mut self, part: &str) -> Result<()> {
         let mut runs: Vec<Run> = Vec::new();
         let mut is_in_run = false;
         let mut is_in_text = false;
-        xml::walk(shared_strings, |node| {
+        xml::walk(part, |node| {
             match (node, runs.last_mut()) {
                 (Node::Open("r", _), _) => {
                     runs.push(Run::default());
@@ -37,12 +41,11 @@ impl Superscripts {
                     run.is_raised = xml::attribute(element, "val").as_deref() == Some("superscript");
                 }
                 (Node::Text(text), Some(run)) if is_in_text => run.text.push_str(text),
-                (Node::Close("si"), _) => found.add(&std::mem::take(&mut runs)),
+                (Node::Close("si" | "is"), _) => self.add(&std::mem::take(&mut runs)),
                 _ => {}
             }
             Ok(())
-        })?;
-        Ok(found)
+        })
     }
 
     fn add(&mut self, runs: &[Run]) {

@@ -85,3 +85,10 @@ async fn a_large_files_cached_copy_keeps_its_units() {
         assert_eq!(symbols(&result.columns()), "$");
     }
 }
+
+#[test]
+fn a_model_is_told_that_a_column_holds_seconds() {
+    let (engine, _folder) = Engine::scratch();
+    let columns = engine.read_text("t", "duration,price\n36:00:00,$1\n").columns();
+    assert_eq!(columns.iter().map(Column::kind_in_words).collect::<Vec<_>>(), ["integer in seconds", "integer"]);
+}

@@ -177,16 +177,16 @@ impl TypeDecision<'_> {
             return None;
         }
         let header_unit = units::of_header(self.name);
-        let own_unit = match self.numbers.units.first() {
+        let cell_unit = match self.numbers.units.first() {
             Some(symbol) => units::named(symbol),
             None => format_unit.filter(|unit| unit.kind != UnitKind::Duration),
         };
-        match (own_unit, header_unit) {
+        match (cell_unit, header_unit) {
             // Under "Revenue ($ million)", $12 is not twelve dollars.
-            (Some(own), Some(header)) if own.kind == UnitKind::Currency && header.kind == UnitKind::Other => {
+            (Some(cells), Some(header)) if cells.kind == UnitKind::Currency && header.kind == UnitKind::Other => {
                 Some(header)
             }
-            (own, header) => own.or(header),
+            (cells, header) => cells.or(header),
         }
     }
 }
