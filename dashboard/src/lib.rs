@@ -23,7 +23,7 @@ mod vega_lite;
 mod wire;
 mod yaml;
 
-pub use evaluator::{Evaluator, Export, Visitor};
+pub use evaluator::{Evaluator, Export, PipelineRows, Visitor};
 pub use knowledge::KnowledgePiece;
 pub use pinned::{Grants, Look, NewPin, Pinboard, PinnedRows, ServerTables, SpecFiles, TableName};
 pub use registry::{Registry, Shown};

@@ -21,6 +21,8 @@ const DEFAULT_MOST_TURNS: usize = 1000;
 const RETRY_TURN_AFTER: Duration = Duration::from_secs(5);
 /// Between two measurements of a person's files, what they add is only counted.
 const MEASURED_FOR: Duration = Duration::from_secs(60);
+/// How often a folder is measured while it grows by an unknown amount.
+const WATCH_DISK_EVERY: Duration = Duration::from_millis(50);
 /// Past this many people and addresses, those that are at rest are forgotten.
 const MOST_COUNTED: usize = 10_000;
 
@@ -155,15 +157,40 @@ impl App {
         let fits = used.saturating_add(bytes) <= limit;
         let usage = DiskUse { measured: Instant::now(), bytes: if fits { used + bytes } else { used } };
         lock(&self.quotas.disk).insert(owner.into(), usage);
-        if fits {
-            return Ok(());
+        if fits { Ok(()) } else { Err(past_disk_limit(limit, used).into()) }
+    }
+
+    /// Runs work that adds an unknown amount to one of the person's folders, and stops it once that is too much.
+    ///
+    /// After an error the caller deletes what the work wrote.
+    pub async fn within_disk_limit<T>(
+        &self,
+        owner: &str,
+        folder: &Path,
+        work: impl Future<Output = anyhow::Result<T>>,
+    ) -> anyhow::Result<T> {
+        let Some(limit) = self.quotas.options.disk_each else { return work.await };
+        let measure_folder = || {
+            let folder = folder.to_path_buf();
+            tokio::task::spawn_blocking(move || folder_size(&folder))
+        };
+        let used = self.measure_disk(owner).await?;
+        let largest_size = measure_folder().await? + limit.saturating_sub(used);
+        let until_too_large = async {
+            while measure_folder().await.is_ok_and(|size| size <= largest_size) {
+                tokio::time::sleep(WATCH_DISK_EVERY).await;
+            }
+        };
+        let outcome = tokio::select! {
+            outcome = work => outcome?,
+            () = until_too_large => return Err(past_disk_limit(limit, used).into()),
+        };
+        // Other work of the same person may have used the room meanwhile.
+        lock(&self.quotas.disk).remove(owner);
+        if self.measure_disk(owner).await? > limit {
+            return Err(past_disk_limit(limit, used).into());
         }
-        let message = format!(
-            "This would pass your disk limit of {}; you use {}. Delete a conversation or a table first.",
-            text::size(limit),
-            text::size(used)
-        );
-        Err(Failure::new(FailureKind::NoSpace, message).into())
+        Ok(outcome)
     }
 
     /// For a change whose size is not known beforehand.
@@ -174,12 +201,22 @@ impl App {
 
     async fn measure_disk(&self, owner: &str) -> anyhow::Result<u64> {
         let mut folders = crate::dashboards::folders_of(self, owner).await?;
+        folders.push(crate::library::folder_of(self, owner));
         for id in self.store.conversation_ids(owner).await? {
             folders.push(self.folder_of(&id));
         }
         let files = tokio::task::spawn_blocking(move || folders.iter().map(|folder| folder_size(folder)).sum::<u64>());
         Ok(files.await? + self.store.bytes_of(owner).await?)
     }
+}
+
+fn past_disk_limit(limit: u64, used: u64) -> Failure {
+    let message = format!(
+        "This would pass your disk limit of {}; you use {}. Delete a conversation or a table first.",
+        text::size(limit),
+        text::size(used)
+    );
+    Failure::new(FailureKind::NoSpace, message)
 }
 
 /// What cannot be read counts as nothing.

@@ -25,6 +25,7 @@ mod released;
 mod results;
 mod retries;
 mod runaway;
+mod saved_tables;
 mod storage;
 mod team;
 mod trust;

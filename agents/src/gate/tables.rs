@@ -57,11 +57,12 @@ impl Gate {
     }
 
     fn describe_table(&self, catalog: &Catalog, table: &Arc<Table>) -> TableBrief {
-        let names = [catalog.label(table), table.name.clone(), format!("{}.{}", table.source, table.name)];
+        let mut names = vec![catalog.label(table), table.name.clone(), format!("{}.{}", table.source, table.name)];
+        names.extend(table.former_names.iter().cloned());
         let mut columns = Vec::new();
         let mut linked_tables = Vec::new();
         for column in table.columns() {
-            let column_names = names.each_ref().map(|name| format!("{name}.{}", column.name));
+            let column_names: Vec<String> = names.iter().map(|name| format!("{name}.{}", column.name)).collect();
             let taught = knowledge::description(&self.knowledge, EntryKind::Column, &column_names);
             let foreign_key = table.foreign_keys.iter().find(|key| key.column == column.name);
             let mut link = String::new();

@@ -228,12 +228,29 @@ fn understand(message: &str, subjects: &[Subject], previous: Option<&Understood>
         readings.retain(|reading| reading.names_table);
     }
     if readings.len() > 1 {
-        return reading_of_named_table(message, subjects, &readings);
+        let named = reading_of_named_table(message, subjects, &readings);
+        return named.or_else(|reason| reading_before_library(subjects, &readings, previous).ok_or(reason));
     }
     readings.pop().ok_or_else(|| {
         let closest = puzzles.into_iter().min_by_key(|puzzle| puzzle.words);
         closest.map_or("No table could be read.".into(), |puzzle| puzzle.reason)
     })
+}
+
+/// A table that is saved or published must not make a question about the conversation's other tables unclear.
+fn reading_before_library(
+    subjects: &[Subject],
+    readings: &[Understood],
+    previous: Option<&Understood>,
+) -> Option<Understood> {
+    let is_candidate = |reading: &&Understood| {
+        subjects[reading.subject].table.saved_id.is_none()
+            || previous.is_some_and(|last| last.subject == reading.subject)
+    };
+    match readings.iter().filter(is_candidate).collect::<Vec<_>>()[..] {
+        [only] if subjects[only.subject].table.saved_id.is_none() => Some(only.clone()),
+        _ => None,
+    }
 }
 
 /// "census" names the table census exactly, and census_2018 only in part.

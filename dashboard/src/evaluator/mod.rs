@@ -13,6 +13,7 @@ mod indicator;
 mod live;
 mod locations;
 pub(crate) mod pandas_options;
+mod pipeline_rows;
 mod plot;
 mod selection;
 mod settings;
@@ -25,6 +26,7 @@ mod views;
 mod widgets;
 
 pub use downloads::Export;
+pub use pipeline_rows::PipelineRows;
 pub(crate) use sources::SourceSlot;
 pub(crate) use widgets::widget_kind;
 

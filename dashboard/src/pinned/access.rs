@@ -30,6 +30,9 @@ enum Grant {
 
 impl TableName {
     pub fn find_in<'a>(&self, catalog: &'a Catalog) -> Option<&'a Arc<Table>> {
+        if let Some(id) = self.saved_id() {
+            return catalog.every_table().find(|table| table.saved_id.as_deref() == Some(id));
+        }
         catalog.find_stored(&self.source, &self.name)
     }
 }

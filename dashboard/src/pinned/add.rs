@@ -111,7 +111,7 @@ pub(super) fn lasting_location(engine: &Engine, table: &Table) -> Option<TableLo
 }
 
 fn provenance_of(table: &Table, served: &Catalog) -> Provenance {
-    let name = TableName { source: table.source.clone(), name: table.name.clone() };
+    let name = TableName::of(table);
     match name.find_in(served) {
         None => Provenance::Owner,
         Some(_) if table.origin == Origin::Upload => Provenance::Owner,

@@ -10,7 +10,7 @@ pub use add::{NewPin, PinnedRows};
 pub use files::SpecFiles;
 
 use crate::{Board, Pins};
-use candela_engine::{Result, chart::Chart, read::FileOrigin, refuse, text};
+use candela_engine::{Result, Table, chart::Chart, read::FileOrigin, refuse, text};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -94,6 +94,20 @@ pub struct TableName {
     pub name: String,
 }
 
+/// A saved table's [`TableName::source`] is this and then its id, which outlasts a change of name.
+const SAVED_TABLE: &str = "saved:";
+
+impl TableName {
+    pub fn of(table: &Table) -> Self {
+        let source = table.saved_id.as_ref().map_or(table.source.clone(), |id| format!("{SAVED_TABLE}{id}"));
+        Self { source, name: table.name.clone() }
+    }
+
+    pub fn saved_id(&self) -> Option<&str> {
+        self.source.strip_prefix(SAVED_TABLE)
+    }
+}
+
 impl Pin {
     fn reads_table(&self, key: &str) -> bool {
         self.reads.values().any(|read_key| read_key == key)
@@ -139,6 +153,19 @@ impl Pinboard {
     /// The names of the files in its folder that it needs.
     pub fn copies(&self) -> Vec<&str> {
         self.tables.values().filter_map(PinnedTable::copy_file).collect()
+    }
+
+    /// The tables that its copies were taken or made from, unless they are the owner's uploads.
+    pub fn originals(&self) -> Vec<&TableName> {
+        let mut names = Vec::new();
+        for table in self.tables.values() {
+            match &table.provenance {
+                Provenance::Server(name) => names.push(name),
+                Provenance::MadeFrom(made_from) => names.extend(made_from),
+                Provenance::Unknown | Provenance::Owner => {}
+            }
+        }
+        names
     }
 
     /// A column goes by its name, after its table's where several have it.

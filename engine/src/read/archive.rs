@@ -72,7 +72,11 @@ pub(super) fn zip(job: &Job, path: &Path, container: Container) -> Result<Vec<Pa
     if archive.len() > MOST_ENTRIES {
         return Err(Error::too_large(format!("the archive holds more than {} files.", text::grouped(MOST_ENTRIES))));
     }
+    // Options are for one table. Which file holds it is known only once all the tables have their names.
+    let options = if job.only.is_some() { ReadOptions::default() } else { job.options.clone() };
+    let entry_job = Job { options, only: None, ..job.clone() };
     let mut parts = Vec::new();
+    let mut origins = Vec::new();
     let mut left_out = Vec::new();
     for index in 0..archive.len() {
         let entry = archive.by_index(index).map_err(damaged)?;
@@ -81,13 +85,14 @@ pub(super) fn zip(job: &Job, path: &Path, container: Container) -> Result<Vec<Pa
             continue;
         }
         let unpacked = unpack(job, entry, path, &index.to_string(), &mut room)?;
-        // Options are for one table, and must not fail the others.
-        let is_wanted = may_hold_wanted_table(job, &name);
-        let options = if is_wanted { job.options.clone() } else { ReadOptions::default() };
-        let entry_job = Job { options, only: None, ..job.clone() };
         match entry_job.read(&unpacked, &name, Container::Zip) {
-            Ok(entry_parts) => parts.extend(entry_parts),
-            Err(error) if error.too_large || (is_wanted && job.only.is_some()) => return Err(error.within(&name)),
+            Ok(entry_parts) => {
+                for part in entry_parts {
+                    origins.push(PartOrigin { path: unpacked.clone(), entry: name.clone(), part: part.name.clone() });
+                    parts.push(part);
+                }
+            }
+            Err(error) if error.too_large => return Err(error.within(&name)),
             Err(error) => left_out.push(Note::new(format!("{name}, in the same archive, was left out: {error}"))),
         }
         if name.ends_with(".gz") {
@@ -96,7 +101,10 @@ pub(super) fn zip(job: &Job, path: &Path, container: Container) -> Result<Vec<Pa
         }
     }
     let names = text::unique_names(parts.iter().map(|part| part.name.as_str()));
-    for (part, name) in parts.iter_mut().zip(names) {
+    for ((part, origin), name) in parts.iter_mut().zip(&origins).zip(names) {
+        if job.only.as_ref() == Some(&name) && job.options != entry_job.options {
+            *part = origin.read(job).map_err(|error| error.within(&origin.entry))?;
+        }
         part.name = name;
     }
     let Some(first_part) = parts.first_mut() else {
@@ -107,10 +115,23 @@ pub(super) fn zip(job: &Job, path: &Path, container: Container) -> Result<Vec<Pa
     Ok(parts)
 }
 
-fn may_hold_wanted_table(job: &Job, entry_name: &str) -> bool {
-    let Some(wanted) = &job.only else { return true };
-    let (stem, _) = split_name(entry_name.trim_end_matches(".gz"));
-    wanted.starts_with(&text::table_name(stem))
+/// Where in a zip file a table is.
+struct PartOrigin {
+    /// The unpacked file.
+    path: PathBuf,
+    entry: String,
+    /// The table's name within that file.
+    part: String,
+}
+
+impl PartOrigin {
+    fn read(&self, job: &Job) -> Result<Part> {
+        let job = Job { only: Some(self.part.clone()), ..job.clone() };
+        match job.read(&self.path, &self.entry, Container::Zip)?.into_iter().find(|part| part.name == self.part) {
+            Some(part) => Ok(part),
+            None => refuse!("with these options it no longer holds the table {}.", self.part),
+        }
+    }
 }
 
 /// Counts bytes against what is left of the limit.

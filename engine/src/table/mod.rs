@@ -90,6 +90,8 @@ pub struct Table {
     pub foreign_keys: Vec<ForeignKey>,
     pub fetched: Option<Fetched>,
     pub file: Option<FileOrigin>,
+    /// Set for a table that a person saved. It outlasts a change of name.
+    pub saved_id: Option<String>,
     /// Tells the stored rows that this table was read from apart from earlier and later ones.
     pub stamp: Option<String>,
     /// The rows, when they are held in memory.
@@ -157,6 +159,7 @@ impl Table {
             foreign_keys: Vec::new(),
             fetched: None,
             file: None,
+            saved_id: None,
             stamp: None,
             data: None,
             is_listed: true,

@@ -1,7 +1,7 @@
 //! The commands that print one result: `ask`, `sql` and `fetch`.
 
 use super::output::{Output, print_rows, printable, say};
-use crate::{Answer, Explorer, TurnStatus};
+use crate::{Answer, Explorer, TurnStatus, access::Person};
 use candela_engine::{Data, Values};
 use serde_json::{Value, json};
 use std::process::ExitCode;
@@ -81,7 +81,8 @@ pub(super) async fn run_query(
 }
 
 pub(super) async fn sql(explorer: &Explorer, query: &str, json: bool) -> anyhow::Result<()> {
-    let (data, notes) = run_query(explorer, &explorer.app.catalog(), query).await?;
+    let catalog = explorer.app.catalog_for(&Person::default().id, query).await?;
+    let (data, notes) = run_query(explorer, &catalog, query).await?;
     print_rows(&data, notes, json)
 }
 

@@ -28,6 +28,7 @@ fn stopped() -> Failure {
 impl Conversation {
     /// Runs other SQL in a result's place. Its charts follow, and whatever else was made from it becomes stale.
     pub async fn edit_sql(self: &Arc<Self>, item: u32, sql: &str) -> anyhow::Result<()> {
+        self.offer_pipelines(sql).await?;
         let conversation = self.clone();
         let sql = sql.to_string();
         self.change_results(async move {

@@ -1,8 +1,11 @@
 //! One conversation: its log, its tables, its results and its running turn.
 
+mod added_tables;
 mod edits;
 mod host;
+mod inherited;
 mod loaded;
+mod namesakes;
 mod privacy;
 mod privacy_choices;
 mod reactions;
@@ -10,6 +13,7 @@ mod related_choices;
 mod result_cache;
 mod results;
 mod retries;
+mod saving;
 mod shared_view;
 mod stored_tables;
 mod stream;
@@ -17,15 +21,19 @@ mod tables;
 #[cfg(test)]
 mod testing;
 mod turns;
+mod upload_reading;
 mod uploads;
 mod versions;
 
 pub(crate) use edits::ChartEdit;
 pub(crate) use loaded::LoadedConversations;
+pub(crate) use namesakes::IfExists;
 #[cfg(test)]
 pub(crate) use privacy::ColumnExposure;
 pub(crate) use privacy::{ExposureChoices, TableExposures};
 pub(crate) use result_cache::ResultCache;
+pub(crate) use saving::Keep;
+pub(crate) use tables::Listing;
 pub(crate) use turns::Start;
 
 use crate::{
@@ -38,7 +46,7 @@ use candela_agents::{
     OpenPrompt, SavedContexts,
     feed::{Feed, Item, Log, Speaker, TurnStatus},
 };
-use candela_engine::{Engine, read::Progress};
+use candela_engine::read::Progress;
 use serde::Serialize;
 use std::{
     collections::HashMap,
@@ -72,6 +80,8 @@ pub(crate) struct Conversation {
     tables: tokio::sync::Mutex<tables::TableState>,
     /// The uploads that are being read, by file name.
     readings: Mutex<Vec<(String, Progress)>>,
+    /// Held from finding an upload's namesakes until its tables are kept.
+    keeping_upload: tokio::sync::Mutex<()>,
     /// Several servers may share a state folder, but never a conversation.
     _lock: File,
 }
@@ -80,6 +90,8 @@ impl Conversation {
     async fn load(app: &Arc<App>, id: &str, owner: &str) -> anyhow::Result<Arc<Self>> {
         let folder = app.folder_of(id);
         let folder_lock = lock_folder(&folder)?;
+        // The first release kept the copies of all uploads together, and never deleted one.
+        let _ = std::fs::remove_dir_all(folder.join("cache").join("files"));
         let log = read_log(&app.store, id).await?;
         let stored_tables = app.store.records(id, tables::RECORD, 0).await?.pop().unwrap_or_default();
         let (announce_saved, saved) = watch::channel(log.seq);
@@ -111,6 +123,7 @@ impl Conversation {
             prompts: Mutex::default(),
             tables: tokio::sync::Mutex::new(tables::TableState::new(stored_tables)),
             readings: Mutex::default(),
+            keeping_upload: tokio::sync::Mutex::default(),
             _lock: folder_lock,
         });
         if let Some(turn) = conversation.unfinished_turn() {
@@ -140,11 +153,6 @@ impl Conversation {
 
     fn is_saved(&self) -> bool {
         *self.saved.borrow() == self.feed.read(|log| log.seq)
-    }
-
-    /// Keeps converted uploads in the conversation's folder, so that they go when it does.
-    fn engine(&self) -> Engine {
-        self.app.engine().caching_in(&self.folder.join("cache"))
     }
 
     fn record(&self, kind: &'static str, turn: u32, name: &str, value: &impl Serialize) {

@@ -1,10 +1,10 @@
 //! What a conversation's owner keeps from the model: whole tables, and the values of columns.
 
 use super::{Conversation, privacy_choices::PrivacyChoices};
-use crate::failure::Failure;
+use crate::{failure::Failure, library::Ancestry};
 use candela_engine::{
     Origin, Table,
-    insight::{Exposure, Summary},
+    insight::{ColumnSummary, Exposure, Summary},
     text,
 };
 use indexmap::IndexMap;
@@ -37,16 +37,26 @@ pub(crate) struct TableExposures {
     may_loosen: bool,
 }
 
+impl ColumnExposure {
+    /// `inherited` is the most that the model saw of what the column was made from.
+    fn unchosen(found: &ColumnSummary, inherited: Option<Exposure>) -> Self {
+        let (detected, reason) = match inherited.filter(|limit| *limit > found.exposure) {
+            Some(limit) => (limit, Some("comes from a column that is kept from the model")),
+            None => (found.exposure, found.exposure_reason),
+        };
+        Self { column: found.column.name.clone(), exposure: detected, detected, reason: reason.map(String::from) }
+    }
+}
+
 impl TableExposures {
-    /// A served table as a new conversation of this person would have it.
-    pub fn detected(summary: &Summary, person: &str) -> Self {
-        let exposures = summary.columns.iter().map(|found| ColumnExposure {
-            column: found.column.name.clone(),
-            exposure: found.exposure,
-            detected: found.exposure,
-            reason: found.exposure_reason.map(String::from),
-        });
-        Self { exposures: exposures.collect(), may_loosen: is_operator(person) }
+    /// A served or saved table as a new conversation of this person would have it.
+    pub fn detected(summary: &Summary, ancestry: &Ancestry, person: &str) -> Self {
+        let unchosen = |found: &ColumnSummary| ColumnExposure::unchosen(found, ancestry.limit_of(&found.column.name));
+        Self { exposures: summary.columns.iter().map(unchosen).collect(), may_loosen: is_operator(person) }
+    }
+
+    pub(super) fn by_column(self) -> Vec<(String, Exposure)> {
+        self.exposures.into_iter().map(|found| (found.column, found.exposure)).collect()
     }
 }
 
@@ -63,7 +73,7 @@ impl Conversation {
         let choices = state.stored.privacy.among(&tables);
         let mut hidden = Vec::new();
         for table in &tables {
-            if choices.is_hidden(table) {
+            if choices.is_hidden(table) || state.inherits_hiding(table) {
                 hidden.push((table.source.clone(), table.name.clone()));
             }
         }
@@ -80,12 +90,19 @@ impl Conversation {
         let mut state = self.tables.lock().await;
         let tables = self.open_tables(&mut state).await;
         let choices = state.stored.privacy.clone();
+        let inherited: Vec<_> = tables.iter().map(|table| state.inherited_limits(table)).collect();
         drop(state);
 
         let related = choices.among(&tables);
         let mut exposures = Vec::new();
-        for table in &tables {
-            for (column, chosen) in related.exposures_of(table) {
+        for (table, mut limits) in tables.iter().zip(inherited) {
+            let table_choices = related.exposures_of(table);
+            limits.retain(|column, _| !table_choices.contains_key(column));
+            for (column, limit) in limits {
+                let exposure = self.no_more_than_detected(table, &column, limit).await;
+                exposures.push((table.source.clone(), table.name.clone(), column, exposure));
+            }
+            for (column, chosen) in table_choices {
                 let exposure = self.allowed_exposure(table, &column, chosen).await;
                 exposures.push((table.source.clone(), table.name.clone(), column, exposure));
             }
@@ -106,15 +123,14 @@ impl Conversation {
         let summary = self.app.engine().summary(table).await?;
         let (tables, choices) = self.tables_and_choices().await;
         let choices = choices.among(&tables).exposures_of(table);
+        let limits = self.tables.lock().await.inherited_limits(table);
         let mut exposures = Vec::new();
         for found in &summary.columns {
-            let column = found.column.name.clone();
-            let exposure = match choices.get(&column) {
-                Some(chosen) => self.allowed_exposure(table, &column, *chosen).await,
-                None => found.exposure,
-            };
-            let reason = found.exposure_reason.map(String::from);
-            exposures.push(ColumnExposure { column, exposure, detected: found.exposure, reason });
+            let mut column = ColumnExposure::unchosen(found, limits.get(&found.column.name).copied());
+            if let Some(chosen) = choices.get(&column.column) {
+                column.exposure = self.allowed_exposure(table, &column.column, *chosen).await;
+            }
+            exposures.push(column);
         }
         Ok(TableExposures { exposures, may_loosen: self.may_loosen(table).await })
     }
@@ -125,6 +141,9 @@ impl Conversation {
             let message =
                 format!("{} shares its rows with {}, which is hidden. Show that first.", table.name, other.name);
             return Err(Failure::invalid(message).into());
+        }
+        if !hidden {
+            self.check_may_show(table).await?;
         }
         self.change_tables(|state| state.stored.privacy.set_hidden_with_files(table, hidden, &tables)).await
     }
@@ -184,7 +203,9 @@ impl Conversation {
 
     /// A person owns what they uploaded or fetched. The rest is the operator's, and so are a dashboard's copies of it.
     async fn may_loosen(&self, table: &Table) -> bool {
+        let is_saved_from_owned = table.saved_id.is_some() && self.tables.lock().await.is_all_owners(table);
         is_operator(&self.owner)
+            || is_saved_from_owned
             || (matches!(table.origin, Origin::Upload | Origin::Function) && self.owns_table(table).await)
     }
 
@@ -196,6 +217,14 @@ impl Conversation {
         // Sampling each file of a large set for this would take too long.
         if !table.is_listed && table.data.is_none() {
             return Exposure::Nothing;
+        }
+        let limit = self.tables.lock().await.inherited_limits(table).remove(column);
+        self.no_more_than_detected(table, column, chosen.max(limit.unwrap_or(chosen))).await
+    }
+
+    async fn no_more_than_detected(&self, table: &Arc<Table>, column: &str, chosen: Exposure) -> Exposure {
+        if chosen == Exposure::Nothing {
+            return chosen;
         }
         let Ok(summary) = self.app.engine().summary(table).await else { return Exposure::Nothing };
         match summary.columns.iter().find(|found| found.column.name == column) {

@@ -1,6 +1,6 @@
 //! The stored form of what is kept from the model. A field may be added, with a default, but never changed.
 
-use super::stored_tables::table_key;
+use crate::library::table_key;
 use candela_engine::{Origin, Table, insight::Exposure, text};
 use serde::{Deserialize, Serialize};
 use std::{
@@ -114,6 +114,25 @@ impl PrivacyChoices {
             self.file_exposures.insert(key, choices.clone());
         }
         self.exposures.insert(table_key(table), choices);
+    }
+
+    pub fn hides_key(&self, key: &str) -> bool {
+        self.hidden.contains(key)
+    }
+
+    pub fn exposures_by_key(&self, key: &str) -> ColumnChoices {
+        self.exposures.get(key).cloned().unwrap_or_default()
+    }
+
+    /// For a table that goes on under a second key.
+    pub fn copy_choices(&mut self, key: &str, new_key: &str) {
+        self.removed.remove(new_key);
+        let is_hidden = self.hidden.contains(key);
+        set_member(&mut self.hidden, new_key.into(), is_hidden);
+        match self.exposures.get(key).cloned() {
+            Some(choices) => self.exposures.insert(new_key.into(), choices),
+            None => self.exposures.remove(new_key),
+        };
     }
 
     pub fn table_removed(&mut self, table: &Table) {

@@ -1,9 +1,15 @@
 //! The stored form of a conversation's tables. A field may be added, with a default, but never changed.
 
 use super::privacy_choices::PrivacyChoices;
+use crate::library::table_key;
 use candela_engine::{Fetched, Note, Origin, Table, read::ReadOptions};
 use serde::{Deserialize, Serialize};
-use std::{collections::BTreeMap, sync::Arc};
+use std::{
+    collections::{BTreeMap, BTreeSet},
+    sync::Arc,
+};
+
+pub(super) const UPLOADS_SOURCE: &str = "uploads";
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -18,6 +24,8 @@ pub(super) struct StoredTables {
     /// Whether the shared tables are left out, as for a question about a dashboard's filtered data.
     #[serde(rename = "alone")]
     pub without_shared: bool,
+    /// The spec's pipelines that a message has named.
+    pub pipelines: BTreeSet<String>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -29,6 +37,26 @@ pub(super) struct StoredTable {
     /// In the conversation's `tables` folder.
     pub file: String,
     pub content: TableContent,
+    #[serde(default)]
+    pub upload: UploadFacts,
+}
+
+/// The first release does not know these. To it, an appended file is a table of its own, so nothing is lost.
+#[derive(Clone, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(super) struct UploadFacts {
+    /// The bytes in its file.
+    pub size: Option<u64>,
+    /// Whether its file is a SQLite database.
+    pub is_database: bool,
+    /// The name of the table whose rows it adds to.
+    pub appended_to: Option<String>,
+    /// Whether it was kept beside another file of its name. Uploading that name again leaves it alone.
+    pub is_apart: bool,
+    /// Whether a newer file has taken its place. The model is not shown it.
+    pub is_set_aside: bool,
+    /// Come before the reader's.
+    pub notes: Vec<Note>,
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -38,9 +66,9 @@ pub(super) enum TableContent {
     Rows { notes: Vec<Note>, fetched: Option<Fetched> },
 }
 
-/// Unlike a table's label, this stays the same when another source gains a table of the same name.
-pub(super) fn table_key(table: &Table) -> String {
-    format!("{}.{}", table.source, table.name)
+/// A row that was set aside by its line is another row in another file.
+pub(super) fn without_row_numbers(options: &ReadOptions) -> ReadOptions {
+    options.clone()
 }
 
 impl StoredTables {
@@ -58,17 +86,32 @@ impl StoredTables {
         self.added.iter().rfind(|stored| stored.is_named_like(table))
     }
 
+    /// The table, and then the files that were appended to it.
+    pub fn pieces_of<'a>(&'a self, first: &'a StoredTable) -> Vec<&'a StoredTable> {
+        let appended = self.added.iter().filter(|stored| stored.upload.appended_to.as_ref() == Some(&first.name));
+        [first].into_iter().chain(appended).collect()
+    }
+
     pub fn remove(&mut self, table: &Table) {
-        self.added.retain(|stored| stored.name != table.name);
+        self.added
+            .retain(|stored| stored.name != table.name && stored.upload.appended_to.as_ref() != Some(&table.name));
         self.privacy.table_removed(table);
     }
 
     pub fn set_options(&mut self, table: &Table, new_options: ReadOptions) {
-        let added = self.added.iter_mut().rfind(|stored| stored.is_named_like(table));
-        if let Some(StoredTable { content: TableContent::Upload { options, .. }, .. }) = added {
-            *options = new_options;
-        } else {
+        if self.find_added(table).and_then(StoredTable::options).is_none() {
             self.options.insert(table_key(table), new_options);
+            return;
+        }
+        for stored in &mut self.added {
+            let is_first_file = stored.is_named_like(table);
+            let is_appended = stored.upload.appended_to.as_ref() == Some(&table.name);
+            if let TableContent::Upload { options, .. } = &mut stored.content
+                && (is_first_file || is_appended)
+            {
+                *options = if is_appended { without_row_numbers(&new_options) } else { new_options.clone() };
+                stored.upload.notes.clear();
+            }
         }
     }
 }
@@ -86,7 +129,12 @@ impl StoredTable {
         // The file's name is new for each upload, and outlasts a copy of the state folder.
         table.stamp = Some(self.file.clone());
         match &self.content {
-            TableContent::Upload { .. } => table.origin = Origin::Upload,
+            TableContent::Upload { .. } => {
+                table.origin = Origin::Upload;
+                table.is_listed = !self.upload.is_set_aside;
+                table.notes.retain(|note| !self.upload.notes.contains(note));
+                table.notes.splice(0..0, self.upload.notes.iter().cloned());
+            }
             TableContent::Rows { notes, fetched } => {
                 table.notes.clone_from(notes);
                 table.fetched.clone_from(fetched);
@@ -100,8 +148,28 @@ impl StoredTable {
         self.name == table.name && self.source == table.source
     }
 
-    pub fn is_upload_of(&self, name: &str) -> bool {
-        matches!(&self.content, TableContent::Upload { file_name, .. } if file_name == name)
+    pub fn file_name(&self) -> Option<&str> {
+        match &self.content {
+            TableContent::Upload { file_name, .. } => Some(file_name),
+            TableContent::Rows { .. } => None,
+        }
+    }
+
+    /// The name under which a new upload would meet this one.
+    pub fn file_name_to_match(&self) -> Option<&str> {
+        self.file_name().filter(|_| !self.upload.is_apart)
+    }
+
+    pub fn options(&self) -> Option<&ReadOptions> {
+        match &self.content {
+            TableContent::Upload { options, .. } => Some(options),
+            TableContent::Rows { .. } => None,
+        }
+    }
+
+    /// A file that was kept apart is another version of its namesake, and not more of it.
+    pub fn may_join_a_set(&self) -> bool {
+        self.file_name_to_match().is_some() && !self.upload.is_database
     }
 
     /// Whether it is this part of an uploaded file, which may hold several tables.

@@ -1,17 +1,20 @@
 //! The tables that a conversation has added, and its changes to the shared ones.
 
 use super::{
-    Conversation, new_id,
-    stored_tables::{StoredTable, StoredTables, TableContent, table_key},
+    Conversation,
+    added_tables::OpenedTables,
+    inherited::Inherited,
+    new_id,
+    stored_tables::{StoredTable, StoredTables, TableContent, UPLOADS_SOURCE, UploadFacts, without_row_numbers},
 };
-use crate::failure::{Failure, FailureKind};
+use crate::{
+    failure::{Failure, FailureKind},
+    library::{DerivedTable, table_key},
+};
 use anyhow::Context as _;
 use candela_agents::feed::Event;
-use candela_engine::{
-    Catalog, Data, Table,
-    read::{FileOrigin, ReadOptions},
-};
-use std::{collections::HashMap, path::PathBuf, sync::Arc};
+use candela_engine::{Catalog, Origin, Table, read::ReadOptions};
+use std::{collections::HashMap, sync::Arc};
 
 /// The kind of record that holds [`StoredTables`].
 pub(super) const RECORD: &str = "tables";
@@ -20,18 +23,37 @@ pub(super) const RECORD: &str = "tables";
 pub(super) struct TableState {
     pub stored: StoredTables,
     /// Tables that have been read, by their recipe.
-    opened: HashMap<String, Arc<Table>>,
+    opened: HashMap<String, Vec<Arc<Table>>>,
+    /// The saved tables and pipelines, as they were when the tables were last opened.
+    pub derived: Vec<DerivedTable>,
+    /// What each of those inherited then, by its key.
+    pub inherited: HashMap<String, Inherited>,
+}
+
+/// A table as its owner sees it in a list.
+pub(crate) struct Listing {
+    pub table: Arc<Table>,
+    pub is_hidden: bool,
+    /// Whether the conversation added it.
+    pub is_added: bool,
+    /// The name under which a new upload would meet it.
+    pub file_name: Option<String>,
+    /// The table of several files that it is a part of.
+    pub set: Option<Arc<Table>>,
 }
 
 impl TableState {
     pub fn new(stored: StoredTables) -> Self {
-        Self { stored, opened: HashMap::new() }
+        Self { stored, ..Self::default() }
     }
 
     /// Adds a table whose rows have been read already.
     pub fn add(&mut self, stored: StoredTable, table: Table) -> Arc<Table> {
         let table = stored.apply_to(table);
-        self.opened.insert(stored.recipe(), table.clone());
+        // A database's keys name its tables, whose names here are not all known yet.
+        if !stored.upload.is_database {
+            self.opened.insert(stored.recipe(), vec![table.clone()]);
+        }
         self.stored.added.push(stored);
         self.stored.privacy.table_added(&table);
         table
@@ -44,7 +66,7 @@ impl Conversation {
         let mut state = self.tables.lock().await;
         let tables = self.open_tables(&mut state).await;
         let choices = state.stored.privacy.among(&tables);
-        let visible = tables.iter().filter(|table| !choices.is_hidden(table));
+        let visible = tables.iter().filter(|table| !choices.is_hidden(table) && !state.inherits_hiding(table));
         let visible = Catalog::of(visible.cloned());
         Ok((Catalog::of(tables), visible))
     }
@@ -52,7 +74,7 @@ impl Conversation {
     /// The shared tables, then the added ones. It reads what is not open yet, and lets go of what is no longer used.
     pub(super) async fn open_tables(&self, state: &mut TableState) -> Vec<Arc<Table>> {
         let mut tables = Vec::new();
-        let mut opened = HashMap::new();
+        let mut opened = OpenedTables { earlier: state.opened.clone(), ..OpenedTables::default() };
         self.app.refresh().await;
         for shared in self.shared_tables(&state.stored).every_table() {
             let Some(options) = state.stored.options.get(&table_key(shared)) else {
@@ -60,39 +82,22 @@ impl Conversation {
                 continue;
             };
             let recipe = serde_json::json!([table_key(shared), options, shared.stamp, shared.is_listed]).to_string();
-            let table = match state.opened.get(&recipe) {
-                Some(table) => table.clone(),
-                None => self.engine().read_with(shared, options).await.map_or(shared.clone(), Arc::new),
+            let table = match opened.get_one(&recipe) {
+                Some(table) => table,
+                None => self.engine_for(shared).read_with(shared, options).await.map_or(shared.clone(), Arc::new),
             };
-            opened.insert(recipe, table.clone());
+            opened.put_one(recipe, table.clone());
             tables.push(table);
         }
-        for stored in state.stored.uncovered() {
-            let recipe = stored.recipe();
-            let table = match state.opened.get(&recipe) {
-                Some(table) => Ok(table.clone()),
-                None => self.open_stored(stored).await,
-            };
-            match table {
-                Ok(table) => {
-                    opened.insert(recipe, table.clone());
-                    tables.push(table);
-                }
-                Err(error) => {
-                    tracing::error!("The table {} of conversation {} cannot be opened: {error}", stored.name, self.id);
-                }
-            }
-        }
-        state.opened = opened;
+        tables.extend(self.open_added(&state.stored, &mut opened).await);
+        state.opened = opened.current;
+        let lasting = self.open_lasting(state, &tables).await;
+        tables.extend(lasting);
         tables
     }
 
     fn shared_tables(&self, stored: &StoredTables) -> Catalog {
         if stored.without_shared { Catalog::default() } else { self.app.catalog() }
-    }
-
-    pub(super) fn tables_folder(&self) -> PathBuf {
-        self.folder.join("tables")
     }
 
     /// Gives a new conversation these tables in place of the shared ones.
@@ -102,21 +107,6 @@ impl Conversation {
             self.keep_table(0, table).await?;
         }
         Ok(())
-    }
-
-    async fn open_stored(&self, stored: &StoredTable) -> anyhow::Result<Arc<Table>> {
-        let path = self.tables_folder().join(&stored.file);
-        let table = match stored.content.clone() {
-            TableContent::Upload { file_name, part, options } => {
-                let origin = FileOrigin { path, name: file_name, part, options, typed: false };
-                self.engine().reread(&origin).await?
-            }
-            TableContent::Rows { .. } => {
-                let data = tokio::task::spawn_blocking(move || Data::load(&path)).await??;
-                Table::in_memory(&stored.name, &data)?
-            }
-        };
-        Ok(stored.apply_to(table))
     }
 
     pub async fn table(&self, label: &str) -> anyhow::Result<Arc<Table>> {
@@ -142,7 +132,7 @@ impl Conversation {
         for earlier in &before.added {
             let is_needed = state.stored.added.iter().any(|stored| stored.file == earlier.file);
             if !is_needed {
-                let _ = std::fs::remove_file(self.tables_folder().join(&earlier.file));
+                self.delete_table_file(&earlier.file);
             }
         }
         Ok(outcome)
@@ -175,7 +165,8 @@ impl Conversation {
                 None => self.free_name(&state.stored, &table.name),
             };
             let content = TableContent::Rows { notes: table.notes.clone(), fetched: table.fetched.clone() };
-            let stored = StoredTable { name, source: table.source.clone(), turn, file, content };
+            let stored =
+                StoredTable { name, source: table.source.clone(), turn, file, content, upload: UploadFacts::default() };
             Table::clone(&state.add(stored, table))
         })
         .await
@@ -187,15 +178,54 @@ impl Conversation {
 
     /// Whether the conversation added this table, as opposed to the server sharing it.
     pub async fn owns_table(&self, table: &Table) -> bool {
-        self.tables.lock().await.stored.find_added(table).is_some()
+        is_upload(table) || self.tables.lock().await.stored.find_added(table).is_some()
     }
 
     pub async fn remove_table(&self, table: &Table) -> anyhow::Result<()> {
+        if table.saved_id.is_some() {
+            return Err(Failure::forbidden("This is a saved table. Its owner can remove it in the library.").into());
+        }
         if !self.owns_table(table).await {
             let message = "This table belongs to the server. It can be hidden, but not removed.";
             return Err(Failure::forbidden(message).into());
         }
-        self.change_tables(|state| state.stored.remove(table)).await
+        let files = self.uploads_in_set(table).await;
+        self.change_tables(|state| {
+            state.stored.remove(table);
+            for file in &files {
+                state.stored.remove(file);
+            }
+        })
+        .await
+    }
+
+    /// The uploads that a table was formed from because of their names.
+    async fn uploads_in_set(&self, table: &Table) -> Vec<Arc<Table>> {
+        if !is_upload(table) {
+            return Vec::new();
+        }
+        let is_in_it = |listing: &Listing| listing.set.as_ref().is_some_and(|set| set.name == table.name);
+        self.listings().await.into_iter().filter(is_in_it).map(|listing| listing.table).collect()
+    }
+
+    /// The listed tables, and the uploads that are not, as their owner must be able to change and remove those too.
+    pub async fn listings(&self) -> Vec<Listing> {
+        let mut state = self.tables.lock().await;
+        let tables = self.open_tables(&mut state).await;
+        let choices = state.stored.privacy.among(&tables);
+        let mut listings = Vec::new();
+        for table in tables.iter().filter(|table| table.is_listed || is_upload(table)) {
+            let added = state.stored.find_added(table);
+            let is_its_set = |set: &&Arc<Table>| is_upload(set) && set.holds_rows_of(table);
+            listings.push(Listing {
+                table: table.clone(),
+                is_hidden: choices.is_hidden(table) || state.inherits_hiding(table),
+                is_added: added.is_some() || is_upload(table),
+                file_name: added.and_then(StoredTable::file_name_to_match).map(String::from),
+                set: if is_upload(table) { tables.iter().find(is_its_set).cloned() } else { None },
+            });
+        }
+        listings
     }
 
     /// The table as it would be with these reading options.
@@ -206,12 +236,49 @@ impl Conversation {
         }
         // Each reading of a large file leaves a copy.
         self.app.recheck_disk(&self.owner).await?;
-        Ok(self.engine().read_with(table, &options).await?)
+        if is_upload(table) && table.is_set() {
+            return self.preview_files(table, &options).await;
+        }
+        Ok(self.engine_for(table).read_with(table, &options).await?)
+    }
+
+    /// Several uploads as one table, each read with these options. Line numbers count only in a table's first file.
+    async fn preview_files(&self, table: &Table, options: &ReadOptions) -> anyhow::Result<Table> {
+        let set_files = self.uploads_in_set(table).await;
+        let mut stored = self.tables.lock().await.stored.clone();
+        let mut files = Vec::new();
+        for file in &set_files {
+            stored.set_options(file, without_row_numbers(options));
+            files.extend(stored.find_added(file).cloned());
+        }
+        if set_files.is_empty() {
+            stored.set_options(table, options.clone());
+            files.extend(stored.find_added(table).iter().flat_map(|first| stored.pieces_of(first)).cloned());
+        }
+        let mut tables = Vec::new();
+        for file in &files {
+            tables.push(self.open_stored(file).await?);
+        }
+        Ok(self.join_files(&table.name, &tables).await?)
     }
 
     /// Takes effect only if the file can be read that way.
     pub async fn set_options(&self, table: &Table, options: ReadOptions) -> anyhow::Result<()> {
         self.preview(table, options.clone()).await?;
-        self.change_tables(|state| state.stored.set_options(table, options)).await
+        let files = self.uploads_in_set(table).await;
+        self.change_tables(|state| {
+            for file in files.iter().filter(|file| file.reading_options().is_some()) {
+                state.stored.set_options(file, without_row_numbers(&options));
+            }
+            if files.is_empty() {
+                state.stored.set_options(table, options);
+            }
+        })
+        .await
     }
+}
+
+/// A file that was uploaded, or a set of them.
+fn is_upload(table: &Table) -> bool {
+    table.origin == Origin::Upload && table.source == UPLOADS_SOURCE
 }

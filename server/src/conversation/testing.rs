@@ -34,6 +34,6 @@ impl Fixture {
     }
 
     pub async fn upload(&self, name: &str, content: &'static str) {
-        self.conversation.upload(name, None, content.into()).await.unwrap();
+        self.conversation.upload(name, None, content.into(), Some(super::IfExists::Replace)).await.unwrap();
     }
 }

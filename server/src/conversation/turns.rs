@@ -94,6 +94,7 @@ impl Conversation {
         check_length(&start.text)?;
         self.settle().await;
         self.app.reserve_disk(&self.owner, start.text.len() as u64).await?;
+        self.offer_pipelines(&start.text).await?;
         let is_built_in = self.is_for_interpreter(&start).await?;
         let busy = self.claim_for_work()?;
         if let Some(turn) = start.replace {

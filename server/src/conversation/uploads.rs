@@ -1,63 +1,76 @@
 //! Files that a person sends: streamed to disk under a made-up name, then read like any other.
 
-use super::{
-    Conversation, new_id,
-    stored_tables::{StoredTable, TableContent},
-    tables::TableState,
-};
+use super::{Conversation, namesakes::IfExists, new_id};
 use crate::failure::{Failure, FailureKind};
 use axum::body::Body;
-use candela_engine::{
-    ChosenBy, Table, file_name_of, lock,
-    read::{Progress, ReadOptions},
-    text, without_secrets,
-};
+use candela_engine::{ChosenBy, file_name_of, lock, read::Progress, text, without_secrets};
 use futures::StreamExt;
 use std::path::{Path, PathBuf};
 use tokio::io::AsyncWriteExt;
 
 const LONGEST_FILE_NAME: usize = 500;
 
-/// Removes the file, and its line of progress, however the upload ends.
+/// A file that has arrived whole.
+pub(super) struct ReceivedFile<'a> {
+    /// The name that the person knows it by.
+    pub name: &'a str,
+    /// Its name in the conversation's `tables` folder.
+    pub file: String,
+    pub path: PathBuf,
+    pub size: u64,
+}
+
+/// Removes the file with its copies, and its line of progress, however the upload ends.
 struct UploadGuard<'a> {
     conversation: &'a Conversation,
     name: &'a str,
     /// `None` once the file's tables are kept.
-    file_to_remove: Option<PathBuf>,
+    file_to_remove: Option<String>,
 }
 
 impl Drop for UploadGuard<'_> {
     fn drop(&mut self) {
         lock(&self.conversation.readings).retain(|(name, _)| name != self.name);
-        if let Some(path) = &self.file_to_remove {
-            let _ = std::fs::remove_file(path);
+        if let Some(file) = &self.file_to_remove {
+            self.conversation.delete_table_file(file);
         }
     }
 }
 
 impl Conversation {
-    /// Returns the names of the new tables. An earlier upload of this name stays until the new one has been read whole.
-    pub async fn upload(&self, name: &str, declared_size: Option<u64>, body: Body) -> anyhow::Result<Vec<String>> {
+    /// Returns the names of the file's tables. An earlier upload of this name stays until this one has been read whole.
+    pub async fn upload(
+        &self,
+        name: &str,
+        declared_size: Option<u64>,
+        body: Body,
+        if_exists: Option<IfExists>,
+    ) -> anyhow::Result<Vec<String>> {
         if name.trim().is_empty() || name.len() > LONGEST_FILE_NAME {
             let message = format!("The file needs a name of at most {LONGEST_FILE_NAME} bytes.");
             return Err(Failure::invalid(message).into());
         }
         self.check_upload_size(name, declared_size.unwrap_or(0))?;
+        self.namesakes_of(name, if_exists).await?;
         self.app.reserve_disk(&self.owner, declared_size.unwrap_or(0)).await?;
 
         let file = new_id();
         let path = self.tables_folder().join(&file);
         tokio::fs::create_dir_all(self.tables_folder()).await?;
-        let mut guard = UploadGuard { conversation: self, name, file_to_remove: Some(path.clone()) };
-        self.receive(name, declared_size, body, &path).await?;
+        let mut guard = UploadGuard { conversation: self, name, file_to_remove: Some(file.clone()) };
+        let size = self.receive(name, declared_size, body, &path).await?;
+        let received = ReceivedFile { name, file, path, size };
 
         let progress = Progress::default();
         lock(&self.readings).push((name.into(), progress.clone()));
-        let tables = self.engine().read_file(&path, name, &ReadOptions::default(), &progress).await?;
+        let _one_at_a_time = self.keeping_upload.lock().await;
+        let namesakes = self.namesakes_of(name, if_exists).await?;
+        let reading = self.read_upload(&received, namesakes, &progress);
+        let arrival = self.app.within_disk_limit(&self.owner, &self.copies_folder(&received.file), reading).await?;
         self.touch(name);
         self.change_tables(|state| {
             guard.file_to_remove = None;
-            self.replace_upload(state, name, &file, tables)
+            self.keep_upload(state, &received, arrival)
         })
         .await
     }
@@ -71,8 +84,8 @@ impl Conversation {
         Ok(())
     }
 
-    /// Writes the body to `path`. Without a declared size, disk is reserved as the bytes arrive.
-    async fn receive(&self, name: &str, declared_size: Option<u64>, body: Body, path: &Path) -> anyhow::Result<()> {
+    /// Writes the body to `path`, and gives its size. Without a declared size, disk is reserved as the bytes arrive.
+    async fn receive(&self, name: &str, declared_size: Option<u64>, body: Body, path: &Path) -> anyhow::Result<u64> {
         let cut_off = |error: axum::Error| {
             Failure::new(FailureKind::Incomplete, format!("{name} was cut off on its way here.")).with_source(error)
         };
@@ -93,43 +106,20 @@ impl Conversation {
         }
         file.flush().await.map_err(no_room)?;
         file.sync_all().await.map_err(no_room)?;
-        Ok(())
-    }
-
-    /// Puts a file's tables in place of those of an earlier upload with its name, and gives their names.
-    fn replace_upload(&self, state: &mut TableState, file_name: &str, file: &str, tables: Vec<Table>) -> Vec<String> {
-        let is_earlier = |stored: &StoredTable| stored.is_upload_of(file_name) && stored.file != file;
-        let mut names = Vec::new();
-        for table in tables {
-            // It keeps its earlier name, and with that what was hidden of it.
-            let earlier_table =
-                state.stored.added.iter().find(|stored| is_earlier(stored) && stored.is_part(&table.name));
-            let name = match earlier_table {
-                Some(stored) if !names.contains(&stored.name) => stored.name.clone(),
-                _ => self.free_name(&state.stored, &table.name),
-            };
-            let content = TableContent::Upload {
-                file_name: file_name.into(),
-                part: table.name.clone(),
-                options: ReadOptions::default(),
-            };
-            names.push(name.clone());
-            state.add(StoredTable { name, source: "uploads".into(), turn: 0, file: file.into(), content }, table);
-        }
-        // Last, so that no new table takes the name that an earlier one is yet to hand on.
-        state.stored.added.retain(|stored| !is_earlier(stored));
-        names
+        Ok(size)
     }
 
     /// Fetches a file from the public internet, and keeps it like an upload.
-    pub async fn download(&self, url: &str) -> anyhow::Result<Vec<String>> {
+    pub async fn download(&self, url: &str, if_exists: Option<IfExists>) -> anyhow::Result<Vec<String>> {
+        let name = file_name_of(url);
+        self.namesakes_of(&name, if_exists).await?;
         let shown = text::clip(&without_secrets(url), 100);
         let response = self.app.engine().get(url, ChosenBy::Stranger).await.map_err(|error| error.within(&shown))?;
         if !response.status().is_success() {
             return Err(Failure::invalid(format!("{shown}: the server answered {}.", response.status())).into());
         }
         let declared_size = response.content_length();
-        self.upload(&file_name_of(url), declared_size, Body::from_stream(response.bytes_stream())).await
+        self.upload(&name, declared_size, Body::from_stream(response.bytes_stream()), if_exists).await
     }
 
     /// The uploads that are being read, and how far each has come.

@@ -1,7 +1,7 @@
 //! Turns a result or a chart of a conversation into a pin that shows the same numbers.
 
 use super::{StoredDashboard, same_rows::are_same_rows};
-use crate::{conversation::Conversation, failure::Failure};
+use crate::{conversation::Conversation, failure::Failure, library::is_lasting};
 use candela_agents::feed::{Item, ResultRecord, TableRead};
 use candela_dashboard::{Look, NewPin, PinnedRows, TableName};
 use candela_engine::{Catalog, Data, chart::Chart, text};
@@ -47,7 +47,9 @@ pub(crate) async fn pin_item(
     let mut look = look_of(&item, &data);
     let chart_title = if let Look::Chart(chart) = &mut look { chart.title.take() } else { None };
     let title = chart_title.unwrap_or_else(|| title_of(conversation, result.as_ref(), &data));
-    let rows = rows_to_pin(conversation, result.as_ref(), &data, if_changed).await?;
+    let (catalog, _) = conversation.catalogs().await?;
+    let lasting = lasting_tables(conversation, &catalog);
+    let rows = rows_to_pin(conversation, catalog, result.as_ref(), &data, if_changed).await?;
     let warnings = result.as_ref().map(warnings_of).unwrap_or_default();
     let pin = NewPin { title: tidy_title(&title).unwrap_or_default(), look, rows, warnings };
 
@@ -62,7 +64,7 @@ pub(crate) async fn pin_item(
     };
     let id = stored.id.clone();
     let folder = stored.folder(app);
-    stored.board.pin(app.engine(), &folder, &app.catalog(), pin).await?;
+    stored.board.pin(app.engine(), &folder, &lasting, pin).await?;
     let lineage = result.as_ref().and_then(|result| result.lineage.as_ref());
     stored.privacy.add(conversation, lineage.map(|lineage| lineage.tables.as_slice())).await;
     stored.save(app).await?;
@@ -124,15 +126,15 @@ fn question_of(conversation: &Conversation, result: &ResultRecord) -> Option<Str
 /// The result's query if it has one over the conversation's tables, and otherwise the rows themselves.
 async fn rows_to_pin(
     conversation: &Conversation,
+    catalog: Catalog,
     result: Option<&ResultRecord>,
     on_screen: &Data,
     if_changed: IfChanged,
 ) -> anyhow::Result<PinnedRows> {
-    let (catalog, _) = conversation.catalogs().await?;
     let lineage = result.and_then(|result| result.lineage.as_ref());
     let tables_read: &[TableRead] = lineage.map_or(&[], |lineage| &lineage.tables);
     refuse_withdrawn_tables(tables_read, &catalog)?;
-    let made_from = names_in(&conversation.app.catalog(), tables_read);
+    let made_from = names_in(&lasting_tables(conversation, &catalog), tables_read);
     let fixed = PinnedRows::Fixed { data: on_screen.clone(), made_from };
 
     let Some(sql) = result.and_then(ResultRecord::standalone_sql) else { return Ok(fixed) };
@@ -151,7 +153,7 @@ async fn rows_to_pin(
 /// Rows from a table that the server has stopped offering do not get onto a dashboard.
 fn refuse_withdrawn_tables(tables_read: &[TableRead], catalog: &Catalog) -> Result<(), Failure> {
     for read in tables_read {
-        let is_there = catalog.every_table().any(|table| read.is(table));
+        let is_there = catalog.find_stored(&read.source, &read.name).is_some();
         if !is_there && read.source != UPLOADS_SOURCE {
             return Err(Failure::invalid(format!(
                 "This answer read the table \"{}\", which is no longer there. Ask again, and pin the new result.",
@@ -163,8 +165,14 @@ fn refuse_withdrawn_tables(tables_read: &[TableRead], catalog: &Catalog) -> Resu
 }
 
 fn names_in(catalog: &Catalog, tables_read: &[TableRead]) -> Vec<TableName> {
-    let names = tables_read.iter().map(|read| TableName { source: read.source.clone(), name: read.name.clone() });
-    names.filter(|name| name.find_in(catalog).is_some()).collect()
+    let tables = tables_read.iter().filter_map(|read| catalog.find_stored(&read.source, &read.name));
+    tables.map(|table| TableName::of(table)).collect()
+}
+
+/// Those that a dashboard reads where they are: the server's, saved tables and pipelines.
+fn lasting_tables(conversation: &Conversation, catalog: &Catalog) -> Catalog {
+    let served = conversation.app.catalog();
+    Catalog::of(served.every_table().chain(catalog.every_table().filter(|table| is_lasting(table))).cloned())
 }
 
 fn changed_since(conversation: &Conversation, tables_read: &[TableRead], catalog: &Catalog) -> Failure {

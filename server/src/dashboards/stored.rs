@@ -37,13 +37,27 @@ impl StoredDashboard {
         Ok(stored.ok_or_else(|| Failure::not_found("pinned dashboard"))?)
     }
 
+    /// Whoever owns them.
+    pub async fn reading_saved_table(app: &App, id: &str) -> anyhow::Result<Vec<Self>> {
+        let mut dashboards: Vec<Self> = app.store.documents_mentioning(KIND, id).await?;
+        dashboards.retain(|stored| stored.board.originals().iter().any(|name| name.saved_id() == Some(id)));
+        Ok(dashboards)
+    }
+
     pub fn folder(&self, app: &App) -> PathBuf {
         app.state_dir.join("dashboards").join(&self.id)
     }
 
     /// What its pins may read today.
     pub async fn grants(&self, app: &App) -> anyhow::Result<Grants> {
-        let mut server = ServerTables { served: app.current_catalog().await, ..ServerTables::default() };
+        let originals = self.board.originals();
+        let pipelines = crate::library::pipelines_among(&originals);
+        let served = if pipelines.is_empty() && originals.iter().all(|name| name.saved_id().is_none()) {
+            app.current_catalog().await
+        } else {
+            app.lasting_catalog(&self.owner, &pipelines).await?
+        };
+        let mut server = ServerTables { served, ..ServerTables::default() };
         if self.board.has_unknown_copies() {
             server.per_person = per_person_tables(app).await?;
         }

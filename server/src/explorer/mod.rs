@@ -36,7 +36,8 @@ impl Explorer {
 
     /// Runs a read-only query.
     pub async fn sql(&self, query: &str) -> anyhow::Result<Data> {
-        Ok(self.app.engine().query(&self.app.current_catalog().await, query).await?.data)
+        let catalog = self.app.catalog_for(&Person::default().id, query).await?;
+        Ok(self.app.engine().query(&catalog, query).await?.data)
     }
 
     /// A pipeline that starts from a table.

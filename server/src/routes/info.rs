@@ -8,6 +8,9 @@ use schemars::JsonSchema;
 use serde::Serialize;
 use ts_rs::TS;
 
+/// These can be uploaded, but are not looked for in a folder.
+const SQLITE_EXTENSIONS: [&str; 3] = ["sqlite", "sqlite3", "db"];
+
 #[derive(Serialize, JsonSchema, TS)]
 pub(crate) struct Info {
     title: String,
@@ -45,7 +48,7 @@ async fn info(State(app): Shared) -> Json<Info> {
         help: app.setup.help.clone().or_else(|| app.spec()?.help().map(String::from)),
         schema_only: app.settings.schema_only,
         functions: app.functions().list(),
-        accept: EXTENSIONS.iter().map(|extension| format!(".{extension}")).collect(),
+        accept: EXTENSIONS.iter().chain(&SQLITE_EXTENSIONS).map(|extension| format!(".{extension}")).collect(),
         upload_limit: app.engine().limits().upload_size,
         home: if has_dashboard { Some(crate::dashboards::MAIN.into()) } else { None },
     })

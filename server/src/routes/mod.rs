@@ -9,6 +9,7 @@ mod functions;
 pub(crate) mod info;
 mod items;
 mod knowledge;
+pub(crate) mod library;
 mod owned;
 pub(crate) mod page;
 mod pins;

@@ -6,8 +6,9 @@ use super::{
 };
 use crate::{
     access::Person,
-    conversation::{ExposureChoices, TableExposures},
+    conversation::{ExposureChoices, IfExists, Listing, TableExposures},
     failure::Failure,
+    library::Ancestry,
 };
 use axum::{
     Json,
@@ -17,7 +18,7 @@ use axum::{
 };
 use candela_agents::suggestions;
 use candela_engine::{
-    Catalog, Column, Engine, Fetched, Note, Origin, Table,
+    Catalog, Column, Engine, Fetched, Note, Origin,
     data::{Page, PageQuery},
     insight::Profile,
     read::ReadOptions,
@@ -46,6 +47,15 @@ pub(crate) struct TableInfo {
     fetched: Option<Fetched>,
     /// Null unless the table is read from text or a workbook.
     options: Option<ReadOptions>,
+    /// The name of the uploaded file. Another upload of that name would replace it.
+    file: Option<String>,
+    /// False for an upload that queries can name, but that the model is not shown.
+    listed: bool,
+    /// The table of several files that it is a part of.
+    part_of: Option<String>,
+    /// Its id in the library, if it is a saved table.
+    saved: Option<String>,
+    description: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema, TS)]
@@ -75,11 +85,15 @@ struct Reread {
 struct Upload {
     /// The file's name, which gives the table's.
     name: String,
+    /// Without this, the file's tables take the names, and the earlier ones stay as `NAME_earlier`.
+    if_exists: Option<IfExists>,
 }
 
 #[derive(Deserialize, JsonSchema)]
 struct Download {
     url: String,
+    /// As for an upload.
+    if_exists: Option<IfExists>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -88,7 +102,7 @@ struct Hide {
 }
 
 pub(super) fn routes(api: &mut Api) {
-    api.route("GET /api/tables", "The tables that every conversation has", shared).reply::<Tables>();
+    api.route("GET /api/tables", "The tables that every conversation of the caller has", shared).reply::<Tables>();
     api.route("GET /api/tables/{table}/exposures", "What the model sees of its columns by default", shared_exposures)
         .reply::<TableExposures>();
     api.route("GET /api/conversations/{conversation}/tables", "A conversation's tables", list).reply::<Tables>();
@@ -142,10 +156,11 @@ pub(super) fn routes(api: &mut Api) {
         .reply::<Vec<Reading>>();
 }
 
-/// `added` holds the tables that a conversation uploaded or fetched, the oldest first.
-async fn describe(engine: &Engine, all: &Catalog, visible: &Catalog, added: &[Arc<Table>]) -> Json<Tables> {
+/// A conversation's own tables come in the order in which they were added.
+async fn describe(engine: &Engine, all: &Catalog, listings: &[Listing]) -> Json<Tables> {
     let mut tables = Vec::new();
-    for table in all.tables() {
+    for listing in listings {
+        let table = &listing.table;
         tables.push(TableInfo {
             name: all.label(table),
             source: table.source.clone(),
@@ -153,26 +168,34 @@ async fn describe(engine: &Engine, all: &Catalog, visible: &Catalog, added: &[Ar
             rows: table.rows,
             columns: table.columns(),
             notes: table.notes.clone(),
-            hidden: !is_among(table, visible.tables()),
-            is_added: is_among(table, added),
+            hidden: listing.is_hidden,
+            is_added: listing.is_added,
             fetched: table.fetched.clone(),
             options: table.reading_options(),
+            file: listing.file_name.clone(),
+            listed: table.is_listed,
+            part_of: listing.set.as_ref().map(|set| all.label(set)),
+            saved: table.saved_id.clone(),
+            description: table.comment.clone(),
         });
     }
     // The person's own tables are the likeliest subject, and the newest most of all.
-    let newest_first = added.iter().rev().filter(|table| is_among(table, visible.tables()));
-    let subjects = Catalog::of(newest_first.chain(visible.tables()).cloned());
+    let visible = listings.iter().filter(|listing| !listing.is_hidden);
+    let newest_first = visible.clone().rev().filter(|listing| listing.is_added);
+    let subjects = Catalog::of(newest_first.chain(visible).map(|listing| listing.table.clone()));
     let suggestions = tokio::time::timeout(SUGGESTING, suggestions(engine, &subjects)).await.unwrap_or_default();
     Json(Tables { tables, suggestions })
 }
 
-fn is_among(table: &Arc<Table>, tables: &[Arc<Table>]) -> bool {
-    tables.iter().any(|other| Arc::ptr_eq(other, table))
-}
-
-async fn shared(State(app): Shared) -> Json<Tables> {
-    let catalog = app.current_catalog().await;
-    describe(app.engine(), &catalog, &catalog, &[]).await
+async fn shared(State(app): Shared, person: Person) -> Reply<Json<Tables>> {
+    let catalog = app.lasting_catalog(&person.id, &[]).await?;
+    let mut listings = Vec::new();
+    let lasting = app.lasting_tables(&person.id, &[]).await?;
+    for table in catalog.tables() {
+        let is_hidden = Ancestry::among(&lasting, table).is_some_and(|ancestry| ancestry.is_hidden);
+        listings.push(Listing { table: table.clone(), is_hidden, is_added: false, file_name: None, set: None });
+    }
+    Ok(describe(app.engine(), &catalog, &listings).await)
 }
 
 async fn shared_exposures(
@@ -180,21 +203,18 @@ async fn shared_exposures(
     person: Person,
     Path(table): Path<String>,
 ) -> Reply<Json<TableExposures>> {
-    let catalog = app.current_catalog().await;
+    let catalog = app.lasting_catalog(&person.id, &[]).await?;
     let table = catalog.get(&table).map_err(|_| Failure::not_found("table"))?;
     let summary = app.engine().summary(table).await?;
-    Ok(Json(TableExposures::detected(&summary, &person.id)))
+    let lasting = app.lasting_tables(&person.id, &[]).await?;
+    let ancestry = Ancestry::among(&lasting, table).cloned().unwrap_or_default();
+    Ok(Json(TableExposures::detected(&summary, &ancestry, &person.id)))
 }
 
 async fn list(OwnedConversation(conversation): OwnedConversation) -> Reply<Json<Tables>> {
-    let (all, visible) = conversation.catalogs().await?;
-    let mut added = Vec::new();
-    for table in all.tables() {
-        if conversation.owns_table(table).await {
-            added.push(table.clone());
-        }
-    }
-    Ok(describe(conversation.app.engine(), &all, &visible, &added).await)
+    let listings = conversation.listings().await;
+    let (all, _) = conversation.catalogs().await?;
+    Ok(describe(conversation.app.engine(), &all, &listings).await)
 }
 
 async fn hide(
@@ -286,14 +306,14 @@ async fn upload(
     body: Body,
 ) -> Reply<Json<Vec<String>>> {
     let declared = headers.get(header::CONTENT_LENGTH).and_then(|length| length.to_str().ok()?.parse().ok());
-    Ok(Json(conversation.upload(&query.name, declared, body).await?))
+    Ok(Json(conversation.upload(&query.name, declared, body, query.if_exists).await?))
 }
 
 async fn download(
     OwnedConversation(conversation): OwnedConversation,
     Json(body): Json<Download>,
 ) -> Reply<Json<Vec<String>>> {
-    Ok(Json(conversation.download(&body.url).await?))
+    Ok(Json(conversation.download(&body.url, body.if_exists).await?))
 }
 
 async fn readings(OwnedConversation(conversation): OwnedConversation) -> Json<Vec<Reading>> {

@@ -1,6 +1,7 @@
-//! Conversations, knowledge and pinned dashboards, in SQLite.
+//! Conversations, knowledge, saved tables and pinned dashboards, in SQLite.
 
 mod access;
+mod library;
 mod writer;
 
 pub(crate) use access::new_secret;

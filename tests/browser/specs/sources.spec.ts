@@ -61,6 +61,7 @@ test("files are picked, dropped, refused, cancelled and removed", async ({
 
   await test.step("a broken file is named, and leaves the old table", async () => {
     await chat.upload(await write("costs.json", '[{"cost": 3},\n{"cost": '));
+    await button(uploads, "Replace").click();
     await expect(uploads.getByRole("alert")).toContainText("costs.json");
     await expect(chat.table("costs")).toContainText("1 row");
   });

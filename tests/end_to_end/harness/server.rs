@@ -167,9 +167,18 @@ impl Chat<'_> {
         self.ended(started["turn"].as_u64().unwrap()).await
     }
 
+    /// Uploads a file as a client of the first release does, without `if_exists`.
     pub async fn upload(&self, name: &str, bytes: impl Into<reqwest::Body>) -> (u16, Value) {
+        self.send_file(&[("name", name)], bytes).await
+    }
+
+    pub async fn upload_again(&self, name: &str, if_exists: &str, bytes: impl Into<reqwest::Body>) -> (u16, Value) {
+        self.send_file(&[("name", name), ("if_exists", if_exists)], bytes).await
+    }
+
+    async fn send_file(&self, query: &[(&str, &str)], bytes: impl Into<reqwest::Body>) -> (u16, Value) {
         let request = self.server.request(&self.full_route("PUT /uploads"), Value::Null);
-        let response = request.query(&[("name", name)]).body(bytes).send().await.unwrap();
+        let response = request.query(query).body(bytes).send().await.unwrap();
         (response.status().as_u16(), response.json().await.unwrap())
     }
 

@@ -13,7 +13,7 @@ use serde_json::Value;
 
 const TOKENS: &str = "ada:secret-of-ada-0123456789,bob:secret-of-bob-0123456789";
 
-fn place() -> Place {
+pub fn place() -> Place {
     Place::new().with("CANDELA_TOKENS", TOKENS)
 }
 
@@ -35,7 +35,7 @@ impl Server {
         Self { url: self.url.clone(), client, child: None }
     }
 
-    fn person(&self, login: &str) -> Self {
+    pub fn person(&self, login: &str) -> Self {
         self.sending(&[("authorization", &format!("Bearer secret-of-{login}-0123456789"))])
     }
 

@@ -40,10 +40,10 @@ impl Furnished {
         format!("api/{kind}s/{}", self.ids[kind])
     }
 
-    async fn adas_things(&self) -> [Value; 3] {
+    async fn adas_things(&self) -> [Value; 4] {
         let conversation = self.ada.get(&self.path_of("conversation")).await;
         let dashboard = self.ada.get(&self.path_of("dashboard")).await;
-        [conversation, dashboard, self.ada.get("api/knowledge").await]
+        [conversation, dashboard, self.ada.get("api/knowledge").await, self.ada.get("api/library").await]
     }
 
     /// Shares Ada's conversation and dashboard, and gives the ids with those of the links in their place.
@@ -84,7 +84,9 @@ async fn make_one_of_everything(ada: &Server) -> Parameters {
     let dashboard = chat.call(&format!("POST /items/{item}/pin"), json!({})).await;
     let entry = ada.call("POST api/knowledge", json!({"kind": "note", "name": "secret", "text": "secret"})).await;
     chat.call("PUT /turns/1/reaction", json!({"reaction": "up"})).await;
+    let saved = chat.call("POST /tables/hers/save", json!({"name": "secret"})).await;
     HashMap::from([
+        ("saved", saved["id"].as_str().unwrap().into()),
         ("conversation", chat.id.clone()),
         ("dashboard", dashboard["id"].as_str().unwrap().into()),
         ("entry", entry["id"].as_str().unwrap().into()),
@@ -115,7 +117,7 @@ async fn try_route(who: &Server, method: &str, route: &str, ids: &Parameters) ->
 }
 
 fn is_owned(route: &str) -> bool {
-    ["{conversation}", "{dashboard}", "{entry}"].iter().any(|name| route.contains(name))
+    ["{conversation}", "{dashboard}", "{entry}", "{saved}"].iter().any(|name| route.contains(name))
 }
 
 #[tokio::test]

@@ -1,4 +1,5 @@
 import { ApiError, apiUrl, get, type Query, request } from "./http";
+import type { SaveAs } from "./library";
 import { type PageQuery, pageParameters } from "./paging";
 import { shareApi } from "./share";
 import type {
@@ -8,6 +9,7 @@ import type {
   Drawing,
   Exposure,
   Form,
+  IfExists,
   JsonValue,
   Page,
   Preview,
@@ -79,15 +81,18 @@ export function conversationApi(id: string) {
       request("PUT", url(["items", item, "chart"]), change),
     pin: (item: number, target: PinTarget) =>
       request<Created>("POST", url(["items", item, "pin"]), target),
+    saveResult: (item: number, saveAs: SaveAs) =>
+      request<Created>("POST", url(["items", item, "save"]), saveAs),
 
     resultPage: (result: string, query: PageQuery, signal: AbortSignal) =>
       get<Page>(url(["results", result], pageParameters(query)), signal),
     resultExportUrl: (result: string, format: "csv" | "xlsx" | "parquet") =>
       url(["results", result, "export"], { format }),
 
-    uploadUrl: (name: string) => url(["uploads"], { name }),
-    download: (address: string, signal: AbortSignal) =>
-      request<string[]>("POST", url(["downloads"]), { url: address }, signal),
+    uploadUrl: (name: string, ifExists: IfExists) =>
+      url(["uploads"], { name, if_exists: ifExists }),
+    download: (address: string, ifExists: IfExists, signal: AbortSignal) =>
+      request<string[]>("POST", url(["downloads"]), { url: address, if_exists: ifExists }, signal),
     readings: () => get<Reading[]>(url(["uploads"])),
     tables: (signal: AbortSignal) => get<Tables>(url(["tables"]), signal),
     table: (name: string) => ({
@@ -101,6 +106,7 @@ export function conversationApi(id: string) {
       setExposures: (exposures: Record<string, Exposure | null>) =>
         request("PATCH", url(["tables", name, "exposures"]), { exposures }),
       remove: () => request("DELETE", url(["tables", name])),
+      save: (saveAs: SaveAs) => request<Created>("POST", url(["tables", name, "save"]), saveAs),
       refresh: () => request<Started>("POST", url(["tables", name, "refresh"])),
       preview: (options: ReadOptions, signal: AbortSignal) =>
         request<Preview>("POST", url(["tables", name, "preview"]), { options }, signal),

@@ -3,6 +3,8 @@ import type { Problem } from "./types";
 
 /** The status of a request that got no reply at all. */
 export const UNREACHABLE = 0;
+/** The status of a request that needs a decision first. */
+export const CONFLICT = 409;
 
 export class ApiError extends Error {
   readonly status: number;

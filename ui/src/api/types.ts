@@ -158,10 +158,72 @@ export type TableInfo = { name: string, source: string, origin: Origin, rows: nu
 /**
  * Null unless the table is read from text or a workbook.
  */
-options: ReadOptions | null, };
+options: ReadOptions | null, 
+/**
+ * The name of the uploaded file. Another upload of that name would replace it.
+ */
+file: string | null, 
+/**
+ * False for an upload that queries can name, but that the model is not shown.
+ */
+listed: boolean, 
+/**
+ * The table of several files that it is a part of.
+ */
+part_of: string | null, 
+/**
+ * Its id in the library, if it is a saved table.
+ */
+saved: string | null, description: string | null, };
 export type Tables = { tables: Array<TableInfo>, suggestions: Array<string>, };
 export type Preview = { page: Page, notes: Array<Note>, };
 export type Reading = { name: string, fraction: number, };
+/**
+ * What to do if the conversation has a file of this name. `ask` answers 409, and changes nothing.
+ */
+export type IfExists = "ask" | "replace" | "keep_both" | "append";
+/**
+ * What a saved table holds: the rows as they are now, or the query that makes them.
+ */
+export type Keep = "snapshot" | "query";
+export type SavedTableInfo = { id: string, name: string, 
+/**
+ * Queries may still use these.
+ */
+former_names: Array<string>, description: string, keep: Keep, 
+/**
+ * Only for its owner, as is `made_from`.
+ */
+sql: string | null, made_from: Array<string>, 
+/**
+ * Null for a query.
+ */
+rows: number | null, columns: Array<Column>, saved_at: string, own: boolean, owner: string, published: boolean, 
+/**
+ * Whether it is hidden from the model in every conversation.
+ */
+hidden: boolean, 
+/**
+ * Why it cannot be read now.
+ */
+problem: string | null, };
+export type Dependents = { 
+/**
+ * The names of the caller's saved queries that read it, also by way of each other.
+ */
+tables: Array<string>, 
+/**
+ * The titles of the caller's dashboards that show it or one of those.
+ */
+dashboards: Array<string>, 
+/**
+ * The titles of the caller's conversations that queried it. Their results keep their rows.
+ */
+conversations: Array<string>, 
+/**
+ * How many of other people's saved queries, dashboards and conversations read it.
+ */
+others: number, };
 export type Bar = { label: string, count: number, };
 export type ColumnProfile = { name: string, type: Kind, 
 /**

@@ -1,6 +1,7 @@
-import { BookOpen, LayoutDashboard, Moon, SquarePen, Sun } from "lucide-preact";
+import { BookOpen, LayoutDashboard, Library, Moon, SquarePen, Sun } from "lucide-preact";
 import { useState } from "preact/hooks";
 import { KnowledgeDialog } from "../knowledge/KnowledgeDialog";
+import { LibraryDialog } from "../library/LibraryDialog";
 import logo from "../logo.svg";
 import { Account } from "../session/Account";
 import { Dialog } from "../widgets/Dialog";
@@ -41,6 +42,7 @@ export function Sidebar(props: Props) {
 
 function Navigation({ conversation, dashboard }: Props) {
   const [knowledgeOpen, setKnowledgeOpen] = useState(false);
+  const [libraryOpen, setLibraryOpen] = useState(false);
   const dark = useTheme() === "dark";
   return (
     <nav class="navigation" aria-label="Main">
@@ -53,6 +55,10 @@ function Navigation({ conversation, dashboard }: Props) {
         <ConversationList current={conversation} />
       </div>
       <div class="navigation-footer">
+        <button type="button" class="nav-item" onClick={() => setLibraryOpen(true)}>
+          <Library />
+          Library
+        </button>
         <button type="button" class="nav-item" onClick={() => setKnowledgeOpen(true)}>
           <BookOpen />
           Knowledge
@@ -64,6 +70,7 @@ function Navigation({ conversation, dashboard }: Props) {
         <ModelButton />
         <Account />
       </div>
+      {libraryOpen && <LibraryDialog onClose={() => setLibraryOpen(false)} />}
       {knowledgeOpen && <KnowledgeDialog onClose={() => setKnowledgeOpen(false)} />}
     </nav>
   );

@@ -7,6 +7,7 @@ import { useWorkspace } from "../app/workspace";
 import { FeedView } from "../feed/FeedView";
 import { StaleBar } from "../feed/StaleBar";
 import { useLoad } from "../lib/use-load";
+import { libraryVersion } from "../library/version";
 import { SharedNote } from "../sharing/SharedNote";
 import { DropOverlay } from "../sources/DropOverlay";
 import { SourcesPanel } from "../sources/SourcesPanel";
@@ -41,7 +42,8 @@ function OpenChat({ chat }: { chat: Chat }) {
   const listed = useWorkspace().conversations.data?.some(({ id }) => id === chat.id.value) ?? false;
   const isOwner = loaded ? !shared : listed;
   // Loaded after the feed, so that no change can fall between the two.
-  const tables = useLoad(loaded && isOwner ? String(chat.tablesVersion.value) : null, (signal) =>
+  const version = `${chat.tablesVersion.value} ${libraryVersion.value}`;
+  const tables = useLoad(loaded && isOwner ? version : null, (signal) =>
     chat.id.peek() === null ? server.tables(signal) : chat.api.tables(signal),
   );
   useEffect(() => {

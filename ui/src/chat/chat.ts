@@ -47,7 +47,10 @@ export class Chat {
   readonly results = computed(() => allResults(this.feed.value));
   /** The result that a figure or a link last pointed to. */
   readonly citation = signal<Citation | null>(null);
-  readonly uploads = new Uploads(() => this.ensure());
+  readonly uploads = new Uploads(
+    () => this.ensure(),
+    (name) => this.tables.peek().some(({ file }) => file === name),
+  );
 
   private readonly observer: ChatObserver;
   private creating: Promise<ConversationApi> | null = null;

@@ -1,6 +1,6 @@
 import { Pin } from "lucide-preact";
 import { useState } from "preact/hooks";
-import { ApiError } from "../api/http";
+import { ApiError, CONFLICT } from "../api/http";
 import { dashboardPath } from "../app/route";
 import { useWorkspace } from "../app/workspace";
 import { useChat } from "../chat/chat";
@@ -11,9 +11,6 @@ import { IconButton } from "../widgets/IconButton";
 import { Failure } from "../widgets/Notice";
 import { notify } from "../widgets/notifications";
 import { Select } from "../widgets/Select";
-
-/** The server's answer when the query no longer gives the rows on screen. */
-const CONFLICT = 409;
 
 export function PinButton({ item, label }: { item: number; label: string }) {
   const [open, setOpen] = useState(false);
@@ -42,6 +39,7 @@ function PinDialog({ item, onClose }: { item: number; onClose: () => void }) {
       onClose();
       notify({ text: "Pinned.", link: { label: "Open the dashboard", href: dashboardPath(id) } });
     } catch (error) {
+      // The query no longer gives the rows on screen.
       if (error instanceof ApiError && error.status === CONFLICT) setDataChanged(true);
       throw error;
     }

@@ -9,6 +9,7 @@ import {
   resultName,
   rowsVersion,
 } from "../feed/results";
+import { SaveButton } from "../library/SaveButton";
 import { IconButton } from "../widgets/IconButton";
 import { Menu } from "../widgets/Menu";
 import { Notice } from "../widgets/Notice";
@@ -81,7 +82,8 @@ function useCitation(result: ResultMessage): Citation | undefined {
   return citationIn([result], citation.value);
 }
 
-function ResultTools({ result: { id, item }, charted }: Omit<Props, "eager">) {
+function ResultTools({ result, charted }: Omit<Props, "eager">) {
+  const { id, item } = result;
   const chat = useChat();
   const { api } = chat;
   const isOwner = !chat.readOnly.value;
@@ -96,6 +98,13 @@ function ResultTools({ result: { id, item }, charted }: Omit<Props, "eager">) {
         />
       )}
       {isOwner && <PinButton item={id} label="Pin table" />}
+      {isOwner && (
+        <SaveButton
+          name={resultName(result)}
+          hasQuery={item.sql !== null}
+          save={(saveAs) => api.saveResult(id, saveAs)}
+        />
+      )}
       <Menu icon={Download} label="Download table">
         <a download href={api.resultExportUrl(item.result, "csv")}>
           CSV

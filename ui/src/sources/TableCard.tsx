@@ -4,6 +4,7 @@ import {
   Eye,
   EyeOff,
   FileSpreadsheet,
+  Library,
   RefreshCw,
   Shield,
   Table2,
@@ -15,6 +16,8 @@ import type { Fetched, TableInfo } from "../api/types";
 import { useChat } from "../chat/chat";
 import { formatValue, plural } from "../lib/format";
 import { useAction } from "../lib/use-action";
+import { LibraryDialog } from "../library/LibraryDialog";
+import { SaveButton } from "../library/SaveButton";
 import { confirmFirst } from "../widgets/Confirmation";
 import { Disclosure } from "../widgets/Disclosure";
 import { IconButton } from "../widgets/IconButton";
@@ -35,16 +38,17 @@ const ICONS = {
 
 export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpen: boolean }) {
   const chat = useChat();
-  const [dialog, setDialog] = useState<"explore" | "exposure" | null>(null);
+  const [dialog, setDialog] = useState<"explore" | "exposure" | "library" | null>(null);
   const { problem, run } = useAction();
   const { name, hidden, notes } = table;
   const withTable = (action: (api: TableApi) => unknown) =>
     run(async () => action((await chat.ensure()).table(name)));
 
   function remove() {
+    const files = chat.tables.peek().filter(({ part_of }) => part_of === name);
     confirmFirst({
       title: "Remove this table?",
-      text: `“${name}” will be removed from this conversation.`,
+      text: `“${name}” will be removed from this conversation${files.length > 0 ? `, with its ${plural(files.length, "file")}` : ""}.`,
       verb: "Remove",
       action: () => chat.api.table(name).remove(),
     });
@@ -53,13 +57,10 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
   return (
     <li class="card source" aria-label={name}>
       <Disclosure summary={<TableSummary table={table} />} defaultOpen={defaultOpen}>
+        {table.description && <p dir="auto">{table.description}</p>}
         <ColumnList table={table} />
         <Notes notes={notes} />
-        {table.fetched ? (
-          <Provenance {...table.fetched} />
-        ) : (
-          <p class="hint">From {table.source}</p>
-        )}
+        {table.fetched ? <Provenance {...table.fetched} /> : <p class="hint">{whereFrom(table)}</p>}
         <Failure message={problem?.error} />
         <div class="source-tools">
           <button
@@ -88,23 +89,37 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
               onClick={() => withTable((api) => api.refresh())}
             />
           )}
+          {table.saved ? (
+            <IconButton
+              icon={Library}
+              label="Show in the library"
+              onClick={() => setDialog("library")}
+            />
+          ) : (
+            table.own && (
+              <SaveButton name={name} save={(saveAs) => chat.api.table(name).save(saveAs)} />
+            )
+          )}
           {table.own && <IconButton icon={Trash2} label="Remove" onClick={remove} />}
         </div>
       </Disclosure>
       {dialog === "explore" && <TableDialog table={table} onClose={() => setDialog(null)} />}
       {dialog === "exposure" && <ExposureDialog table={table} onClose={() => setDialog(null)} />}
+      {dialog === "library" && <LibraryDialog onClose={() => setDialog(null)} />}
     </li>
   );
 }
 
 function TableSummary({ table }: { table: TableInfo }) {
   const { name, hidden, rows, columns, notes } = table;
-  const Icon = hidden ? EyeOff : (ICONS[table.origin] ?? Table2);
+  const originIcon = table.saved ? Library : (ICONS[table.origin] ?? Table2);
+  const Icon = hidden ? EyeOff : originIcon;
 
   const facts: string[] = [];
   if (rows !== null) facts.push(plural(rows, "row"));
   facts.push(plural(columns.length, "column"));
   if (notes.length > 0) facts.push(plural(notes.length, "note"));
+  if (table.part_of) facts.push(`part of ${table.part_of}`);
   if (hidden) facts.push("hidden from the model");
 
   return (
@@ -115,6 +130,13 @@ function TableSummary({ table }: { table: TableInfo }) {
       </span>
     </>
   );
+}
+
+function whereFrom({ source, saved, listed, part_of }: TableInfo): string {
+  if (saved) return source === "library" ? "From your library" : "Published by someone else";
+  if (part_of) return `From ${source}. The model sees it as a part of ${part_of}.`;
+  if (listed === false) return "A newer upload took its place. Only typed SQL reads it.";
+  return `From ${source}`;
 }
 
 function Provenance({ function: name, args, at }: Fetched) {

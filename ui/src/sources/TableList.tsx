@@ -21,7 +21,7 @@ export function TableList({
   const found = all
     .filter((table) => matches(table) || table.columns.some(matches))
     // What the person added comes first, where they look for it.
-    .sort((a, b) => Number(b.own) - Number(a.own));
+    .sort((a, b) => Number(b.own) - Number(a.own) || Number(b.listed) - Number(a.listed));
 
   return (
     <section class="stack">

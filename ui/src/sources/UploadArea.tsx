@@ -6,11 +6,13 @@ import { formatBytes } from "../lib/format";
 import { IconButton } from "../widgets/IconButton";
 import { Failure } from "../widgets/Notice";
 import { pickedFiles } from "./files";
+import { NamesakeQuestion } from "./NamesakeQuestion";
 import { UrlForm } from "./UrlForm";
 import type { Upload } from "./uploads";
 
 const PHASES = {
   waiting: "Waiting",
+  asking: "Waiting",
   sending: "Uploading",
   fetching: "Fetching",
   reading: "Reading",
@@ -22,6 +24,7 @@ export function UploadArea() {
   const files = useRef<HTMLInputElement>(null);
   const folder = useRef<HTMLInputElement>(null);
   const [fromUrl, setFromUrl] = useState(false);
+  const asking = uploads.list.value.filter(({ phase }) => phase === "asking");
 
   function onPicked({ currentTarget: input }: { currentTarget: HTMLInputElement }) {
     uploads.add(pickedFiles(input.files), info);
@@ -54,7 +57,7 @@ export function UploadArea() {
           </button>
         </p>
         <p class="hint" title={info.accept.join(" ")}>
-          CSV, Excel, JSON, Parquet… up to {formatBytes(info.upload_limit)}
+          CSV, Excel, JSON, SQLite… up to {formatBytes(info.upload_limit)}
         </p>
         <button
           type="button"
@@ -75,10 +78,18 @@ export function UploadArea() {
         <input ref={folder} hidden type="file" {...{ webkitdirectory: true }} onChange={onPicked} />
       </div>
       {fromUrl && <UrlForm />}
+      {asking.length > 1 && (
+        <NamesakeQuestion
+          question={`${asking.length} files have names that are here already. For all of them:`}
+          onAnswer={(ifExists) => {
+            for (const upload of asking) void uploads.answer(upload, ifExists);
+          }}
+        />
+      )}
       {uploads.list.value.length > 0 && (
         <ul class="stack" aria-label="Uploads">
           {uploads.list.value.map((upload) => (
-            <UploadRow key={upload.id} upload={upload} onRemove={() => uploads.remove(upload)} />
+            <UploadRow key={upload.id} upload={upload} />
           ))}
         </ul>
       )}
@@ -86,22 +97,32 @@ export function UploadArea() {
   );
 }
 
-function UploadRow({ upload, onRemove }: { upload: Upload; onRemove: () => void }) {
+function UploadRow({ upload }: { upload: Upload }) {
+  const { uploads } = useChat();
   const { name, phase, fraction, error } = upload;
   return (
     <li class="upload">
       <div class="upload-title">
         <span class="truncate">{name}</span>
-        {!error && (
+        {!error && phase !== "asking" && (
           <span class="hint">
             {PHASES[phase]} {Math.round(fraction * 100)}%
           </span>
         )}
-        <IconButton icon={X} label={`${error ? "Dismiss" : "Cancel"} ${name}`} onClick={onRemove} />
+        <IconButton
+          icon={X}
+          label={`${error ? "Dismiss" : "Cancel"} ${name}`}
+          onClick={() => uploads.remove(upload)}
+        />
       </div>
-      {error ? (
-        <Failure message={error} />
-      ) : (
+      <Failure message={error} />
+      {phase === "asking" && (
+        <NamesakeQuestion
+          question="A file of this name is here already."
+          onAnswer={(ifExists) => uploads.answer(upload, ifExists)}
+        />
+      )}
+      {!error && phase !== "asking" && (
         <progress aria-label={`${PHASES[phase]} ${name}`} value={fraction} />
       )}
     </li>

@@ -20,7 +20,7 @@ export function refusal(file: Pick<File, "name" | "size">, rules: UploadRules): 
   return null;
 }
 
-/** Files of one name in different folders would replace each other, so those keep their folders. */
+/** Files of one name in different folders would be taken for each other, so those keep their folders. */
 export function uploadName({ file, path }: PickedFile, all: PickedFile[]): string {
   const shared = all.some((other) => other.file.name === file.name && other.path !== path);
   return shared ? path.replaceAll("/", "_") : file.name;

@@ -32,7 +32,7 @@ impl Workspace {
             let keeps_its_place = agent.is(Role::Query) && self.find_named(&name).is_some();
             let read = if is_made_by(&plan[..index]) || (is_made_by(&plan[index + 1..]) && !keeps_its_place) {
                 Read::Planned(name)
-            } else if is_a_table(gate.visible_tables(), &name) {
+            } else if is_a_table(gate.visible_tables(), &name) && !self.has_result_before_table(&name) {
                 self.check_table_read(&agent, &name, plan)?;
                 continue;
             } else if let Some(id) = self.load_named(&name).await? {
@@ -77,6 +77,11 @@ impl Workspace {
     fn find_named(&self, name: &str) -> Option<ResultRecord> {
         let found = self.turn.feed().read(|log| log.result_named(name, None));
         found.filter(|record| self.turn.gate().allows(record.lineage.as_ref()))
+    }
+
+    /// A saved table, a pipeline or a set gives way to a result of its name.
+    fn has_result_before_table(&self, name: &str) -> bool {
+        self.turn.gate().visible_tables().get(name).is_ok_and(|table| table.rank > 0) && self.find_named(name).is_some()
     }
 
     async fn load_named(&mut self, name: &str) -> anyhow::Result<Option<String>> {

@@ -46,6 +46,9 @@ fn list_tables(catalog: &Catalog) -> String {
 
 impl Server {
     async fn call(&self, tool: &str, args: Values) -> anyhow::Result<String> {
+        if tool == "sql" {
+            self.chat.0.offer_pipelines(text_argument(&args, "query")?).await?;
+        }
         let (catalog, _) = self.chat.0.catalogs().await?;
         match tool {
             "list_tables" => Ok(list_tables(&catalog)),

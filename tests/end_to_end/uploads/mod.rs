@@ -1,7 +1,31 @@
 //! Files that a person uploads, and how they are read.
 
+mod databases;
+mod disk;
+mod namesakes;
+mod sets;
+
 use crate::harness::*;
 use serde_json::{Value, json};
+use std::io::Write;
+
+fn zipped(files: &[(&str, &str)]) -> Vec<u8> {
+    let mut archive = zip::ZipWriter::new(std::io::Cursor::new(Vec::new()));
+    for (name, content) in files {
+        archive.start_file(*name, zip::write::SimpleFileOptions::default()).unwrap();
+        archive.write_all(content.as_bytes()).unwrap();
+    }
+    archive.finish().unwrap().into_inner()
+}
+
+async fn rows_of(chat: &Chat<'_>, table: &str) -> Value {
+    chat.get(&format!("/tables/{table}/rows")).await["rows"].clone()
+}
+
+/// One field of each of the conversation's tables.
+async fn listed(chat: &Chat<'_>, field: &str) -> Value {
+    chat.get("/tables").await["tables"].as_array().unwrap().iter().map(|table| table[field].clone()).collect()
+}
 
 /// How many tables the conversation has on disk.
 fn stored(place: &Place, chat: &Chat<'_>) -> usize {
@@ -29,7 +53,7 @@ async fn an_upload_is_replaced_only_by_a_file_that_was_read_whole() {
     assert_eq!(problem["error"], "penguins.csv: a quote that opens on line 2 is never closed.");
     assert_eq!(chat.get("/tables/penguins_2/rows").await["rows"], json!([["02134"]]));
 
-    assert_eq!(chat.upload("penguins.csv", "zip\n00501\n").await.1, json!(["penguins_2"]));
+    assert_eq!(chat.upload_again("penguins.csv", "replace", "zip\n00501\n").await.1, json!(["penguins_2"]));
     assert_eq!(chat.get("/tables/penguins_2/rows").await["rows"], json!([["00501"]]));
     assert_eq!(stored(&place, &chat), 1);
 }
@@ -81,4 +105,21 @@ async fn options_are_previewed_before_they_apply_and_only_here() {
         assert_eq!(rows().await, json!([["2024-02-01"]]));
     }
     assert_eq!(server.chat().await.get("/tables/shared/rows").await["rows"], json!([["01/02/2024"]]));
+}
+
+#[tokio::test]
+async fn a_type_can_be_set_on_each_file_of_a_zip() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let files =
+        [("sales.csv", "a\n1\n"), ("sales_tax.csv", "b\n2\n"), ("x/data.csv", "c\n3\n"), ("y/data.csv", "d\n4\n")];
+    let (_, names) = chat.upload("all.zip", zipped(&files)).await;
+    assert_eq!(names, json!(["sales", "sales_tax", "data", "data_2"]));
+    for (table, column) in [("sales", "a"), ("sales_tax", "b"), ("data", "c"), ("data_2", "d")] {
+        chat.call(&format!("PUT /tables/{table}/options"), json!({"options": {"types": {column: "text"}}})).await;
+        let page = chat.get(&format!("/tables/{table}/rows")).await;
+        assert_eq!(page["columns"][0]["name"], column);
+        assert_eq!(page["columns"][0]["type"], "text");
+    }
 }
