@@ -293,6 +293,7 @@ mod tests {
             (ColumnType::Text { keep_na: true }, "true|False"),
             (ColumnType::Text { keep_na: true }, "01:02:03|4:05 pm"),
             (ColumnType::Text { keep_na: true }, "007|12|1.5"),
+            (ColumnType::Text { keep_na: true }, "12:30|4:05|36:00:00|1h 5m"),
             (ColumnType::Integer { mark: '.' }, "1|-20|300| 4|NA|"),
             (ColumnType::Float { mark: '.' }, "1|-2.5|0.25|NA"),
             (

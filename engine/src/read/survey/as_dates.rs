@@ -111,7 +111,23 @@ pub(in crate::read) struct DurationSurvey {
 }
 
 impl DurationSurvey {
+    #[inline]
     pub(super) fn add(&mut self, cell: &str) {
+        // Long columns of times of day come here too, and must not be slowed by it.
+        match cell.as_bytes() {
+            _ if !self.unmistakable => self.add_any(cell),
+            [b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9'] => {
+                self.fitting += 1;
+                self.short_clocks += 1;
+            }
+            [b'0'..=b'9', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9', b':', b'0'..=b'5', b'0'..=b'9'] => {
+                self.fitting += 1;
+            }
+            _ => self.add_any(cell),
+        }
+    }
+
+    fn add_any(&mut self, cell: &str) {
         let Some(seconds) = durations::seconds(cell) else { return };
         self.fitting += 1;
         self.example.get_or_insert_with(|| cell.into());

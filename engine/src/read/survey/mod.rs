@@ -76,7 +76,7 @@ impl Survey {
     /// The same as [`Self::add`], once the other readings are ruled out. Returns whether they are.
     #[inline]
     pub fn add_plain(&mut self, plain: &Plain, cell: &str, native: bool, line: usize) -> bool {
-        if self.values < EARLY || [self.booleans, self.times, self.durations.fitting].contains(&self.values) {
+        if self.values < EARLY || self.booleans == self.values || self.times == self.values {
             return false;
         }
         let comma_fits = self.with_comma.misfit.is_none();
@@ -90,7 +90,12 @@ impl Survey {
                 }
             }
             Plain::Moment(moment) if dates_fit && !numbers_fit => self.dates.add_moment(moment, cell, line),
-            Plain::Text if !dates_fit && !numbers_fit => self.count_capitals(cell),
+            Plain::Text if !dates_fit && !numbers_fit => {
+                if self.durations.fitting == self.values {
+                    self.durations.add(cell);
+                }
+                self.count_capitals(cell);
+            }
             _ => return false,
         }
         self.last_line = line;
