@@ -44,6 +44,8 @@ fn table_types() -> String {
         engine::functions::FunctionInfo,
         engine::Note,
         engine::read::ReadOptions,
+        engine::read::OutlineRow,
+        engine::read::RowRole,
         engine::Fetched,
         engine::Origin,
         tables::TableInfo,

@@ -131,10 +131,15 @@ impl IdText for ReadOptions {
             keep_total,
             records,
             types,
+            header_rows,
+            skip_rows,
+            keep_rows,
+            fill_down,
+            unpivot,
             as_released: _,
             large_from: _,
         } = self;
-        let fields = [
+        let mut fields = vec![
             ("encoding", encoding.id_text()),
             ("separator", separator.id_text()),
             ("header_row", header_row.id_text()),
@@ -145,6 +150,17 @@ impl IdText for ReadOptions {
             ("records", records.id_text()),
             ("types", types.id_text()),
         ];
+        for (field, is_set, text) in [
+            ("header_rows", header_rows.is_some(), header_rows.id_text()),
+            ("skip_rows", skip_rows.is_some(), skip_rows.id_text()),
+            ("keep_rows", keep_rows.is_some(), keep_rows.id_text()),
+            ("fill_down", fill_down.is_some(), fill_down.id_text()),
+            ("unpivot", unpivot.is_some(), unpivot.id_text()),
+        ] {
+            if is_set {
+                fields.push((field, text));
+            }
+        }
         record("ReadOptions", &fields)
     }
 }

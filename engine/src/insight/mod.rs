@@ -4,6 +4,7 @@ mod abbreviations;
 mod exposure;
 mod joins;
 mod mentions;
+mod possible_totals;
 mod profile;
 mod review;
 mod sampling;

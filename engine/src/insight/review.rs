@@ -45,6 +45,7 @@ impl Engine {
             let warning = Warning { kind: WarningKind::OtherDialect, text: text.clone(), columns: Vec::new() };
             add_warning(&mut review.warnings, warning);
         }
+        review.warnings.extend(self.possible_total_warnings(answer).await);
         for join in answer.facts.joins.iter().take(MOST_JOINS) {
             if let Ok(true) = self.repeats_rows(join).await {
                 add_warning(&mut review.warnings, repeated_rows_warning(join));
@@ -122,7 +123,7 @@ impl Engine {
         }))
     }
 
-    async fn holds_text(&self, used: &ColumnRef, literal: &str) -> Result<bool> {
+    pub(super) async fn holds_text(&self, used: &ColumnRef, literal: &str) -> Result<bool> {
         let table = quote_name(&used.table.name);
         let column = quote_name(&used.column);
         let sql = format!("SELECT {column} FROM {table} WHERE {column} = {} LIMIT 1", quote_text(literal));

@@ -20,6 +20,8 @@ pub enum WarningKind {
     SumOverflow,
     /// The query seems written for another dialect, in which it means something else.
     OtherDialect,
+    /// A row that may be a total is added up with the others.
+    PossibleTotal,
 }
 
 /// One doubt about a result.

@@ -11,13 +11,15 @@ use super::{
     conventions::conventions_of,
     data_rows::DataRows,
     grid::{Grid, Row},
-    headers::name_columns,
+    headers::{name_columns, record_names},
+    regions::ColumnSum,
     store::Sink,
     survey::Survey,
     typing::{self, FileConventions, TypedColumn},
 };
-use crate::{Note, Result, refuse};
+use crate::{Note, Result, refuse, table::RowRole};
 use datafusion::arrow::array::RecordBatch;
+use std::collections::BTreeMap;
 
 /// The rows from which a long file's types are guessed.
 const SAMPLE_ROWS: usize = 20_000;
@@ -28,16 +30,24 @@ const FIRST_PASS: f32 = 0.9;
 struct TableLayout {
     columns: Vec<TypedColumn>,
     rows: usize,
-    notes: Vec<Note>,
+    converted: Converted,
+    /// The roles of a stream's last rows, by line.
+    tail_roles: BTreeMap<usize, RowRole>,
     /// Whether the end of the file was reached.
     is_whole: bool,
 }
 
-/// Writes a grid's rows to the sink, and returns the notes on how they were read.
-pub(super) fn convert(job: &Job, grid: &mut dyn Grid, sink: &mut Sink) -> Result<Vec<Note>> {
-    let body = Body::find(job, grid)?;
-    let guess = match examine(job, grid, &body, SAMPLE_ROWS, &mut Surveyor::new(job, None), sink) {
-        Ok(layout) if layout.is_whole => return convert_again(job, grid, &body, layout, sink),
+pub(super) struct Converted {
+    /// On how the rows were read.
+    pub notes: Vec<Note>,
+    /// Whether a stream showed signs of being more than a header and records.
+    pub is_irregular: bool,
+}
+
+/// Writes the rows of one of a grid's tables to the sink.
+pub(super) fn convert(job: &Job, grid: &mut dyn Grid, body: &Body, sink: &mut Sink) -> Result<Converted> {
+    let guess = match examine(job, grid, body, SAMPLE_ROWS, &mut Surveyor::new(job, None), sink) {
+        Ok(layout) if layout.is_whole => return convert_again(job, grid, body, layout, sink),
         Ok(sample) => Some(Converter::new(sample.columns)),
         // The whole file may settle what its first rows could not.
         Err(_) => None,
@@ -46,11 +56,11 @@ pub(super) fn convert(job: &Job, grid: &mut dyn Grid, sink: &mut Sink) -> Result
         sink.begin(converter.schema())?;
     }
     let mut surveyor = Surveyor::new(job, guess);
-    let layout = examine(job, grid, &body, usize::MAX, &mut surveyor, sink)?;
+    let layout = examine(job, grid, body, usize::MAX, &mut surveyor, sink)?;
     if surveyor.guess.is_some_and(|converter| converter.columns() == layout.columns) {
-        return Ok(layout.notes);
+        return Ok(layout.converted);
     }
-    convert_again(job, grid, &body, layout, sink)
+    convert_again(job, grid, body, layout, sink)
 }
 
 /// Surveys blocks, and converts them too for as long as the guessed types hold.
@@ -135,43 +145,107 @@ fn examine(
     };
     piped(read_blocks, |blocks| surveyor.survey_and_write_all(blocks, sink))?;
 
-    let mut notes = [grid.notes(), body.start.notes.clone()].concat();
-    let labelled_total = rows.settle_tail(body, job, &mut notes)?;
-    surveyor.survey_and_write(&rows.block.take(), sink)?;
-    if let Some(row) = labelled_total {
-        let conventions = FileConventions::new(&surveyor.surveys, &job.options, grid.leans_to_comma())?;
-        if !rows.is_total(&row, &surveyor.surveys, &conventions, &mut notes) {
-            rows.add(&row, body, job)?;
-            surveyor.survey_and_write(&rows.block.take(), sink)?;
+    let tail = rows.take_held_back();
+    let tail_roles = settle_tail(job, grid, body, &tail, &mut rows, surveyor, sink)?;
+    let (tail_notes, tail_outline) = body.region.describe_tail(&tail, &tail_roles);
+    let region = &body.region;
+    let mut notes = [grid.notes(), region.header_notes.clone(), region.body_notes.clone(), tail_notes].concat();
+    let mut is_irregular = rows.blank_rows > 0 || tail_roles.values().any(|role| *role == RowRole::PossibleTotal);
+    if let Some(first) = rows.first.clone().filter(|first| body.is_streamed && !region.roles.contains_key(&first.line))
+    {
+        let sums = column_sums(job, grid, body, &surveyor.surveys)?;
+        if region.judge_by_sums(&first, &sums, true) == RowRole::Total {
+            let roles = BTreeMap::from([(first.line, RowRole::PossibleTotal)]);
+            notes.extend(region.describe_tail(&[vec![first], tail].concat(), &roles).0);
+            is_irregular = true;
         }
     }
+    let is_text =
+        |survey: &Survey| !survey.with_point.fits() && !survey.with_comma.fits() && survey.dates.misfit.is_some();
+    is_irregular |= region.typed_columns().any(|column| surveyor.surveys.get(column).is_some_and(is_text));
+    sink.findings.outline.clone_from(&region.outline);
+    let last_line = region.outline.last().map_or(0, |row| row.line);
+    sink.findings.outline.extend(tail_outline.into_iter().filter(|row| row.line > last_line));
     notes.extend(rows.notes());
 
     let names = name_columns(job, grid, body, rows.count, &mut surveyor.surveys, &mut notes)?;
+    record_names(body, &names, &mut sink.findings);
     sink.findings.conventions = conventions_of(&surveyor.surveys, grid.leans_to_comma());
     let columns = typing::decide(names, &surveyor.surveys, grid, &job.options, &mut notes)?;
     sink.findings.former.was_read_otherwise |= columns.iter().any(|column| column.was_typed_otherwise);
-    Ok(TableLayout { columns, rows: rows.count, notes, is_whole })
+    Ok(TableLayout { columns, rows: rows.count, converted: Converted { notes, is_irregular }, tail_roles, is_whole })
 }
 
-/// The second pass, with the types known. Returns the layout's notes.
+/// Adds a stream's last rows, but for its footnotes and its total. Returns the roles of those that are not plain data.
+fn settle_tail(
+    job: &Job,
+    grid: &dyn Grid,
+    body: &Body,
+    tail: &[Row],
+    rows: &mut DataRows,
+    surveyor: &mut Surveyor<'_>,
+    sink: &mut Sink,
+) -> Result<BTreeMap<usize, RowRole>> {
+    let (first_footnote, possible_total) = body.region.examine_tail(tail);
+    let mut roles = BTreeMap::new();
+    for row in tail {
+        let mut role = RowRole::Data;
+        if !body.keep_all && first_footnote.is_some_and(|line| row.line >= line) {
+            role = RowRole::Note;
+        } else if possible_total == Some(row.line) {
+            surveyor.survey_and_write(&rows.block.take(), sink)?;
+            role = body.region.judge_by_sums(row, &column_sums(job, grid, body, &surveyor.surveys)?, false);
+        }
+        if body.kept_lines.contains(&row.line) {
+            role = RowRole::Data;
+        } else if body.keep_all && role == RowRole::Total {
+            role = RowRole::PossibleTotal;
+        }
+        if role.is_kept() {
+            rows.add(row, body, job)?;
+        }
+        if role != RowRole::Data {
+            roles.insert(row.line, role);
+        }
+    }
+    surveyor.survey_and_write(&rows.block.take(), sink)?;
+    Ok(roles)
+}
+
+fn column_sums(job: &Job, grid: &dyn Grid, body: &Body, surveys: &[Survey]) -> Result<Vec<ColumnSum>> {
+    let conventions = FileConventions::new(surveys, &job.options, grid.leans_to_comma())?;
+    let mut sums = Vec::new();
+    for (column, survey) in surveys.iter().enumerate().filter(|_| body.unpivot.is_none()) {
+        let (_, numbers) = conventions.as_numbers(survey);
+        if numbers.fits() && numbers.fitting > 0 {
+            sums.push(ColumnSum { column, sum: numbers.sum, count: numbers.fitting, scale: numbers.scale });
+        }
+    }
+    Ok(sums)
+}
+
+/// The second pass, with the types known.
 fn convert_again(
     job: &Job,
     grid: &mut dyn Grid,
     body: &Body,
     layout: TableLayout,
     sink: &mut Sink,
-) -> Result<Vec<Note>> {
+) -> Result<Converted> {
     let mut converter = Converter::new(layout.columns);
     let mut block = Block::default();
     let mut rows_read = 0;
     sink.begin(converter.schema())?;
     let read_blocks = |send: &mut dyn FnMut(Block) -> Result<()>| {
         grid.scan(&mut |row: &mut Row, fraction| {
-            if rows_read < layout.rows && body.role(row) == Role::Data {
-                block.push(row, 0);
-                rows_read += 1;
-                if block.is_full() || rows_read == layout.rows {
+            let is_set_aside = layout.tail_roles.get(&row.line).is_some_and(|role| !role.is_kept());
+            if rows_read < layout.rows && !is_set_aside && body.role(row) == Role::Data {
+                body.table_rows(row, &mut |row| {
+                    block.push(row, 0);
+                    rows_read += 1;
+                    Ok(())
+                })?;
+                if block.is_full() || rows_read >= layout.rows {
                     job.progress.report(FIRST_PASS + fraction * (1.0 - FIRST_PASS))?;
                     send(block.take())?;
                 }
@@ -188,5 +262,5 @@ fn convert_again(
     if rows_read < layout.rows {
         refuse!("the file changed while it was being read.");
     }
-    Ok(layout.notes)
+    Ok(layout.converted)
 }

@@ -80,7 +80,7 @@ impl Converter {
         surveys: &mut Vec<Survey>,
         given_markers: Option<&[String]>,
     ) -> Option<RecordBatch> {
-        let width = self.columns.last().map_or(0, |last| last.index + 1);
+        let width = self.columns.iter().map(|column| column.index + 1).max().unwrap_or(0);
         surveys.resize_with(surveys.len().max(width), Survey::default);
         // Columns that were left out have a survey and no builder.
         let mut builders: Vec<Option<&mut ColumnBuilder>> = surveys.iter().map(|_| None).collect();

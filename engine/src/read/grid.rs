@@ -43,6 +43,12 @@ pub(super) struct Merge {
     pub columns: RangeInclusive<usize>,
 }
 
+impl Merge {
+    pub fn is_across(&self) -> bool {
+        self.columns.end() > self.columns.start()
+    }
+}
+
 /// Takes a row, which it may swap for another, and the share of the file that has been read.
 /// Returns whether to go on.
 pub(super) type RowVisitor<'a> = &'a mut dyn FnMut(&mut Row, f32) -> Result<bool>;
@@ -72,7 +78,6 @@ pub(super) trait Grid {
         None
     }
 
-    #[expect(dead_code, reason = "merged cells are not filled in yet")]
     fn merges(&self) -> Vec<Merge> {
         Vec::new()
     }

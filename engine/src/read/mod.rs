@@ -22,7 +22,6 @@ mod folder;
 mod grid;
 mod headers;
 mod json;
-mod layout;
 mod listing;
 mod loaded;
 mod locate;
@@ -30,22 +29,26 @@ mod marks;
 mod numbers;
 mod plain;
 mod progress;
+mod regions;
 mod released;
+mod released_header;
 mod separator;
 mod sets;
 mod stamp;
 mod store;
 mod survey;
+mod tables;
 mod tally;
 #[cfg(test)]
 mod tests;
 mod text_format;
 mod typing;
 mod units;
+mod unpivot;
 mod watch;
 mod workbook;
 
-pub use crate::table::{FileOrigin, ReadOptions};
+pub use crate::table::{FileOrigin, OutlineRow, ReadOptions, RowRole};
 pub use folder::NamedSet;
 pub use loaded::Loaded;
 pub use locate::Location;
@@ -124,6 +127,7 @@ impl Engine {
             table.stamp.clone_from(&stamp);
             table.is_listed = !part.findings.is_unlisted;
             table.former_names.extend(part.findings.former.table.clone());
+            table.column_comments.extend(part.findings.descriptions.clone());
             let origin = FileOrigin {
                 path: path.into(),
                 name: name.into(),
@@ -177,17 +181,20 @@ impl Job {
             _ if text::listed("parquet pq arrow feather ipc xlsx xlsm xlsb ods zip", &extension) => {
                 refuse!("this is not a valid .{extension} file. It may be damaged or cut short.")
             }
-            _ => Ok(vec![self.read_text(path, table, &extension)?]),
+            _ => self.read_text(path, table, &extension),
         }
     }
 
-    fn read_text(&self, path: &Path, table: String, extension: &str) -> Result<Part> {
-        store::cached(self, path, table, |sink| {
+    fn read_text(&self, path: &Path, table: String, extension: &str) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
+        let main = store::cached(self, path, table.clone(), |sink| {
             let mut grid = text_format::open(decode::TextFile::open(path, self)?, self, extension)?;
-            let notes = build::convert(self, grid.as_mut(), sink)?;
+            let notes = tables::read(self, grid.as_mut(), &table, sink, &mut parts)?;
             sink.findings.former.was_read_otherwise |= grid.was_shaped_otherwise();
             Ok(notes)
-        })
+        })?;
+        parts.insert(0, main);
+        Ok(parts)
     }
 }
 
@@ -217,9 +224,9 @@ impl Engine {
         std::fs::write(&file, content).unwrap();
         let job =
             Job { engine: self.clone(), options: ReadOptions::default(), progress: Progress::default(), only: None };
-        let store::Stored::Memory(data) = job.read_text(file.path(), name.into(), "").unwrap().rows else {
-            panic!("too large")
-        };
-        Table::in_memory(name, &data).unwrap()
+        let part = job.read_text(file.path(), name.into(), "").unwrap().remove(0);
+        let store::Stored::Memory(data) = part.rows else { panic!("too large") };
+        let notes = part.notes.into_iter().filter(|note| !note.possible_totals.is_empty()).collect();
+        Table { notes, ..Table::in_memory(name, &data).unwrap() }
     }
 }

@@ -93,6 +93,10 @@ impl Sink {
         Ok(())
     }
 
+    pub fn is_on_disk(&self) -> bool {
+        self.file.is_some()
+    }
+
     pub fn into_data(self) -> Data {
         Data::new(self.schema, self.batches)
     }

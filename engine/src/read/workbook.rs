@@ -1,11 +1,6 @@
-//! Excel and OpenDocument workbooks: a table for each sheet that holds anything.
+//! Excel and OpenDocument workbooks: the tables of each sheet that holds anything.
 
-use super::{
-    Job, Part,
-    book::Sheet,
-    build,
-    store::{Sink, Stored},
-};
+use super::{Job, Part, book::Sheet, tables};
 use crate::{Note, Result, refuse, text};
 
 pub(super) fn read(job: &Job, sheets: Vec<Sheet>, stem: &str) -> Result<Vec<Part>> {
@@ -17,18 +12,17 @@ pub(super) fn read(job: &Job, sheets: Vec<Sheet>, stem: &str) -> Result<Vec<Part
     let names = text::unique_names(names.iter().map(String::as_str));
     let mut parts = Vec::new();
     for (mut sheet, name) in sheets.into_iter().zip(names) {
-        if job.only.as_ref().is_some_and(|only| *only != name) {
+        if job.only.as_ref().is_some_and(|only| !tables::may_hold(&name, only)) {
             continue;
         }
-        let mut sink = Sink::new(None);
         let place = format!("sheet \"{}\"", sheet.title);
-        let mut notes = build::convert(job, &mut sheet, &mut sink).map_err(|error| error.within(&place))?;
-        if sheet.is_hidden {
-            notes.push(Note::new(format!("The sheet \"{}\" is hidden in the workbook.", sheet.title)));
+        for mut part in tables::read_all(job, &mut sheet, &name).map_err(|error| error.within(&place))? {
+            if sheet.is_hidden {
+                part.notes.insert(0, Note::new(format!("The sheet \"{}\" is hidden in the workbook.", sheet.title)));
+            }
+            part.findings.former.was_read_otherwise |= sheet.was_read_otherwise;
+            parts.push(part);
         }
-        let mut findings = sink.findings.clone();
-        findings.former.was_read_otherwise |= sheet.was_read_otherwise;
-        parts.push(Part { name, rows: Stored::Memory(sink.into_data()), notes, typed: false, findings });
     }
     Ok(parts)
 }

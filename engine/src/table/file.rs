@@ -40,6 +40,21 @@ pub struct ReadOptions {
     /// The types of named columns.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub types: Option<IndexMap<String, Kind>>,
+    /// How many rows the header has.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub header_rows: Option<usize>,
+    /// The lines to set aside, from 1.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub skip_rows: Option<Vec<usize>>,
+    /// The lines that are data, whatever they look like.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub keep_rows: Option<Vec<usize>>,
+    /// Whether a blank or merged cell in the first columns repeats the label above it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub fill_down: Option<bool>,
+    /// Turns columns that are named after years, or other periods, into rows.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub unpivot: Option<bool>,
     /// Gives the shape and types that the first release gave, for a stored query that needs them.
     #[serde(skip)]
     pub(crate) as_released: bool,

@@ -1,5 +1,7 @@
 //! What the reader found out about a file, beyond its rows and the notes on them.
 
+use super::OutlineRow;
+use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::{collections::HashSet, path::PathBuf};
 
@@ -15,6 +17,9 @@ pub(crate) struct Findings {
     /// The table as the first release read it, once a query has needed that.
     #[serde(skip)]
     pub as_released: tokio::sync::OnceCell<Option<std::sync::Arc<super::Table>>>,
+    /// What the header says of a column besides its name.
+    pub descriptions: IndexMap<String, String>,
+    pub outline: Vec<OutlineRow>,
 }
 
 /// How the first release read the same cells. Stored conversations, pins and specs use its names.

@@ -6,6 +6,7 @@ mod findings;
 mod former;
 mod listing;
 mod live;
+mod outline;
 mod unreadable;
 
 pub use catalog::Catalog;
@@ -15,6 +16,7 @@ pub(crate) use findings::{Conventions, Files, Findings};
 pub(crate) use former::uses_name;
 pub(crate) use listing::Listing;
 pub(crate) use live::LiveRows;
+pub use outline::{OutlineRow, RowRole};
 
 use crate::{Column, Data, Result, Values, data::Unit, text};
 use chrono::{DateTime, Utc};
@@ -32,15 +34,27 @@ use ts_rs::TS;
 pub struct Note {
     pub text: String,
     pub column: Option<String>,
+    /// The reading option that would decide otherwise, such as `day_first`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub option: Option<String>,
+    /// The labels of rows that were kept although they may be totals. An empty label stands for any row.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[ts(skip)]
+    pub possible_totals: Vec<String>,
 }
 
 impl Note {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), column: None }
+        Self { text: text.into(), column: None, option: None, possible_totals: Vec::new() }
     }
 
     pub(crate) fn on(column: &str, text: impl std::fmt::Display) -> Self {
-        Self { text: format!("Column \"{column}\": {text}"), column: Some(column.into()) }
+        Self { column: Some(column.into()), ..Self::new(format!("Column \"{column}\": {text}")) }
+    }
+
+    pub(crate) fn with_option(self, option: &str) -> Self {
+        Self { option: Some(option.into()), ..self }
     }
 }
 
@@ -205,6 +219,11 @@ impl Table {
             column.unit = self.units.get(&column.name).cloned();
         }
         columns
+    }
+
+    /// What the reader took the rows of its sheet for: the first and last ones, and those that are not plain data.
+    pub fn outline(&self) -> &[OutlineRow] {
+        &self.findings.outline
     }
 
     pub fn column_names(&self) -> Vec<String> {

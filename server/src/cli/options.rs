@@ -63,6 +63,9 @@ struct ReadingFlags {
     /// The line with the column names, from 1; 0 if there is none
     #[arg(long, value_name = "LINE")]
     header_row: Option<usize>,
+    /// How many rows the header has
+    #[arg(long, value_name = "COUNT")]
+    header_rows: Option<usize>,
     /// The decimal mark
     #[arg(long, value_parser = [".", ","])]
     decimal: Option<String>,
@@ -78,6 +81,18 @@ struct ReadingFlags {
     /// Keep totals, footnotes and repeated headers as rows
     #[arg(long)]
     keep_total: bool,
+    /// Lines to set aside, from 1, such as 7,12
+    #[arg(long, value_name = "LINES", value_delimiter = ',')]
+    skip_rows: Vec<usize>,
+    /// Lines that are data, whatever they look like
+    #[arg(long, value_name = "LINES", value_delimiter = ',')]
+    keep_rows: Vec<usize>,
+    /// Whether a blank or merged cell in the first columns repeats the label above it
+    #[arg(long, value_name = "BOOL")]
+    fill_down: Option<bool>,
+    /// Turn columns that are named after years, or other periods, into rows
+    #[arg(long)]
+    unpivot: bool,
     /// The dotted path to the records in a JSON object
     #[arg(long, value_name = "PATH")]
     records: Option<String>,
@@ -229,6 +244,17 @@ impl ReadingFlags {
         read.records = self.records;
         if self.day_first || self.month_first {
             read.day_first = Some(self.day_first);
+        }
+        read.header_rows = self.header_rows;
+        read.fill_down = self.fill_down;
+        if !self.skip_rows.is_empty() {
+            read.skip_rows = Some(self.skip_rows);
+        }
+        if !self.keep_rows.is_empty() {
+            read.keep_rows = Some(self.keep_rows);
+        }
+        if self.unpivot {
+            read.unpivot = Some(true);
         }
         if self.keep_total {
             read.keep_total = Some(true);

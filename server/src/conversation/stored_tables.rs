@@ -61,6 +61,7 @@ pub(super) struct UploadFacts {
 
 #[derive(Clone, Serialize, Deserialize)]
 #[serde(tag = "kind", rename_all = "snake_case")]
+#[allow(clippy::large_enum_variant, reason = "a conversation has few tables")]
 pub(super) enum TableContent {
     Upload { file_name: String, part: String, options: ReadOptions },
     Rows { notes: Vec<Note>, fetched: Option<Fetched> },
@@ -68,7 +69,10 @@ pub(super) enum TableContent {
 
 /// A row that was set aside by its line is another row in another file.
 pub(super) fn without_row_numbers(options: &ReadOptions) -> ReadOptions {
-    options.clone()
+    let mut options = options.clone();
+    options.skip_rows = None;
+    options.keep_rows = None;
+    options
 }
 
 impl StoredTables {

@@ -21,7 +21,7 @@ use candela_engine::{
     Catalog, Column, Engine, Fetched, Note, Origin,
     data::{Page, PageQuery},
     insight::Profile,
-    read::ReadOptions,
+    read::{OutlineRow, ReadOptions},
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -68,6 +68,8 @@ pub(crate) struct Tables {
 pub(crate) struct Preview {
     page: Page,
     notes: Vec<Note>,
+    /// The file's first and last rows, and those that are not plain data.
+    outline: Vec<OutlineRow>,
 }
 
 #[derive(Serialize, JsonSchema, TS)]
@@ -286,7 +288,7 @@ async fn preview(
     let table = Arc::new(conversation.preview(&table, body.options).await?);
     let first_rows = PageQuery { limit: Some(20), ..PageQuery::default() };
     let page = conversation.app.engine().page(table.clone(), &first_rows).await?;
-    Ok(Json(Preview { page, notes: table.notes.clone() }))
+    Ok(Json(Preview { page, notes: table.notes.clone(), outline: table.outline().to_vec() }))
 }
 
 async fn set_options(

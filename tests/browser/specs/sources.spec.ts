@@ -160,6 +160,37 @@ test("the reader's decisions are overridden with a preview", async ({
   await expectRows(await chat.ask("SELECT max(day) FROM visits"), [["2024-04-03"]]);
 });
 
+test("a note leads to the control that it is about", async ({ serve, chat, write }) => {
+  await serve([]);
+  await chat.upload(await write("visits.csv", "day,room\n01/02/2024,7\n03/04/2024,8\n"));
+  await button(chat.table("visits"), "Date order").click();
+  await expect(field(chat.dialog, "Date order")).toBeFocused();
+});
+
+test("rows are set aside and taken back in the preview", async ({ page, serve, chat, write }) => {
+  await serve([]);
+  await chat.upload(await write("fuel.csv", "firm,sales\nShell,3\nBP,4\nTotal,7\n"));
+  await button(chat.table("fuel"), "Choose rows").click();
+  await button(chat.dialog, "Take back: line 4").click();
+  await button(chat.dialog, "Set aside: line 2").click();
+  await expect(chat.dialog).toContainText("Set aside line 2, as the reading options say.");
+  await expectAccessible(page);
+  await button(chat.dialog, "Apply").click();
+  await expect(chat.dialog).toBeHidden();
+  await expectRows(await chat.ask("SELECT sum(sales) FROM fuel"), [["11"]]);
+});
+
+test("years are turned into rows from the note that offers it", async ({ serve, chat, write }) => {
+  await serve([]);
+  await chat.upload(await write("crops.csv", "land,2019,2020\nPeru,1,2\n"));
+  await button(chat.table("crops"), "Turn years into rows").click();
+  await chat.dialog.getByRole("checkbox", { name: "Turn years into rows" }).check();
+  await button(chat.dialog, "Apply").click();
+  await expect(
+    chat.table("crops").getByRole("list", { name: "Columns" }).getByRole("listitem"),
+  ).toHaveText(["land text", "year integer", "value integer"]);
+});
+
 test("a table is browsed, profiled and hidden from the model", async ({
   page,
   serve,

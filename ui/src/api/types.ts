@@ -105,7 +105,11 @@ export type FunctionInfo = { name: string, label: string, description: string, g
 /**
  * A decision that the reader made.
  */
-export type Note = { text: string, column: string | null, };
+export type Note = { text: string, column: string | null, 
+/**
+ * The reading option that would decide otherwise, such as `day_first`.
+ */
+option?: string, };
 /**
  * Overrides for what the reader would decide by itself.
  */
@@ -145,7 +149,43 @@ records?: string,
 /**
  * The types of named columns.
  */
-types?: { [key in string]: Kind }, };
+types?: { [key in string]: Kind }, 
+/**
+ * How many rows the header has.
+ */
+header_rows?: number, 
+/**
+ * The lines to set aside, from 1.
+ */
+skip_rows?: Array<number>, 
+/**
+ * The lines that are data, whatever they look like.
+ */
+keep_rows?: Array<number>, 
+/**
+ * Whether a blank or merged cell in the first columns repeats the label above it.
+ */
+fill_down?: boolean, 
+/**
+ * Turns columns that are named after years, or other periods, into rows.
+ */
+unpivot?: boolean, };
+/**
+ * One row of a sheet or a text file.
+ */
+export type OutlineRow = { 
+/**
+ * Where it starts in the file, from 1.
+ */
+line: number, role: RowRole, 
+/**
+ * Its first cells.
+ */
+text: string, };
+/**
+ * What a row was taken for. Only data and possible totals are in the table.
+ */
+export type RowRole = "data" | "possible_total" | "title" | "header" | "total" | "heading" | "note" | "comment" | "repeated_header" | "skipped" | "other_table";
 /**
  * The call that made a table.
  */
@@ -176,7 +216,11 @@ part_of: string | null,
  */
 saved: string | null, description: string | null, };
 export type Tables = { tables: Array<TableInfo>, suggestions: Array<string>, };
-export type Preview = { page: Page, notes: Array<Note>, };
+export type Preview = { page: Page, notes: Array<Note>, 
+/**
+ * The file's first and last rows, and those that are not plain data.
+ */
+outline: Array<OutlineRow>, };
 export type Reading = { name: string, fraction: number, };
 /**
  * What to do if the conversation has a file of this name. `ask` answers 409, and changes nothing.

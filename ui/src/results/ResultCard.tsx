@@ -10,6 +10,7 @@ import {
   rowsVersion,
 } from "../feed/results";
 import { SaveButton } from "../library/SaveButton";
+import { withControlNames } from "../sources/reading-controls";
 import { IconButton } from "../widgets/IconButton";
 import { Menu } from "../widgets/Menu";
 import { Notice } from "../widgets/Notice";
@@ -62,7 +63,7 @@ export function ResultCard({ result, eager, charted }: Props) {
         <div class="result-notes">
           {item.notes.map((text) => (
             <Notice key={text} tone="note">
-              {text}
+              {withControlNames(text)}
             </Notice>
           ))}
         </div>

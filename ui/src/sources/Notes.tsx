@@ -1,20 +1,28 @@
 import { useState } from "preact/hooks";
 import type { Note } from "../api/types";
 import { Notice } from "../widgets/Notice";
+import { aroundControl, CONTROLS, type Control } from "./reading-controls";
 
 const MOST_AT_FIRST = 3;
 
+interface Props {
+  notes: Note[];
+  /** Shows the control that a note is about. Without it, notes have no links. */
+  onControl?: (control: Control) => void;
+}
+
 /** What the reader decided about a file. */
-export function Notes({ notes }: { notes: Note[] }) {
+export function Notes({ notes, onControl }: Props) {
   const [all, setAll] = useState(false);
   if (notes.length === 0) return null;
   const shown = all ? notes : notes.slice(0, MOST_AT_FIRST);
   return (
     <ul class="notes" aria-label="Notes">
-      {shown.map(({ text, column }, index) => (
+      {shown.map((note, index) => (
         <li key={index}>
           <Notice tone="note">
-            {column && !text.includes(column) ? `${column}: ${text}` : text}
+            {note.column && !note.text.includes(note.column) && `${note.column}: `}
+            <NoteText note={note} onControl={onControl} />
           </Notice>
         </li>
       ))}
@@ -26,5 +34,19 @@ export function Notes({ notes }: { notes: Note[] }) {
         </li>
       )}
     </ul>
+  );
+}
+
+function NoteText({ note, onControl }: { note: Note } & Pick<Props, "onControl">) {
+  const parts = aroundControl(note);
+  if (!parts || !onControl) return <>{note.text}</>;
+  return (
+    <>
+      {parts.before}
+      <button type="button" class="link-button" onClick={() => onControl(parts.control)}>
+        {CONTROLS[parts.control]}
+      </button>
+      {parts.after}
+    </>
   );
 }

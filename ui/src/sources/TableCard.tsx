@@ -26,6 +26,7 @@ import { Time } from "../widgets/Time";
 import { ColumnList } from "./ColumnList";
 import { ExposureDialog } from "./ExposureDialog";
 import { Notes } from "./Notes";
+import type { Control } from "./reading-controls";
 import { TableDialog } from "./TableDialog";
 
 const ICONS = {
@@ -39,10 +40,16 @@ const ICONS = {
 export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpen: boolean }) {
   const chat = useChat();
   const [dialog, setDialog] = useState<"explore" | "exposure" | "library" | null>(null);
+  const [control, setControl] = useState<Control>();
   const { problem, run } = useAction();
   const { name, hidden, notes } = table;
   const withTable = (action: (api: TableApi) => unknown) =>
     run(async () => action((await chat.ensure()).table(name)));
+
+  function explore(at?: Control) {
+    setControl(at);
+    withTable(() => setDialog("explore"));
+  }
 
   function remove() {
     const files = chat.tables.peek().filter(({ part_of }) => part_of === name);
@@ -59,15 +66,11 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
       <Disclosure summary={<TableSummary table={table} />} defaultOpen={defaultOpen}>
         {table.description && <p dir="auto">{table.description}</p>}
         <ColumnList table={table} />
-        <Notes notes={notes} />
+        <Notes notes={notes} onControl={table.options ? explore : undefined} />
         {table.fetched ? <Provenance {...table.fetched} /> : <p class="hint">{whereFrom(table)}</p>}
         <Failure message={problem?.error} />
         <div class="source-tools">
-          <button
-            type="button"
-            class="button"
-            onClick={() => withTable(() => setDialog("explore"))}
-          >
+          <button type="button" class="button" onClick={() => explore()}>
             Explore
           </button>
           <IconButton
@@ -103,7 +106,9 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
           {table.own && <IconButton icon={Trash2} label="Remove" onClick={remove} />}
         </div>
       </Disclosure>
-      {dialog === "explore" && <TableDialog table={table} onClose={() => setDialog(null)} />}
+      {dialog === "explore" && (
+        <TableDialog table={table} control={control} onClose={() => setDialog(null)} />
+      )}
       {dialog === "exposure" && <ExposureDialog table={table} onClose={() => setDialog(null)} />}
       {dialog === "library" && <LibraryDialog onClose={() => setDialog(null)} />}
     </li>

@@ -6,10 +6,18 @@ import { Dialog } from "../widgets/Dialog";
 import { Tabs } from "../widgets/Tabs";
 import { ProfileView } from "./ProfileView";
 import { ReadingOptions } from "./ReadingOptions";
+import type { Control } from "./reading-controls";
 
-export function TableDialog({ table, onClose }: { table: TableInfo; onClose: () => void }) {
+interface Props {
+  table: TableInfo;
+  /** Opens the reading options at this control. */
+  control?: Control;
+  onClose: () => void;
+}
+
+export function TableDialog({ table, control, onClose }: Props) {
   const api = useChat().api.table(table.name);
-  const [tab, setTab] = useState(0);
+  const [tab, setTab] = useState(control ? 2 : 0);
   const titles = ["Rows", "Profile", ...(table.options ? ["Reading options"] : [])];
   return (
     <Dialog title={table.name} variant="wide" onClose={onClose}>
@@ -20,7 +28,9 @@ export function TableDialog({ table, onClose }: { table: TableInfo; onClose: () 
           </div>
         )}
         {tab === 1 && <ProfileView api={api} />}
-        {tab === 2 && <ReadingOptions table={table} api={api} onApplied={onClose} />}
+        {tab === 2 && (
+          <ReadingOptions table={table} api={api} control={control} onApplied={onClose} />
+        )}
       </Tabs>
     </Dialog>
   );

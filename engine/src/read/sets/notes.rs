@@ -83,10 +83,16 @@ pub(super) fn of_files(members: &[Member], columns: &IndexMap<String, SetColumn>
             let mut note = note.clone();
             note.column = note.column.as_ref().and_then(name_in_set);
             let text = note.text.clone();
+            let possible_totals = note.possible_totals.clone();
             let key = (note.column.clone(), wording_of(&text));
             let AlikeNotes { first, labels, are_equal } =
                 alike.entry(key).or_insert_with(|| AlikeNotes { first: note, labels: Vec::new(), are_equal: true });
             *are_equal &= first.text == text;
+            for label in possible_totals {
+                if !first.possible_totals.contains(&label) {
+                    first.possible_totals.push(label);
+                }
+            }
             if labels.last() != Some(&&member.label) {
                 labels.push(&member.label);
             }

@@ -5,6 +5,7 @@ mod dates;
 mod json_shapes;
 mod marks;
 mod seeded;
+mod sheets;
 mod text;
 mod units;
 

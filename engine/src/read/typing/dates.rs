@@ -25,7 +25,7 @@ impl TypeDecision<'_> {
         }
         let Some(day_first) = dates.evident_day_first().or_else(|| self.assumed_day_first()) else {
             let example = dates.unclear.as_deref().unwrap_or_default();
-            self.note(format!(
+            self.note_option("day_first", format!(
                 "kept as text, because {example} could be day-first or month-first. Set day_first to read it as dates."
             ));
             return None;

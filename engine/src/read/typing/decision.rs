@@ -69,6 +69,11 @@ impl TypeDecision<'_> {
         self.notes.push(Note::on(self.name, text));
     }
 
+    /// A note on what the named reading option would decide otherwise.
+    pub fn note_option(&mut self, option: &str, text: impl std::fmt::Display) {
+        self.notes.push(Note::on(self.name, text).with_option(option));
+    }
+
     /// NA beside EMEA and APAC is North America; beside MALE or YES it is missing.
     pub fn text_type(&self) -> ColumnType {
         let survey = self.survey;

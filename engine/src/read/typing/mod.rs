@@ -164,7 +164,7 @@ impl TypeDecision<'_> {
         if !missing.is_empty() {
             let count = text::counted(missing.values().sum(), "value");
             let markers: Vec<&String> = missing.keys().collect();
-            self.note(format!("{count} read as missing ({}).", text::some_of(&markers, 6)));
+            self.note_option("missing", format!("{count} read as missing ({}).", text::some_of(&markers, 6)));
         }
     }
 

@@ -92,7 +92,7 @@ impl TypeDecision<'_> {
             && both_marks_fit
             && (mark == ',' || numbers.grouped || !self.conventions.mark_is_known)
         {
-            self.note(format!(
+            self.note_option("decimal", format!(
                 "{example} could be read two ways; \"{mark}\" was taken as the decimal mark. Set decimal to change it."
             ));
         } else if mark == ',' && numbers.marked {

@@ -3,6 +3,7 @@
 mod counts;
 mod joins;
 mod other_dialects;
+mod sums;
 
 pub(crate) use joins::{JoinSide, Joined};
 
@@ -50,6 +51,7 @@ pub(crate) struct Facts {
     pub dialect_warnings: Vec<String>,
     /// What its functions remarked while it ran.
     pub remarks: Vec<String>,
+    pub row_uses: Vec<sums::RowUse>,
 }
 
 /// What the WHERE, ON and USING of one SELECT say.
@@ -62,6 +64,7 @@ struct Conditions<'a> {
 impl Facts {
     pub(super) fn observe(&mut self, select: &Select, scope: &Scope) {
         counts::observe(self, select, scope);
+        sums::observe(self, select, scope);
         let conditions = Conditions::of(select, scope);
         walk_expressions(select, |expression| {
             self.observe_literals(expression, scope);

@@ -1,4 +1,4 @@
-//! Which rows are the table: titles above it, its header, and totals and footnotes below.
+//! The header as the first release found it. Stored conversations, pins and specs use the names that it gave.
 
 use super::{
     dates,
@@ -6,20 +6,15 @@ use super::{
     numbers,
     survey::{self, Presence},
 };
-use crate::{Note, Result, refuse, text};
+use crate::{Result, refuse};
 
 pub(super) const HEAD_ROWS: usize = 60;
-const FOOTNOTE_STARTS: [&str; 11] =
-    ["source:", "sources:", "note:", "notes:", "quelle:", "generated ", "exported ", "*", "#", "©", "```"];
-const TOTAL_LABELS: &str = "total totals totale totaal totalt sum summe gesamt gesamtsumme insgesamt suma soma somme \
-    overall all 合计 总计 合計 総計 итого всего";
 
 /// Where the table starts.
 pub(super) struct Start {
     pub header: Option<Row>,
     /// The first line that may hold data.
     pub line: usize,
-    pub notes: Vec<Note>,
 }
 
 #[derive(PartialEq, Clone, Copy)]
@@ -40,46 +35,37 @@ fn class(cell: &str) -> CellClass {
     }
 }
 
-pub(super) fn excerpt(row: &Row) -> String {
-    text::clip(&row.filled().collect::<Vec<_>>().join(" | "), 100)
+/// The header's cells, which are none for a table without one.
+pub(super) fn names(rows: &[Row], given_line: Option<usize>) -> Option<Vec<String>> {
+    let header = find_start(rows, given_line).ok()?.header.unwrap_or_default();
+    Some(header.cells.iter().take(header.width()).map(String::from).collect())
 }
 
-/// `head` holds the first rows that are not blank. `given_line` is the header's, if the options say it.
-pub(super) fn find_start(head: &[Row], given_line: Option<usize>) -> Result<Start> {
-    if head.is_empty() {
+/// `rows` are the first that are not blank. `given_line` is the header's, if the options say it.
+pub(super) fn find_start(rows: &[Row], given_line: Option<usize>) -> Result<Start> {
+    if rows.is_empty() {
         refuse!("the file is empty.");
     }
-    let titles = match given_line {
-        Some(0) => return Ok(Start { header: None, line: 0, notes: Vec::new() }),
-        Some(line) => match head.iter().position(|row| row.line >= line) {
-            Some(index) => index,
+    match given_line {
+        Some(0) => return Ok(Start { header: None, line: 0 }),
+        Some(line) => match rows.iter().find(|row| row.line >= line) {
+            Some(row) => return Ok(Start { header: Some(row.clone()), line: row.line + 1 }),
             None => refuse!("there is no header on line {line}: the file ends before it."),
         },
-        None => count_titles(head),
-    };
-    let mut notes = Vec::new();
-    if titles > 0 {
-        notes.push(Note::new(format!(
-            "Set aside {} above the header, starting with \"{}\".",
-            text::counted(titles, "title row"),
-            excerpt(&head[0])
-        )));
+        None => {}
     }
+    let head = &rows[..rows.len().min(HEAD_ROWS)];
+    let titles = count_titles(head);
     let first_row = &head[titles];
     let rows_below = &head[titles + 1..];
-    if given_line.is_none() && is_data(first_row, rows_below) {
-        notes.push(Note::new("The first row looks like data and not a header, so the columns are numbered."));
-        return Ok(Start { header: None, line: first_row.line, notes });
+    if is_data(first_row, rows_below) {
+        return Ok(Start { header: None, line: first_row.line });
     }
-    let mut line = first_row.line + 1;
-    if let [second_row, rest @ ..] = rows_below
-        && given_line.is_none()
-        && is_units(second_row, rest)
-    {
-        notes.push(Note::new(format!("Set aside a row of units under the header: \"{}\".", excerpt(second_row))));
-        line = second_row.line + 1;
-    }
-    Ok(Start { header: Some(first_row.clone()), line, notes })
+    let last_header_row = match rows_below {
+        [second_row, rest @ ..] if is_units(second_row, rest) => second_row,
+        _ => first_row,
+    };
+    Ok(Start { header: Some(first_row.clone()), line: last_header_row.line + 1 })
 }
 
 fn count_titles(head: &[Row]) -> usize {
@@ -179,21 +165,4 @@ fn usual_number_or_date(column: usize, rows: &[Row]) -> Option<CellClass> {
     let classes: Vec<CellClass> = filled.map(class).collect();
     let is_usual = |wanted: &CellClass| classes.iter().filter(|found| *found == wanted).count() * 2 > classes.len();
     [CellClass::Number, CellClass::Date].into_iter().find(is_usual)
-}
-
-/// A remark under a wider table, such as its source.
-pub(super) fn is_footnote(row: &Row, table_width: usize) -> bool {
-    if table_width <= 1 || row.width() != 1 {
-        return false;
-    }
-    let cell = row.cell(0).trim().to_lowercase();
-    let is_marked = FOOTNOTE_STARTS.iter().any(|start| cell.starts_with(start));
-    let counts_rows = cell.starts_with('(') && (cell.ends_with("rows)") || cell.ends_with("affected)"));
-    let is_sentence_apart = row.gap > 0 && cell.contains(' ') && class(&cell) == CellClass::Text;
-    is_marked || counts_rows || is_sentence_apart
-}
-
-pub(super) fn is_labelled_total(row: &Row) -> bool {
-    let mut words = row.filled().filter(|cell| cell.len() < 40).flat_map(text::words);
-    words.any(|word| text::listed(TOTAL_LABELS, &word))
 }
