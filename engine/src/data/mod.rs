@@ -5,6 +5,7 @@ mod column;
 mod excel;
 mod export;
 mod frame;
+mod json_mark;
 mod page;
 mod unit;
 
@@ -12,6 +13,7 @@ pub use cells::cell_texts;
 pub(crate) use column::timestamp_type;
 pub use column::{Column, Kind};
 pub use export::Format;
+pub(crate) use json_mark::{is_marked_json, marked_json};
 pub use page::{Page, PageQuery};
 pub use unit::{Unit, UnitKind};
 
@@ -108,7 +110,8 @@ impl Data {
         let mut fields = Vec::new();
         for (index, (field, name)) in old_schema.fields().iter().zip(names).enumerate() {
             let unit = units.get(index).and_then(Option::as_ref).filter(|_| field.data_type().is_numeric());
-            fields.push(Unit::mark(unit, Field::new(name, field.data_type().clone(), true)));
+            let described = Unit::mark(unit, Field::new(name, field.data_type().clone(), true));
+            fields.push(if is_marked_json(field) { marked_json(described) } else { described });
         }
         let schema = Arc::new(Schema::new(fields));
         let mut batches = Vec::new();

@@ -1,7 +1,7 @@
 //! A database's table as DataFusion reads it: only the columns and rows that the query needs.
 
 use super::{Reading, RemoteTable, Statement, Type, cells, filters, write::Term};
-use crate::TimeZone;
+use crate::{TimeZone, data::marked_json};
 use async_trait::async_trait;
 use datafusion::{
     arrow::datatypes::{Field, Schema, SchemaRef},
@@ -28,8 +28,11 @@ pub(super) struct Provider {
 
 impl Provider {
     pub fn new(table: Arc<RemoteTable>) -> Self {
-        let fields: Vec<Field> =
-            table.columns.iter().map(|column| Field::new(&column.name, column.data_type.clone(), true)).collect();
+        let mut fields = Vec::new();
+        for column in &table.columns {
+            let field = Field::new(&column.name, column.data_type.clone(), true);
+            fields.push(if column.is_json { marked_json(field) } else { field });
+        }
         Self { table, schema: Arc::new(Schema::new(fields)) }
     }
 

@@ -112,6 +112,7 @@ pub(super) struct RemoteColumn {
     pub unlike_text: Option<Unlike>,
     /// An enum's values, in their order.
     pub labels: Option<Arc<[String]>>,
+    pub is_json: bool,
     pub never_null: bool,
     pub comment: Option<String>,
 }
@@ -126,6 +127,7 @@ impl RemoteColumn {
             loosely_indexed: false,
             unlike_text: None,
             labels: None,
+            is_json: false,
             never_null: false,
             comment: None,
         }

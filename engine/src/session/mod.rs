@@ -46,3 +46,8 @@ pub(crate) fn new_session() -> Result<SessionState> {
     bounds::guard_growing_functions(&mut state)?;
     Ok(state)
 }
+
+/// Whether a function is there only for queries to be reworded to.
+pub(crate) fn is_internal_function(name: &str) -> bool {
+    name.starts_with("__") || library::definition(name).is_some_and(scalar::Scalar::is_internal)
+}

@@ -16,6 +16,7 @@ pub(super) fn functions() -> Vec<Scalar> {
         Scalar::new("quote_nullable", &[AnyAsText], Body::Text(|row| Ok(Some(quote_literal(row.optional_text(0))))))
             .taking_nulls_from(0),
         Scalar::new("normalize", &[Text, Text], Body::Text(normalize)).requiring(1),
+        Scalar::new("joined_texts", &[TextList, Text], Body::Text(join)).taking_nulls_from(1).written_as("string_agg"),
         Scalar::new("as_uuid", &[Text], Body::Text(as_uuid)).written_as("A cast to uuid"),
         Scalar::new("as_array", &[TextList], Body::TextList(|row| Ok(Some(row.text_list(0).to_vec()))))
             .written_as("A cast to an array"),
@@ -93,6 +94,14 @@ fn next_argument<'a>(row: &'a Row, position: Option<usize>, last_used: &mut usiz
         refuse!("format has more places to fill than it has values. Write %% for a percent sign.");
     }
     Ok(row.optional_text(*last_used))
+}
+
+/// Null if no text is there to join.
+fn join(row: &Row) -> Result<Option<String>> {
+    let texts: Vec<&str> = row.text_list(0).iter().filter_map(Option::as_deref).collect();
+    let separator = row.text(1);
+    row.check_size(texts.len().saturating_mul(separator.len()))?;
+    Ok(if texts.is_empty() { None } else { Some(texts.join(separator)) })
 }
 
 fn quote_ident(name: &str) -> String {

@@ -4,7 +4,8 @@ use crate::{session::new_session, text};
 use std::{collections::BTreeSet, sync::LazyLock};
 
 const DIFFERENCES: &str = "\"/\" is true division, and null when dividing by zero. Names match in any letter case. \
-    Text sorts by code point. Queries run in UTC, now() too. There are no JSON operators.";
+    Text sorts by code point. Queries run in UTC, now() too. JSON operators work on text, but not jsonpath. \
+    Regexes have no lookaround.";
 
 /// The registered aggregates and window functions that PostgreSQL has too.
 const POSTGRESQL_AGGREGATES: &str = "any_value array_agg avg bit_and bit_or bit_xor bool_and bool_or corr count \
@@ -34,7 +35,7 @@ pub fn dialect_guide_for(engine: &crate::Engine) -> String {
 
 /// The aggregates that PostgreSQL lacks. Estimates are left out, as an answer should be exact.
 ///
-/// Our scalar functions are not named: each is PostgreSQL's, or is what one of its forms is reworded to.
+/// Other dialects' functions are not named: they are taken when written, but PostgreSQL's say the same.
 pub(super) fn added_aggregates() -> BTreeSet<String> {
     let Ok(state) = new_session() else { return BTreeSet::new() };
     let names = state.aggregate_functions().values().map(|function| function.name());

@@ -1,5 +1,6 @@
 //! From text to exactly one read-only query.
 
+use super::errors::with_syntax_advice;
 use crate::{Error, ErrorKind, Result, bounds, engine::QUERY_STACK_BYTES, refuse, text};
 use sqlparser::{
     ast::{Expr, Query, SetExpr, Statement, Value, ValueWithSpan, Visit, Visitor, visit_expressions_mut},
@@ -57,7 +58,7 @@ pub(super) fn parse_statements(sql: &str) -> Result<Vec<Statement>> {
     match Parser::parse_sql(&GenericDialect {}, sql) {
         Ok(statements) => Ok(statements),
         Err(_) if starts_another_statement(&tokens) => Err(read_only()),
-        Err(_) => Err(syntax_error(error)),
+        Err(_) => Err(with_syntax_advice(syntax_error(error), &tokens)),
     }
 }
 

@@ -102,7 +102,9 @@ fn column(name: &str, declared: &str) -> RemoteColumn {
         }
         (_, "citext") => other(Unlike::AnyCase),
         (_, "uuid" | "macaddr" | "macaddr8") => other(Unlike::Spelling),
-        (_, "inet" | "cidr" | "timetz" | "array" | "range" | "jsonb") => other(Unlike::Order),
+        (_, "inet" | "cidr" | "timetz" | "array" | "range") => other(Unlike::Order),
+        (_, "jsonb") => RemoteColumn { is_json: true, ..other(Unlike::Order) },
+        (_, "json") => RemoteColumn { is_json: true, ..RemoteColumn::new(name, Type::Other) },
         _ => match type_of(oid) {
             Type::Decimal => RemoteColumn::decimal(name, declared),
             kind => RemoteColumn::new(name, kind),

@@ -13,7 +13,7 @@ const FUNCTIONS: [(Option<Type>, &str); 8] = [
         Some(Type::Integer),
         "array_length array_position ascii bit_and bit_length bit_or cardinality char_length character_length count \
          dense_rank gcd json_array_length jsonb_array_length lcm length ntile num_nonnulls num_nulls octet_length rank \
-         regexp_count regr_count row_number strpos width_bucket",
+         regexp_count regexp_instr regr_count row_number strpos width_bucket",
     ),
     (
         Some(Type::Float),
@@ -36,9 +36,10 @@ const FUNCTIONS: [(Option<Type>, &str); 8] = [
          json_array_elements json_array_elements_text json_build_array json_build_object json_extract_path \
          json_object_agg json_object_keys jsonb_agg jsonb_array_elements jsonb_array_elements_text jsonb_build_array \
          jsonb_build_object jsonb_extract_path jsonb_object_agg jsonb_object_keys jsonb_path_query \
-         jsonb_path_query_first justify_days justify_hours justify_interval make_time make_timestamp mode overlay \
-         percentile_disc plainto_tsquery regexp_match regexp_matches regexp_split_to_array regexp_split_to_table \
-         string_to_array timezone to_json to_jsonb to_tsquery to_tsvector unnest websearch_to_tsquery",
+         jsonb_path_query_first justify_days justify_hours justify_interval make_interval make_time make_timestamp \
+         mode overlay percentile_disc plainto_tsquery regexp_match regexp_matches regexp_split_to_array \
+         regexp_split_to_table string_to_array timezone to_json to_jsonb to_tsquery to_tsvector unnest \
+         websearch_to_tsquery",
     ),
 ];
 

@@ -92,7 +92,11 @@ impl NumberPattern {
         if points > 1 || !slots.iter().any(|slot| slot.is_digit() || *slot == Slot::Roman) {
             refuse!("'{pattern}' is not a number pattern. Write it like 'FM999,990.00'.");
         }
-        Ok(Self { slots })
+        let mut parsed = Self { slots };
+        if parsed.digits_after(Slot::Point).is_empty() {
+            parsed.slots.retain(|slot| *slot != Slot::Point);
+        }
+        Ok(parsed)
     }
 
     pub fn has(&self, slot: Slot) -> bool {

@@ -47,12 +47,14 @@ fn read_strftime(text: &str, pattern: &str) -> Option<Parsed> {
 
 fn read_moment(mut text: &str, pattern: &str) -> Option<Parsed> {
     let mut parts = MomentParts { year: 1, month: 1, day: 1, iso_weekday: 1, ..MomentParts::default() };
-    for piece in pieces(pattern) {
+    let pieces = pieces(pattern);
+    for (index, piece) in pieces.iter().enumerate() {
+        let touches_field = matches!(pieces.get(index + 1), Some(Piece::Field(_)));
         match piece {
             // A minus sign in the text may be that of an offset.
             Piece::Literal(" ") => text = text.trim_start(),
             Piece::Literal(literal) => text = text.strip_prefix(literal).unwrap_or(text),
-            Piece::Field(field) => text = parts.read(&field, text)?,
+            Piece::Field(field) => text = parts.read(field, text, touches_field)?,
         }
     }
     let offset_sign = if parts.is_west { -1 } else { 1 };
@@ -60,18 +62,21 @@ fn read_moment(mut text: &str, pattern: &str) -> Option<Parsed> {
     Some(Parsed { clock: parts.clock()?, zone })
 }
 
-/// How many bytes at the start of `text` belong to a key.
-fn value_length(key: &str, text: &str) -> usize {
+/// How many bytes at the start of `text` belong to a key. Only a field straight before another has a fixed width.
+fn value_length(key: &str, text: &str, touches_field: bool) -> usize {
     let most_digits = match key {
         "MONTH" | "MON" | "DAY" | "DY" | "AM" | "PM" | "TZ" => {
             return text.bytes().take_while(u8::is_ascii_alphabetic).count();
         }
         "A.M." | "P.M." => return text.bytes().take(4).take_while(u8::is_ascii).count(),
-        "J" => 7,
         "US" | "FF1" | "FF2" | "FF3" | "FF4" | "FF5" | "FF6" => 6,
+        "MS" => 3,
+        "TZH" => 2,
+        _ if !touches_field => 8,
+        "J" => 7,
         "SSSS" | "SSSSS" => 5,
         "YYYY" | "IYYY" => 4,
-        "DDD" | "MS" => 3,
+        "DDD" => 3,
         "Q" | "D" | "ID" => 1,
         _ => 2,
     };
@@ -98,7 +103,7 @@ struct MomentParts {
 
 impl MomentParts {
     /// Reads a field from the start of the text, and gives what follows it.
-    fn read<'a>(&mut self, field: &Field, text: &'a str) -> Option<&'a str> {
+    fn read<'a>(&mut self, field: &Field, text: &'a str, touches_field: bool) -> Option<&'a str> {
         let start = text.trim_start_matches(|character: char| !character.is_alphanumeric());
         if start.is_empty() {
             return Some(start);
@@ -106,7 +111,7 @@ impl MomentParts {
         if field.key == "TZH" {
             self.is_west = text[..text.len() - start.len()].ends_with('-');
         }
-        let (value, rest) = start.split_at(value_length(field.key, start));
+        let (value, rest) = start.split_at(value_length(field.key, start, touches_field));
         self.set(field.key, value)?;
         if field.ordinal_suffix.is_some() { rest.get(2..) } else { Some(rest) }
     }
@@ -116,6 +121,7 @@ impl MomentParts {
         let number = value.parse::<u32>().ok();
         match key {
             "YYYY" | "IYYY" => self.year = number?,
+            "YY" | "IY" if value.len() > 2 => self.year = number?,
             "YY" | "IY" => self.year = number? + if number? < 70 { 2000 } else { 1900 },
             "MONTH" | "MON" => self.month = month_number(value)?,
             "MM" => self.month = number?,
@@ -142,7 +148,7 @@ impl MomentParts {
             }
             "AM" | "PM" | "A.M." | "P.M." => self.is_afternoon = Some(value.starts_with(['p', 'P'])),
             "TZH" => *self.offset_minutes.get_or_insert(0) += number? * 60,
-            "TZM" => *self.offset_minutes.get_or_insert(0) += number?,
+            "TZM" => *self.offset_minutes.get_or_insert(0) += number.filter(|minutes| *minutes < 60)?,
             "TZ" if ["utc", "gmt", "z"].contains(&value.to_lowercase().as_str()) => self.offset_minutes = Some(0),
             // PostgreSQL too passes over these.
             "DAY" | "DY" | "D" | "Q" => {}

@@ -6,7 +6,7 @@ use crate::{
     session::{
         scalar::{
             Body,
-            Parameter::{AnyAsJson, List},
+            Parameter::{AnyAsJson, List, TextList},
             Row, Scalar,
         },
         values::json_output::{json_items, quoted},
@@ -22,6 +22,8 @@ pub(super) fn functions() -> Vec<Scalar> {
             .variadic()
             .taking_nulls_from(0)
             .written_as("row_to_json"),
+        Scalar::new("as_json_list", &[TextList], Body::JsonList(|row| Ok(Some(row.text_list(0).to_vec()))))
+            .written_as("array_agg"),
         Scalar::new("json_array_of", &[List], Body::Json(array_of)).written_as("json_agg"),
         Scalar::new("json_object_of", &[List, List], Body::Json(object_of)).written_as("json_object_agg"),
     ]

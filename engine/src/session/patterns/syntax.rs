@@ -66,7 +66,7 @@ fn invalid(pattern: &str, cause: &regex::Error) -> Error {
 }
 
 fn translate(pattern: &str) -> String {
-    let pattern = pattern.replace("[[:<:]]", r"\m").replace("[[:>:]]", r"\M");
+    let pattern = longest_words_first(pattern).replace("[[:<:]]", r"\m").replace("[[:>:]]", r"\M");
     let mut source = String::new();
     let mut characters = pattern.chars();
     while let Some(character) = characters.next() {
@@ -83,6 +83,29 @@ fn translate(pattern: &str) -> String {
         }
     }
     source
+}
+
+/// Of `Mr|Mrs` PostgreSQL takes the longest that matches, and the crate the first. So plain words are sorted.
+fn longest_words_first(pattern: &str) -> String {
+    if !pattern.contains('|') {
+        return pattern.into();
+    }
+    let mut ordered = String::new();
+    let mut opens_group = true;
+    for stretch in pattern.split_inclusive(['(', ')']) {
+        let inner = stretch.trim_end_matches(')');
+        let words = inner.strip_prefix("?:").unwrap_or(inner);
+        let is_plain = words.chars().all(|character| character.is_alphanumeric() || " |_".contains(character));
+        if opens_group && is_plain {
+            let mut choices: Vec<&str> = words.split('|').collect();
+            choices.sort_by_key(|choice| std::cmp::Reverse(choice.len()));
+            ordered.extend([&inner[..inner.len() - words.len()], &choices.join("|"), &stretch[inner.len()..]]);
+        } else {
+            ordered += stretch;
+        }
+        opens_group = stretch.ends_with('(') && !stretch.ends_with("\\(");
+    }
+    ordered
 }
 
 fn ends_in_property(source: &str) -> bool {

@@ -1,9 +1,9 @@
-//! Gives `sum`, `avg`, `median` and `percentile_cont` their forms for intervals.
+//! Gives `sum`, `avg`, `median` and `percentile_cont` their forms for intervals, and `array_agg` its form for JSON.
 //!
 //! DataFusion shows no types to a planner of aggregates. So the query puts these in a call of [`MARKER`], which is
 //! planned with types, and of which nothing stays in the plan.
 
-use super::operands::type_of;
+use super::{json::is_json, operands::type_of};
 use crate::session::{
     intervals::Total,
     library::call,
@@ -39,6 +39,9 @@ pub(super) fn plan(mut arguments: Vec<Expr>, schema: &DFSchema) -> Result<Expr> 
 
 fn plan_aggregate(mut aggregate: AggregateFunction, schema: &DFSchema) -> Result<Expr> {
     let name = aggregate.func.name();
+    if name == "array_agg" && aggregate.params.args.iter().any(|argument| is_json(argument, schema)) {
+        return call("as_json_list", vec![Expr::AggregateFunction(aggregate)]);
+    }
     if let Some(total) = interval_total(name, &aggregate.params.args, schema) {
         aggregate.func = total.function();
     } else if let Some([input, share]) = gathered_percentile(name, &aggregate.params.args, schema) {

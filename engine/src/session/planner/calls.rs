@@ -11,8 +11,9 @@ use crate::{
 use datafusion::{
     arrow::datatypes::DataType,
     common::{DFSchema, Result, plan_err},
+    functions::unicode::expr_fn::left,
     logical_expr::{
-        Expr, cast,
+        Expr, cast, lit,
         planner::{PlannerResult, RawScalarExpr},
     },
 };
@@ -33,6 +34,21 @@ pub(super) fn plan(mut raw: RawScalarExpr, schema: &DFSchema) -> Result<PlannerR
         ("substr", 2) if is_text(&type_at(1)) => "matching_part",
         ("substr", 3) if raw.args[1..].iter().all(|argument| text_literal(argument).is_some()) => {
             return plan_err!("substring with a SIMILAR pattern is not supported. Write substring(x FROM 'regex').");
+        }
+        ("concat" | "concat_ws", _) => {
+            for argument in &mut raw.args {
+                // PostgreSQL writes a boolean as t or f here.
+                if type_of(argument, schema) == DataType::Boolean {
+                    *argument = left(cast(std::mem::take(argument), DataType::Utf8), lit(1));
+                }
+            }
+            return Ok(PlannerResult::Original(raw));
+        }
+        ("array_dims", _) => return plan_err!("array_dims is not supported. Write array_length(x, 1)."),
+        ("array_to_string", 2) if item_type(&type_at(0)).is_none_or(|item| !is_text(item) && !item.is_nested()) => {
+            // Each item is then written as PostgreSQL writes it.
+            raw.args[0] = call("as_array", vec![raw.args[0].clone()])?;
+            return Ok(PlannerResult::Original(raw));
         }
         ("periods_overlap", 4) => {
             add_lengths_to_starts(&mut raw.args, schema);

@@ -3,12 +3,16 @@
 //! JSON is text with a mark on its column. A cast to `json` or `jsonb` sets the mark, and so does each JSON function.
 
 use super::operands::{text_literal, type_of};
-use crate::session::{
-    library::{call, definition},
-    scalar::{Parameter, is_marked_json},
-    values::{
-        json_output::EMBEDDED_JSON,
-        type_names::{is_text, item_type},
+use crate::{
+    data::is_marked_json,
+    session::{
+        library::{call, definition},
+        scalar::Parameter,
+        values::{
+            array_literal::parse_array,
+            json_output::EMBEDDED_JSON,
+            type_names::{is_text, item_type},
+        },
     },
 };
 use datafusion::{
@@ -54,6 +58,7 @@ fn is_list_of_json(expression: &Expr, schema: &DFSchema) -> bool {
 pub(super) fn plan_operator(raw: RawBinaryExpr, schema: &DFSchema) -> Result<PlannerResult<RawBinaryExpr>> {
     let has_json = || is_json(&raw.left, schema) || is_json(&raw.right, schema);
     let has_list = || [&raw.left, &raw.right].iter().any(|operand| item_type(&type_of(operand, schema)).is_some());
+    let has_array = || has_list() || is_array_literal(&raw.left) || is_array_literal(&raw.right);
     let by_number = || type_of(&raw.right, schema).is_numeric();
     let function = match raw.op {
         Arrow | LongArrow if text_literal(&raw.right).is_some_and(is_json_path) => {
@@ -69,8 +74,8 @@ pub(super) fn plan_operator(raw: RawBinaryExpr, schema: &DFSchema) -> Result<Pla
         Question => "jsonb_exists",
         QuestionPipe => "jsonb_exists_any",
         QuestionAnd => "jsonb_exists_all",
-        AtArrow if has_json() || !has_list() => "json_holds",
-        ArrowAt if has_json() || !has_list() => {
+        AtArrow if has_json() || !has_array() => "json_holds",
+        ArrowAt if has_json() || !has_array() => {
             return call("json_holds", vec![raw.right, raw.left]).map(PlannerResult::Planned);
         }
         Minus if is_json(&raw.left, schema) => match type_of(&raw.right, schema) {
@@ -109,6 +114,10 @@ fn is_json_literal(operand: &Expr) -> Option<bool> {
     Some(serde_json::from_str::<serde::de::IgnoredAny>(text_literal(operand)?).is_ok())
 }
 
+fn is_array_literal(operand: &Expr) -> bool {
+    is_json_literal(operand) == Some(false) && text_literal(operand).is_some_and(|text| parse_array(text).is_ok())
+}
+
 /// Whether `||` merges JSON, and does not join text.
 fn merges(raw: &RawBinaryExpr, schema: &DFSchema) -> Result<bool> {
     let other = if is_json(&raw.left, schema) { &raw.right } else { &raw.left };
@@ -117,7 +126,7 @@ fn merges(raw: &RawBinaryExpr, schema: &DFSchema) -> Result<bool> {
     }
     match is_json_literal(other) {
         Some(is_json) => Ok(is_json),
-        // A database's jsonb column arrives as plain text.
+        // A file's column of JSON is plain text.
         None if matches!(other, Expr::Column(_)) => {
             plan_err!("|| has JSON on only one side. Cast both sides to jsonb to merge them, or to text to join them.")
         }
@@ -144,9 +153,9 @@ pub(super) fn plan_call(mut raw: RawScalarExpr, schema: &DFSchema) -> Result<Pla
     }
     let Some(function) = definition(name) else { return Ok(PlannerResult::Original(raw)) };
     for (position, argument) in raw.args.iter_mut().enumerate() {
-        if name.starts_with("json_") && function.parameter(position) == Some(Parameter::List)
-            || function.parameter(position) == Some(Parameter::AnyAsJson)
-        {
+        let parameter = function.parameter(position);
+        let is_gathered = name.starts_with("json_") && parameter == Some(Parameter::List);
+        if is_gathered || parameter == Some(Parameter::AnyAsJson) {
             *argument = embedded(std::mem::take(argument), schema);
         }
     }

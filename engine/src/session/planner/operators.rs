@@ -22,7 +22,9 @@ use sqlparser::ast::BinaryOperator::*;
 pub(super) fn plan(raw: RawBinaryExpr, schema: &DFSchema) -> Result<PlannerResult<RawBinaryExpr>> {
     match raw.op {
         Multiply | Divide => plan_scaling(raw, schema),
-        Plus | Minus => read_interval_literal(raw, schema).map(PlannerResult::Original),
+        Plus | Minus | Eq | NotEq | Lt | LtEq | Gt | GtEq => {
+            read_interval_literal(raw, schema).map(PlannerResult::Original)
+        }
         PGRegexMatch | PGRegexIMatch | PGRegexNotMatch | PGRegexNotIMatch => {
             Ok(PlannerResult::Original(RawBinaryExpr { right: regex_source(raw.right)?, ..raw }))
         }
@@ -48,7 +50,7 @@ fn plan_scaling(raw: RawBinaryExpr, schema: &DFSchema) -> Result<PlannerResult<R
     planned.map(PlannerResult::Planned)
 }
 
-/// In `opened + '1 day'` the text is an interval. After a minus it may as well be a timestamp.
+/// In `opened + '1 day'` and `closed - opened > '01:30'` the text is an interval.
 fn read_interval_literal(raw: RawBinaryExpr, schema: &DFSchema) -> Result<RawBinaryExpr> {
     if text_literal(&raw.right).is_none() {
         return Ok(raw);

@@ -3,7 +3,7 @@
 use super::row::Row;
 use crate::{
     Result, bounds,
-    data::{cast_exactly, timestamp_type},
+    data::{cast_exactly, marked_json, timestamp_type},
     session::values::{span::Span, text_output::INTERVAL},
 };
 use chrono::NaiveDateTime;
@@ -17,10 +17,7 @@ use datafusion::{
     },
     common::ScalarValue,
 };
-use std::{collections::HashMap, sync::Arc};
-
-const EXTENSION_KEY: &str = "ARROW:extension:name";
-const JSON_EXTENSION: &str = "arrow.json";
+use std::sync::Arc;
 
 /// Computes one row's value.
 type Compute<T> = fn(&Row) -> Result<Option<T>>;
@@ -47,14 +44,8 @@ pub(in crate::session) enum Body {
     Column(ReturnType, fn(&ArrayRef) -> Result<ArrayRef>),
 }
 
-/// Whether a function of ours gave this column as JSON.
-pub(in crate::session) fn is_marked_json(field: &Field) -> bool {
-    field.metadata().get(EXTENSION_KEY).is_some_and(|name| name == JSON_EXTENSION)
-}
-
 fn json_field(name: &str) -> Field {
-    let mark = HashMap::from([(EXTENSION_KEY.to_string(), JSON_EXTENSION.to_string())]);
-    Field::new(name, DataType::Utf8, true).with_metadata(mark)
+    marked_json(Field::new(name, DataType::Utf8, true))
 }
 
 impl Body {

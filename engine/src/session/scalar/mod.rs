@@ -6,7 +6,7 @@ mod body;
 mod parameter;
 mod row;
 
-pub(super) use body::{Body, TextList, is_marked_json};
+pub(super) use body::{Body, TextList};
 pub(super) use parameter::Parameter;
 pub(super) use row::Row;
 
@@ -72,6 +72,11 @@ impl Scalar {
     /// The name that errors use.
     pub fn written_as(self, written_name: &'static str) -> Self {
         Self { written_name, ..self }
+    }
+
+    /// Whether only reworded queries call it.
+    pub fn is_internal(&self) -> bool {
+        self.name != self.written_name
     }
 
     pub fn parameter(&self, position: usize) -> Option<Parameter> {

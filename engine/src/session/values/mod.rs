@@ -5,6 +5,6 @@ pub(super) mod digits;
 pub(crate) mod interval_input;
 pub(super) mod json_output;
 pub(crate) mod span;
-pub(super) mod text_output;
+pub(crate) mod text_output;
 pub(crate) mod type_names;
 pub(super) mod zone;

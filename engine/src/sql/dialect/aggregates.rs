@@ -3,12 +3,13 @@
 use crate::{
     Result, bounds, refuse,
     sql::{
-        calls::{is_distinct, redirected, rename},
+        calls::{is_distinct, literal_text, redirected, rename},
         parse::template,
     },
     syntax::{call_arguments, function_name},
 };
 use sqlparser::ast::*;
+use std::ops::ControlFlow;
 
 pub(super) fn reword(expression: &mut Expr) -> Result<()> {
     let Expr::Function(call) = expression else { return Ok(()) };
@@ -24,8 +25,15 @@ pub(super) fn reword(expression: &mut Expr) -> Result<()> {
         }
         ("json_agg", _) => refuse!(Invalid, "Write json_agg(value), such as json_agg(json_build_object('a', a))."),
         ("json_object_agg", _) => refuse!(Invalid, "Write json_object_agg(key, value), without DISTINCT."),
+        // DataFusion's own has no moving frame, and allows one order for all calls of a query.
+        ("string_agg", [text, separator]) if literal_text(separator).is_some() && has_order_or_frame(call) => {
+            *expression = template("joined_texts($1, $2)", &[&gathered(call, text), separator])?;
+        }
+        ("lag" | "lead", [value, offset, default]) if is_computed(default) && call.null_treatment.is_none() => {
+            *expression = with_default_from_row(call, value, offset, default)?;
+        }
         // Their form depends on the type of their input. See `session/planner/aggregates.rs`.
-        ("sum" | "avg" | "median" | "percentile_cont", _) => {
+        ("sum" | "avg" | "median" | "percentile_cont" | "array_agg", _) => {
             *expression = template("__typed_aggregate($1)", &[expression])?;
         }
         _ => {}
@@ -37,6 +45,28 @@ fn gathered(call: &Function, value: &Expr) -> Expr {
     let mut gathering = redirected(call, "array_agg", vec![value.clone()]);
     gathering.within_group.clear();
     Expr::Function(gathering)
+}
+
+fn has_order_or_frame(call: &Function) -> bool {
+    call.over.is_some() || matches!(&call.args, FunctionArguments::List(list) if !list.clauses.is_empty())
+}
+
+fn is_computed(expression: &Expr) -> bool {
+    let search = visit_expressions(expression, |part| match part {
+        Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Function(_) => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    });
+    search.is_break()
+}
+
+/// DataFusion takes only a constant for the value of `lag` where there is no such row.
+fn with_default_from_row(call: &Function, value: &Expr, offset: &Expr, default: &Expr) -> Result<Expr> {
+    let name = function_name(call);
+    let shifted = |value: Expr| Expr::Function(redirected(call, &name, vec![value, offset.clone()]));
+    let finds_row = shifted(template("$1 IS NULL", &[value])?);
+    let chosen = template("CASE WHEN $1 IS NULL THEN $2 ELSE $3 END", &[&finds_row, default, &shifted(value.clone())])?;
+    bounds::check_expression_size(&chosen)?;
+    Ok(chosen)
 }
 
 /// DuckDB's `mode(x)` is taken too.

@@ -63,6 +63,22 @@ pub(super) fn keep_meaning(expression: &mut Expr) -> Result<()> {
     Ok(())
 }
 
+/// DataFusion refuses a column of `VALUES` in which only some rows are marked as JSON.
+pub(super) fn mark_values(body: &mut SetExpr) -> Result<()> {
+    let SetExpr::Values(values) = body else { return Ok(()) };
+    for column in 0..values.rows.first().map_or(0, |row| row.len()) {
+        let mut cells: Vec<&mut Expr> = values.rows.iter_mut().filter_map(|row| row.get_mut(column)).collect();
+        let is_jsonb =
+            cells.iter().any(|cell| matches!(cell, Expr::Function(call) if function_name(call) == "as_jsonb"));
+        if cells.iter().any(|cell| gives_json(cell)) {
+            for cell in &mut cells {
+                **cell = template(if is_jsonb { "as_jsonb($1)" } else { "as_json($1)" }, &[cell])?;
+            }
+        }
+    }
+    Ok(())
+}
+
 fn gives_json(expression: &Expr) -> bool {
     match expression {
         Expr::Nested(inner) => gives_json(inner),

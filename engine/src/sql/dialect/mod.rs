@@ -32,7 +32,10 @@ impl VisitorMut for Adapter {
                 enclose_plain_union(cte);
             }
         }
-        ControlFlow::Continue(())
+        match json::mark_values(&mut query.body) {
+            Ok(()) => ControlFlow::Continue(()),
+            Err(error) => ControlFlow::Break(error),
+        }
     }
 
     fn post_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {

@@ -76,7 +76,7 @@ fn put_in_order(arguments: &mut Vec<FunctionArg>) -> Result<()> {
 fn whole_row(argument: &Expr, scopes: &[Scope]) -> Result<Option<Expr>> {
     let Expr::Identifier(name) = argument else { return Ok(None) };
     let Some(relation) = scopes.iter().rev().find_map(|scope| scope.relation(&name.value)) else { return Ok(None) };
-    if resolve_name(scopes, &mut name.clone()).is_ok() {
+    if relation.is_value || resolve_name(scopes, &mut name.clone()).is_ok() {
         return Ok(None);
     }
     let mut row = template("json_record()", &[])?;

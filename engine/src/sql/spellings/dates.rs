@@ -49,7 +49,10 @@ pub(super) fn quote_unit(call: &mut Function) -> Result<()> {
     };
     let Some(unit) = unit else { return Ok(()) };
     if unit == "week" && !name.ends_with("add") {
-        refuse!(Invalid, "Dialects start a week on different days. Write date_trunc('week', x), which gives Monday.");
+        refuse!(
+            Invalid,
+            "Dialects start a week on different days. Write date_trunc('week', x), which gives its Monday."
+        );
     }
     if is_last && let Some(list) = argument_list(call) {
         list.args.reverse();

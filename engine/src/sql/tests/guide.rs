@@ -16,6 +16,7 @@ async fn each_claim_holds() {
         ("any letter case", "SELECT \"NAME\" FROM \"People\" LIMIT 1", "Ada"),
         ("by code point", "SELECT * FROM (VALUES ('a'), ('é'), ('Z'), ('f')) t ORDER BY 1", "Z;a;f;é"),
         ("Queries run in UTC", "SELECT extract(hour FROM TIMESTAMPTZ '2024-07-01 12:00:00+02')", "10"),
+        ("JSON operators work on text", "SELECT '[' || age || ']' ->> 0 FROM people LIMIT 1", "36"),
         ("median", "SELECT median(age) FROM people", "21.5"),
     ] {
         assert!(dialect_guide().contains(claim), "{claim}");
@@ -25,8 +26,13 @@ async fn each_claim_holds() {
 
 #[tokio::test]
 async fn what_it_warns_of_is_refused() {
-    assert!(dialect_guide().contains("no JSON operators"));
-    assert!(run("SELECT name ->> 'a' FROM people").await.is_err());
+    for (claim, sql) in [
+        ("not jsonpath", "SELECT jsonb_path_query_first('[1]', '$[0]')"),
+        ("no lookaround", "SELECT name ~ 'A(?=d)' FROM people"),
+    ] {
+        assert!(dialect_guide().contains(claim), "{claim}");
+        assert!(run(sql).await.is_err(), "{claim}");
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod corrections;
 mod dialect;
 mod errors;
+mod functions;
 mod guide;
 mod origins;
 mod results;

@@ -27,6 +27,8 @@ use std::sync::Arc;
 pub(super) fn apply(zone: &TimeZone, tables: &[Arc<Table>], state: &mut SessionState) {
     if !zone.is_utc() {
         state.config_mut().options_mut().execution.time_zone = zone.name().parse().ok();
+        // Functions see the settings as they were at this call.
+        state.mark_start_execution();
     } else if !tables.iter().any(|table| names_another_zone(table)) {
         return;
     }

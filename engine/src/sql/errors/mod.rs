@@ -1,11 +1,20 @@
 //! DataFusion's errors, with a kind and without its internals.
 
+mod advice;
+mod rules;
+mod type_words;
+mod usage;
+mod wording;
+
 use crate::{Error, ErrorKind, syntax::function_name, text};
 use datafusion::{
     common::{DataFusionError, SchemaError},
     execution::SessionState,
 };
-use sqlparser::ast::{Expr, Query, visit_expressions};
+use sqlparser::{
+    ast::{Expr, Query, Spanned, visit_expressions},
+    tokenizer::{Location, Token},
+};
 use std::ops::ControlFlow;
 
 /// This takes the error for one that came up while rows were read, so its message may quote them.
@@ -38,34 +47,31 @@ pub(super) fn physical_planning_error(error: DataFusionError) -> Error {
 
 /// An error from turning `query` into a logical plan.
 pub(super) fn statement_error(error: DataFusionError, query: &Query, state: &SessionState) -> Error {
-    if points_at_unknown_function(&error, query, state) {
-        return Error::from(error).with_kind(ErrorKind::UnknownName);
-    }
-    planning_error(error)
-}
-
-/// DataFusion has no type for this error, but it says where in the query the fault is.
-fn points_at_unknown_function(error: &DataFusionError, query: &Query, state: &SessionState) -> bool {
-    let Some(span) = error.diagnostic().and_then(|diagnostic| diagnostic.span) else { return false };
-    let search = visit_expressions(query, |expression| {
-        if let Expr::Function(call) = expression
-            && let Some(name) = call.name.0.first().and_then(|part| part.as_ident())
-            && name.span.start.line == span.start.line
-            && name.span.start.column == span.start.column
-            && !is_registered(&function_name(call), state)
-        {
-            return ControlFlow::Break(());
-        }
-        ControlFlow::Continue(())
+    let Some(name) = unknown_function(&error) else { return planning_error(error) };
+    let unknown = Error::of_kind(ErrorKind::UnknownName, advice::unknown_function(&name, state));
+    let search = visit_expressions(query, |expression| match expression {
+        Expr::Function(call) if function_name(call) == name => ControlFlow::Break(call.name.span().start),
+        _ => ControlFlow::Continue(()),
     });
-    search.is_break()
+    let place = search.break_value().unwrap_or(Location::empty());
+    unknown.at(place.line, place.column).caused_by(error)
 }
 
-fn is_registered(function: &str, state: &SessionState) -> bool {
-    state.scalar_functions().contains_key(function)
-        || state.aggregate_functions().contains_key(function)
-        || state.window_functions().contains_key(function)
-        || state.higher_order_functions().contains_key(function)
+/// DataFusion has no type for this error.
+fn unknown_function(error: &DataFusionError) -> Option<String> {
+    let headline = &error.diagnostic()?.message;
+    Some(headline.strip_prefix("Invalid function '")?.strip_suffix('\'')?.to_lowercase())
+}
+
+/// Adds what to write to the error of a query that does not parse, where that is known.
+pub(super) fn with_syntax_advice(mut error: Error, tokens: &[Token]) -> Error {
+    if let Some((before_dump, _)) = error.message.split_once("No infix parser") {
+        error.message = format!("{before_dump}An operator is not known");
+    }
+    if let Some(advice) = advice::for_syntax(tokens) {
+        error.message = format!("{}. {advice}", error.message);
+    }
+    error
 }
 
 /// An error of ours that passed through DataFusion, from a function or a database's table.
@@ -95,23 +101,31 @@ fn message_of(root: &DataFusionError) -> String {
         DataFusionError::ResourcesExhausted(_) => {
             "The query passed the memory limit. Narrow it, or raise --query-memory.".into()
         }
-        DataFusionError::NotImplemented(what) => format!("This SQL is not supported: {}", text::clip(what, 200)),
+        DataFusionError::NotImplemented(what) => wording::reworded(what)
+            .unwrap_or_else(|| format!("This SQL is not supported: {}", text::clip(&wording::tidied(what), 200))),
         DataFusionError::Plan(message) | DataFusionError::Execution(message) | DataFusionError::Internal(message) => {
-            text::clip(message, 600)
+            in_our_words(message)
         }
-        other => text::clip(other.to_string().trim_start_matches("Arrow error: "), 600),
+        other => in_our_words(&other.to_string()),
     }
+}
+
+fn in_our_words(message: &str) -> String {
+    wording::reworded(message).unwrap_or_else(|| wording::tidied(message))
 }
 
 fn schema_message(fault: &SchemaError) -> String {
     match fault {
         SchemaError::FieldNotFound { field, valid_fields } => {
-            let hint = text::suggest(&field.name, valid_fields.iter().map(|field| field.name.as_str()));
-            format!("There is no column \"{}\" at this point of the query.{hint}", field.name)
+            let names = valid_fields.iter().map(|field| field.name.as_str());
+            // The planner's own columns, such as `sum(x)` and `__column0`, are none that a query can name.
+            let hint = text::suggest(&field.name, names.filter(|name| !name.starts_with("__") && !name.ends_with(')')));
+            let alias = "A name from AS cannot be used in WHERE, or in the same select list.";
+            format!("There is no column \"{}\" at this point of the query.{hint} {alias}", field.name)
         }
         SchemaError::AmbiguousReference { field } => {
             format!("Several tables have a column \"{}\". Put the table's name before it.", field.name)
         }
-        other => other.to_string(),
+        other => in_our_words(&other.to_string()),
     }
 }
