@@ -5,11 +5,13 @@
 mod bounds;
 pub mod chart;
 pub mod data;
+mod digits;
 mod engine;
 mod error;
 pub mod functions;
 mod http;
 pub mod insight;
+mod kernel;
 mod memory;
 mod outbound;
 mod paging;

@@ -6,6 +6,7 @@ mod budget;
 mod command_line;
 mod dashboards;
 mod databases;
+mod differential;
 mod edits;
 mod examples;
 mod exposures;

@@ -59,7 +59,7 @@ impl Data {
     }
 
     fn write_parquet(&self, file: &File) -> Result<()> {
-        let data = self.with_unique_names()?;
+        let data = self.with_unique_names()?.without_intervals()?;
         let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
         let mut writer = ArrowWriter::try_new(file, data.schema.clone(), Some(properties))?;
         for batch in data.batches.iter() {

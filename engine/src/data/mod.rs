@@ -5,6 +5,7 @@ mod column;
 mod excel;
 mod export;
 mod frame;
+mod intervals;
 mod json_mark;
 mod page;
 mod unit;

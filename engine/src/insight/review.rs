@@ -67,9 +67,6 @@ impl Engine {
                 review.notes.push(note);
             }
         }
-        if let Some(warning) = overflow_warning(measure, column, summary.rows) {
-            add_warning(&mut review.warnings, warning);
-        }
         if !column.column.is_measure() || measure.guarded || measure.function == "count" {
             return;
         }
@@ -231,21 +228,6 @@ fn repeated_rows_warning(join: &Joined) -> Warning {
     Warning { kind: WarningKind::RepeatedRows, text, columns: Vec::new() }
 }
 
-/// DataFusion's sum of integers wraps around with no error.
-fn overflow_warning(measure: &Measure, column: &ColumnSummary, rows_read: usize) -> Option<Warning> {
-    let table = &measure.of.table;
-    if measure.function != "sum" || column.column.kind != Kind::Integer || table.remote.is_some() {
-        return None;
-    }
-    let expected_sum = column.mean?.abs() * table.rows.unwrap_or(rows_read) as f64;
-    if expected_sum <= i64::MAX as f64 {
-        return None;
-    }
-    let name = &column.column.name;
-    let text = format!("A sum of {name} may be too large for an integer, and is then wrong. Cast it to numeric first.");
-    Some(Warning { kind: WarningKind::SumOverflow, text, columns: Vec::new() })
-}
-
 fn skipped_rows_note(measure: &Measure, column: &ColumnSummary, rows: usize) -> String {
     let missing = text::grouped(column.missing);
     let name = &column.column.name;
@@ -358,8 +340,7 @@ mod tests {
         let (engine, _folder) = Engine::scratch();
         let orders = engine.read_text("orders", "id,state,fee,temp,price\n1,New York,5,-999,999\n2,Ohio,,20,800\n");
         let items = engine.read_text("items", "order_id,qty\n1,2\n1,3\n2,1\n");
-        let huge = engine.read_text("huge", "n\n9000000000000000001\n9000000000000000002\n");
-        let catalog = Catalog::new([&Source::new("shop", [orders, items, huge])]);
+        let catalog = Catalog::new([&Source::new("shop", [orders, items])]);
         for (sql, expected) in [
             (
                 "SELECT sum(o.price) FROM orders o JOIN items i ON i.order_id = o.id",
@@ -369,8 +350,6 @@ mod tests {
             ("SELECT sum(qty), count(DISTINCT o.id) FROM orders o JOIN items i ON i.order_id = o.id", ""),
             ("SELECT avg(temp) FROM orders", "temp holds -999 in 1 row"),
             ("SELECT avg(temp), max(price) FROM orders WHERE temp > -999", ""),
-            ("SELECT sum(n) FROM huge", "too large for an integer"),
-            ("SELECT sum(CAST(n AS numeric)) FROM huge", ""),
             ("SELECT avg(fee) FROM orders", "Skipped 1 of 2 rows"),
             ("SELECT * FROM orders WHERE state IN ('NY', 'Ohio')", "nearest stored values are 'New York'"),
         ] {

@@ -16,8 +16,6 @@ pub enum WarningKind {
     Unmatched,
     /// A value such as -999 is counted as a real one.
     Placeholder,
-    /// A sum may not fit in an integer.
-    SumOverflow,
     /// The query seems written for another dialect, in which it means something else.
     OtherDialect,
     /// A row that may be a total is added up with the others.

@@ -13,6 +13,7 @@ pub(super) fn write(table: &RemoteTable, alias: &str, filter: &Expr) -> Option<T
     }
     match filter {
         Expr::Column(wanted) => column(table, alias, &wanted.name),
+        Expr::Literal(value, _) if value.is_null() => Some(Term::new("NULL", Type::Null)),
         Expr::Literal(value, _) => {
             let texts = cell_texts(&value.to_array().ok()?).ok()?;
             dialect.literal(Type::of(&value.data_type()), texts.last()?.as_deref()?)

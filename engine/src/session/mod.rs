@@ -43,6 +43,9 @@ pub(crate) fn new_session() -> Result<SessionState> {
         state.register_udf(function)?;
     }
     statistics::register(&mut state)?;
+    for function in arithmetic::functions() {
+        state.register_udf(Arc::new(function))?;
+    }
     bounds::guard_growing_functions(&mut state)?;
     Ok(state)
 }

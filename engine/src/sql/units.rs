@@ -7,7 +7,7 @@ use datafusion::logical_expr::{Distinct, Expr, LogicalPlan, Operator};
 use std::sync::Arc;
 
 const KEEPING_AGGREGATES: &str = "sum avg mean min max median first_value last_value";
-const KEEPING_FUNCTIONS: &str = "round abs floor ceil trunc coalesce nullif";
+const KEEPING_FUNCTIONS: &str = "round abs floor ceil trunc coalesce nullif averaged as_bigint __as_numeric";
 /// Deeper plans and expressions lose their units, which bounds the recursion.
 const DEEPEST: usize = 40;
 

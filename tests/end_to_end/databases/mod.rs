@@ -8,7 +8,7 @@ mod mariadb;
 mod pooler;
 mod postgres;
 mod rules;
-mod servers;
+pub mod servers;
 pub mod sqlite;
 mod sqlite_files;
 mod time_zones;

@@ -27,6 +27,8 @@ const PORTABLE: &[(&str, &str)] = &[
     ("SELECT id FROM people WHERE name = 'Ada' OR team IN ('BLUE', 'RED') ORDER BY 1", "1;3"),
     ("SELECT count(DISTINCT name), min(name), max(name) FROM people", "5|Ada|Émile"),
     ("SELECT team, count(*) AS n FROM people GROUP BY team ORDER BY n DESC, team", "red|2;RED|1;blue|1;null|1"),
+    ("SELECT team, sum(score) FROM people GROUP BY team HAVING team = 'red' OR max(name) = 'Ada'", "red|9"),
+    ("SELECT count(*) FROM people GROUP BY substring(name, 1, 3) HAVING substring(name, 1, 3) = 'Ada'", "2"),
     ("SELECT team, sum(score) FROM people GROUP BY team HAVING count(*) > 1", "red|9"),
     (
         "SELECT name LIKE 'A%', name ILIKE 'A_A', name NOT LIKE '%\\%' FROM people WHERE id IN (2, 4) ORDER BY id",

@@ -135,10 +135,12 @@ impl Connection for Session {
         } else {
             format!("max_execution_time = {}", limit.as_millis().min(u32::MAX.into()))
         };
+        // MariaDB would reuse a subquery's answer for 'a' when it is asked for 'A'.
+        let no_cache = if self.is_mariadb { ", optimizer_switch = 'subquery_cache=off'" } else { "" };
         let begin = format!(
             "SET NAMES utf8mb4 COLLATE {collation};
              SET SESSION sql_mode = 'NO_BACKSLASH_ESCAPES,NO_UNSIGNED_SUBTRACTION,PIPES_AS_CONCAT',
-                         time_zone = '+00:00', max_sort_length = 8192, sql_select_limit = {}, {time_limit};
+                         time_zone = '+00:00', max_sort_length = 8192, sql_select_limit = {}, {time_limit}{no_cache};
              START TRANSACTION READ ONLY; {preamble}
              SELECT CONNECTION_ID()",
             u64::MAX

@@ -11,6 +11,11 @@ impl Writer<'_> {
             return Some(Term::from_template("CAST(CAST($1 AS money) AS numeric)", &[value], Type::Decimal));
         }
         if self.is_native() {
+            // PostgreSQL rounds a double's half to the even neighbour. By way of text it keeps all its digits.
+            if kind == Type::Integer && matches!(value.kind, Type::Real | Type::Float) {
+                let template = format!("CAST(CAST(CAST($1 AS text) AS numeric) AS {name})");
+                return Some(Term::from_template(&template, &[value], kind));
+            }
             return Some(Term::from_template(&format!("CAST($1 AS {name})"), &[value], kind));
         }
         let template = match (value.kind, kind, self.dialect) {

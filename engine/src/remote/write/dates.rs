@@ -21,15 +21,15 @@ impl Writer<'_> {
         let (amount, unit) = match unit.strip_suffix('s').unwrap_or(unit) {
             "week" => (amount * 7, "day"),
             unit @ ("year" | "month" | "day") => (amount, unit),
-            unit @ ("hour" | "minute" | "second") if value.kind != Type::Date => (amount, unit),
+            unit @ ("hour" | "minute" | "second") => (amount, unit),
             _ => return None,
         };
-        let kind = value.kind;
-        require(kind.has_date())?;
-        let template = match (kind, self.dialect) {
-            // A month after 31 January is the end of February.
-            (Type::Date, Dialect::Sqlite) => format!("date($1, '{amount} {unit}', 'floor')"),
-            (_, Dialect::Sqlite) => return None,
+        require(value.kind.has_date())?;
+        let kind = value.kind.max(Type::Timestamp);
+        let template = match (value.kind, self.dialect) {
+            (_, Dialect::Sqlite) => return shift_in_sqlite(value, amount, unit),
+            (Type::Date, Dialect::MySql) => format!("(CAST($1 AS DATETIME) + INTERVAL '{amount}' {unit})"),
+            (Type::Date, _) => format!("(CAST($1 AS TIMESTAMP) + INTERVAL '{amount}' {unit})"),
             _ => format!("($1 + INTERVAL '{amount}' {unit})"),
         };
         Some(Term::from_template(&template, &[value], kind))
@@ -84,10 +84,25 @@ impl Writer<'_> {
         };
         let template = match self.dialect {
             Dialect::MySql => format!("CAST(DATE_FORMAT($1, '{}') AS DATETIME)", start?),
+            Dialect::Sqlite if field != "hour" => {
+                return Some(midnight_in_sqlite(format!("strftime('{}', {})", start?, value.sql)));
+            }
             Dialect::Sqlite => format!("strftime('{}', $1)", start?),
             _ => format!("date_trunc('{field}', $1)"),
         };
         let kind = value.kind.max(Type::Timestamp);
         Some(Term { one_spelling: true, ..Term::from_template(&template, &[value], kind) })
     }
+}
+
+/// Only whole days are shifted, as SQLite's other times have several spellings.
+fn shift_in_sqlite(value: Term, amount: i64, unit: &str) -> Option<Term> {
+    require(matches!(unit, "year" | "month" | "day"))?;
+    let date = if value.kind == Type::Date { value.sql } else { value.as_date? };
+    // A month after 31 January is the end of February.
+    Some(midnight_in_sqlite(format!("date({date}, '{amount} {unit}', 'floor')")))
+}
+
+fn midnight_in_sqlite(date: String) -> Term {
+    Term { one_spelling: true, as_date: Some(date.clone()), ..Term::new(format!("datetime({date})"), Type::Timestamp) }
 }

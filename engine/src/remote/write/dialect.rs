@@ -114,6 +114,11 @@ impl Dialect {
     }
 
     pub(super) fn align_to_compare(self, terms: &mut [Term]) -> Option<Type> {
+        for term in terms.iter_mut() {
+            if let Some(date) = term.as_date.take() {
+                *term = Term::new(date, Type::Date);
+            }
+        }
         // Only a `char(n)` has a bare form in PostgreSQL, and padding means nothing to it.
         if self == Self::Postgres && terms.iter().any(|term| term.indexed.is_some()) {
             for term in terms.iter_mut() {

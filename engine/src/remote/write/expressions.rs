@@ -9,6 +9,9 @@ const LONGEST_TERM: usize = 4 << 20;
 
 impl Writer<'_> {
     pub(super) fn term(&mut self, expression: &Expr) -> Option<Term> {
+        if self.must_be_aggregate(expression) {
+            return self.as_aggregate(expression);
+        }
         let first_operand = self.operand_types.len();
         let term = self.any_term(expression).filter(|term| term.sql.len() <= LONGEST_TERM)?;
         let operand_types = self.operand_types.split_off(first_operand);
@@ -162,6 +165,9 @@ impl Writer<'_> {
             (Plus | Minus | Multiply, Dialect::Spark | Dialect::Standard) if number == Some(Type::Integer) => {
                 (&*format!("(CAST($1 AS BIGINT) {operator} $2)"), Type::Integer)
             }
+            (Plus | Minus | Multiply, Dialect::Sqlite) if number == Some(Type::Integer) => {
+                return Some(checked_in_sqlite(left, operator, right));
+            }
             (Plus | Minus | Multiply, _) => (plain.as_str(), number?),
             (Modulo, _) if number == Some(Type::Integer) => (plain.as_str(), Type::Integer),
             (StringConcat, _) if common == Some(Type::Text) => (plain.as_str(), Type::Text),
@@ -195,4 +201,13 @@ impl Writer<'_> {
         }
         Some(Term::new(sql + " END)", kind))
     }
+}
+
+/// SQLite goes on in floating point when integers overflow. Its `abs` of the least integer is an error.
+fn checked_in_sqlite(left: Term, operator: &BinaryOperator, right: Term) -> Term {
+    let left = left.unchecked.unwrap_or(left.sql);
+    let right = right.unchecked.unwrap_or(right.sql);
+    let plain = format!("({left} {operator} {right})");
+    let checked = format!("iif(abs({plain}) > 9223372036854775807, abs(-9223372036854775807 - 1), {plain})");
+    Term { unchecked: Some(plain), ..Term::new(checked, Type::Integer) }
 }

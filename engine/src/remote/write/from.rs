@@ -1,6 +1,6 @@
 //! The FROM clause, and the columns that it brings into reach.
 
-use super::{Output, Term, VisibleColumn, Writer, require, when};
+use super::{Order, Output, Term, VisibleColumn, Writer, require, when};
 use crate::{remote::Type, syntax::table_number};
 use sqlparser::ast::*;
 use std::ops::Range;
@@ -130,7 +130,8 @@ impl Writer<'_> {
                 (self.table(name, &sent_name)?, alias.as_ref()?)
             }
             TableFactor::Derived { lateral, subquery, alias, sample: None } if self.is_native() || !lateral => {
-                let inner = self.query(subquery)?;
+                let inner = self.inner_query(subquery)?;
+                self.scope()?.reads_sorted_rows |= inner.order != Order::Arbitrary;
                 let sql = format!("{}({}) AS {sent_name}", when(*lateral, "LATERAL "), inner.sql);
                 (Relation { sql, columns: inner.columns(&format!("{sent_name}.")) }, alias.as_ref()?)
             }
@@ -158,7 +159,7 @@ impl Writer<'_> {
     }
 
     /// A table of the database, or a WITH query.
-    fn table(&self, name: &ObjectName, sent_name: &str) -> Option<Relation> {
+    fn table(&mut self, name: &ObjectName, sent_name: &str) -> Option<Relation> {
         if let Some(number) = table_number(name) {
             let table = self.tables.get(number)?;
             let mut columns = Vec::new();
@@ -169,6 +170,7 @@ impl Writer<'_> {
         }
         let name = &name.0.first()?.as_ident()?.value;
         let (_, with_query) = self.with_queries.iter().rev().find(|(known, _)| known == name)?;
+        self.scopes.last_mut()?.reads_sorted_rows |= with_query.order != Order::Arbitrary;
         let columns = with_query.columns(&format!("{sent_name}."));
         Some(Relation { sql: format!("{} AS {sent_name}", with_query.sql), columns })
     }

@@ -12,6 +12,7 @@ mod dates;
 mod dialect;
 mod expressions;
 mod from;
+mod having;
 mod native;
 mod order;
 mod portable;
@@ -72,6 +73,16 @@ struct WrittenQuery {
     sql: String,
     outputs: Vec<Output>,
     at_most_one_row: bool,
+    order: Order,
+}
+
+/// Whether a query's rows are sorted.
+#[derive(Clone, Copy, PartialEq)]
+enum Order {
+    Arbitrary,
+    /// There is no limit, so a database may drop the sort of a subquery.
+    Sorted,
+    SortedAndLimited,
 }
 
 #[derive(Clone)]
@@ -87,6 +98,9 @@ struct Scope {
     outputs: Vec<Output>,
     windows: Vec<String>,
     aggregates: bool,
+    reads_sorted_rows: bool,
+    /// Set within a HAVING that cannot see the keys, outside its aggregates.
+    hides_keys: bool,
     /// Where this is set, keys of ORDER BY that are not outputs are gathered here, and called `k0`, `k1`…
     extra_keys: Option<Vec<Term>>,
 }
@@ -119,6 +133,10 @@ impl Writer<'_> {
 
     fn scope(&mut self) -> Option<&mut Scope> {
         self.scopes.last_mut()
+    }
+
+    fn is_input(&self, name: &str) -> bool {
+        self.scopes.last().is_some_and(|scope| scope.columns.iter().any(|visible| visible.column.name == name))
     }
 
     /// The column that a name reaches, from the innermost scope outwards. An ambiguous name reaches none.

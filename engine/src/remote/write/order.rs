@@ -1,6 +1,6 @@
 //! Keys to group and sort by, and limits.
 
-use super::{Dialect, Term, Writer, WrittenQuery, clause, require, select_list, when};
+use super::{Dialect, Order, Term, Writer, WrittenQuery, clause, require, select_list, when};
 use crate::remote::Type;
 use sqlparser::ast::*;
 
@@ -21,7 +21,12 @@ struct Key {
 impl Writer<'_> {
     /// A query's body with its ORDER BY.
     pub(super) fn sorted(&mut self, query: &Query, body: &WrittenQuery) -> Option<String> {
-        let Some(order) = &query.order_by else { return Some(body.sql.clone()) };
+        let Some(order) = &query.order_by else {
+            // A cluster may not pass on the order of a subquery.
+            let scope = self.scopes.last()?;
+            require(!self.dialect.is_flight() || !scope.reads_sorted_rows || scope.aggregates)?;
+            return Some(body.sql.clone());
+        };
         let OrderBy { kind: OrderByKind::Expressions(keys), interpolate: None } = order else { return None };
         // Sail cannot sort by an aggregate that is not selected, so an inner query selects it.
         let can_select_more = query.body.as_select().is_some_and(|select| select.distinct.is_none());
@@ -43,6 +48,15 @@ impl Writer<'_> {
         Some(format!("SELECT {} FROM ({inner}) AS {}{order}", Term::list(&outputs), self.new_relation()))
     }
 
+    /// A query to select from. MySQL keeps its order only under a limit.
+    pub(super) fn inner_query(&mut self, query: &Query) -> Option<WrittenQuery> {
+        let mut written = self.query(query)?;
+        if self.dialect == Dialect::MySql && written.order == Order::Sorted {
+            written.sql += &format!(" LIMIT {}", i64::MAX);
+        }
+        Some(written)
+    }
+
     /// The keys of GROUP BY or DISTINCT ON.
     pub(super) fn keys(&mut self, expressions: &[Expr], precedence: Precedence) -> Option<Vec<String>> {
         expressions.iter().map(|expression| Some(self.key(expression, precedence)?.sql)).collect()
@@ -50,10 +64,9 @@ impl Writer<'_> {
 
     fn key(&mut self, expression: &Expr, precedence: Precedence) -> Option<Key> {
         let scope = self.scopes.last()?;
-        let is_input = |name: &str| scope.columns.iter().any(|visible| visible.column.name == name);
         let position = match expression {
             Expr::Value(value) => Some(value.to_string().parse::<usize>().ok()?.checked_sub(1)?),
-            Expr::Identifier(name) if precedence == Precedence::Outputs || !is_input(&name.value) => {
+            Expr::Identifier(name) if precedence == Precedence::Outputs || !self.is_input(&name.value) => {
                 scope.outputs.iter().position(|output| output.name == name.value)
             }
             _ => None,

@@ -3,7 +3,8 @@
 use super::{Dialect, Term, Writer, calls::WrittenCall, require, when};
 use crate::{remote::Type, text::listed};
 
-const AGGREGATES: &str = "avg count max median min stddev stddev_pop stddev_samp sum var_pop var_samp variance";
+pub(super) const AGGREGATES: &str =
+    "avg count max median min stddev stddev_pop stddev_samp sum var_pop var_samp variance";
 
 impl Writer<'_> {
     pub(super) fn portable_call(&mut self, call: WrittenCall) -> Option<Term> {
@@ -37,7 +38,10 @@ impl Writer<'_> {
             Some(filter) => format!("CASE WHEN {} THEN {} END", filter.sql, value.sql),
             None => value.sql,
         };
-        Some(Term::new(format!("{name}({}{value}){}", when(call.distinct, "DISTINCT "), call.over), kind))
+        let sql = format!("{name}({}{value}){}", when(call.distinct, "DISTINCT "), call.over);
+        // MariaDB tests a bare spread for null before it has computed it.
+        let is_spread = name.starts_with("stddev") || name.starts_with("var");
+        Some(Term::new(if is_spread && self.dialect == Dialect::MySql { format!("({sql} + 0)") } else { sql }, kind))
     }
 
     /// The database's name for an average, a median or a spread, if it has one.
@@ -73,7 +77,9 @@ impl Writer<'_> {
             ("current_date", [], _) => return self.now(Date),
             ("now" | "current_timestamp", [], _) => return self.now(Instant),
             ("coalesce", [_, _, ..], _) => (name, self.dialect.align(&mut arguments)?),
-            ("nullif", [_, _], _) => (name, self.dialect.align_to_compare(&mut arguments)?),
+            ("nullif", [_, _], _) if arguments[0].as_date.is_none() => {
+                (name, self.dialect.align_to_compare(&mut arguments)?)
+            }
             ("abs", [kind], _) if kind.is_numeric() => (name, *kind),
             ("round", [kind], _) if kind.is_numeric() => return self.round(arguments.pop()?, 0),
             ("round", [kind, Integer], _) if kind.is_numeric() => {
@@ -117,6 +123,10 @@ impl Writer<'_> {
             // MySQL rounds floats to the even neighbour. Large ones have no fraction, and fit no decimal.
             (Type::Real | Type::Float, Dialect::MySql) => {
                 format!("IF(abs($1) < 1e17, CAST(round(CAST($1 AS DECIMAL(50, 30)), {places}) AS DOUBLE), $1)")
+            }
+            // SQLite rounds the binary fraction, in which 1.005 is a little less than a tie.
+            (_, Dialect::Sqlite) => {
+                format!("round($1 * iif(abs($1) < 1e{}, 1.000000000000001, 1), {places})", 13 - i64::from(places))
             }
             _ => format!("round($1, {places})"),
         };

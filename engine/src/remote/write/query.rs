@@ -1,8 +1,8 @@
 //! Queries and their clauses.
 
 use super::{
-    Dialect, Output, Scope, Term, Writer, WrittenQuery, clause, from::renamed, order::Precedence, require, select_list,
-    when,
+    Dialect, Order, Output, Scope, Term, Writer, WrittenQuery, clause, from::renamed, order::Precedence, require,
+    select_list, when,
 };
 use crate::remote::Type;
 use sqlparser::ast::*;
@@ -27,7 +27,13 @@ impl Writer<'_> {
         self.scopes.pop();
         let (limit, most_rows) = self.limit(query)?;
         self.with_queries.truncate(outer_with_count);
+        let order = match &query.order_by {
+            None => Order::Arbitrary,
+            Some(_) if limit.is_empty() => Order::Sorted,
+            Some(_) => Order::SortedAndLimited,
+        };
         Some(WrittenQuery {
+            order,
             sql: format!("{with}{sorted}{limit}"),
             at_most_one_row: body.at_most_one_row || most_rows == Some(1),
             outputs: body.outputs,
@@ -47,7 +53,7 @@ impl Writer<'_> {
                 let first = self.body(left)?;
                 self.define(&cte.alias, &name, &first)?;
             }
-            let written = self.query(&cte.query)?;
+            let written = self.inner_query(&cte.query)?;
             self.define(&cte.alias, &name, &written)?;
             parts.push(format!("{name} AS ({})", written.sql));
         }
@@ -57,7 +63,7 @@ impl Writer<'_> {
     /// Brings a WITH query into reach under its alias.
     fn define(&mut self, alias: &TableAlias, sent_name: &str, written: &WrittenQuery) -> Option<()> {
         let outputs = renamed(written.outputs.clone(), alias)?;
-        let reference = WrittenQuery { sql: sent_name.into(), outputs, at_most_one_row: false };
+        let reference = WrittenQuery { sql: sent_name.into(), outputs, at_most_one_row: false, order: written.order };
         self.with_queries.push((alias.name.value.clone(), reference));
         Some(())
     }
@@ -70,7 +76,7 @@ impl Writer<'_> {
                 Some(written)
             }
             SetExpr::Query(query) => {
-                let inner = self.query(query)?;
+                let inner = self.inner_query(query)?;
                 Some(self.enclose(inner))
             }
             SetExpr::SetOperation { left, op, set_quantifier, right } => {
@@ -106,7 +112,7 @@ impl Writer<'_> {
             left_output.term.kind = kind;
         }
         let sql = format!("{} {operator} {}{}", left.sql, when(keeps_repeats, "ALL "), right.sql);
-        Some(WrittenQuery { sql, outputs: left.outputs, at_most_one_row: false })
+        Some(WrittenQuery { sql, outputs: left.outputs, at_most_one_row: false, order: Order::Arbitrary })
     }
 
     fn values(&mut self, values: &Values) -> Option<WrittenQuery> {
@@ -121,7 +127,7 @@ impl Writer<'_> {
         }
         let list = select_list(&outputs);
         let sql = format!("SELECT {list} FROM (VALUES {}) AS {}", rows.join(", "), self.new_relation());
-        Some(WrittenQuery { sql, outputs, at_most_one_row: false })
+        Some(WrittenQuery { sql, outputs, at_most_one_row: false, order: Order::Arbitrary })
     }
 
     fn operand(&mut self, body: &SetExpr, chained: bool) -> Option<WrittenQuery> {
@@ -163,11 +169,11 @@ impl Writer<'_> {
         }
         sql += &clause("GROUP BY", &groups);
         if let Some(having) = &select.having {
-            sql += &format!(" HAVING {}", self.condition(having)?.sql);
+            sql += &format!(" HAVING {}", self.having(having)?.sql);
         }
         sql += &clause("WINDOW", &self.named_windows(&select.named_window)?);
         let at_most_one_row = groups.is_empty() && self.scope()?.aggregates;
-        Some(WrittenQuery { sql, outputs, at_most_one_row })
+        Some(WrittenQuery { sql, outputs, at_most_one_row, order: Order::Arbitrary })
     }
 
     /// What stands between SELECT and its list.

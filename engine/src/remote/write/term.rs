@@ -14,11 +14,24 @@ pub(in crate::remote) struct Term {
     pub never_null: bool,
     /// A time that SQLite itself wrote, so that its text can be grouped and sorted.
     pub one_spelling: bool,
+    /// The same value as a date, for a timestamp of SQLite's that is always at midnight.
+    pub as_date: Option<String>,
+    /// The same arithmetic without its check for overflow, for use within more of it.
+    pub unchecked: Option<String>,
 }
 
 impl Term {
     pub fn new(sql: impl Into<String>, kind: Type) -> Self {
-        Self { sql: sql.into(), kind, literal: None, indexed: None, never_null: false, one_spelling: false }
+        Self {
+            sql: sql.into(),
+            kind,
+            literal: None,
+            indexed: None,
+            never_null: false,
+            one_spelling: false,
+            as_date: None,
+            unchecked: None,
+        }
     }
 
     /// `$1` to `$9` stand for the operands.

@@ -1,50 +1,74 @@
-//! Writes a whole double without its fraction, so that a label reads "1990s". DataFusion writes "1990.0s".
+//! Writes a number with the decimals that it has in PostgreSQL, so that labels read "1990s" and "50.00%".
+//!
+//! DataFusion writes "1990.0s" and "50.0%".
 
-use super::{kernel, type_of};
+use super::{decimal_digits::ROUND, is_text, type_of};
+use crate::kernel;
 use datafusion::{
     arrow::{
         array::{ArrayRef, AsArray, StringArray},
         compute::cast,
-        datatypes::DataType,
+        datatypes::{DataType, Int64Type},
     },
     common::{DFSchema, Result},
-    logical_expr::Expr,
+    logical_expr::{Expr, lit},
 };
 use std::{mem::take, sync::Arc};
 
-pub(super) fn drop_zero_fraction(expression: &mut Expr, schema: &DFSchema) -> bool {
+/// A decimal with this many stands for a `numeric` that has no scale of its own.
+const UNSTATED_SCALE: i8 = 10;
+
+pub(super) fn correct(expression: &mut Expr, schema: &DFSchema) -> bool {
     let Expr::Cast(conversion) = expression else { return false };
-    let is_to_text = matches!(conversion.field.data_type(), DataType::Utf8 | DataType::Utf8View | DataType::LargeUtf8);
-    if !is_to_text || !type_of(&conversion.expr, schema).is_floating() || has_fixed_decimals(&conversion.expr) {
+    if !is_text(conversion.field.data_type()) {
         return false;
     }
-    let number = take(conversion.expr.as_mut());
-    *conversion.expr = kernel::call("float_as_text", DataType::Utf8, float_as_text, vec![number]);
+    let data_type = type_of(&conversion.expr, schema);
+    let has_spare_zeros =
+        data_type.is_floating() || matches!(data_type, DataType::Decimal128(38, scale) if scale >= UNSTATED_SCALE);
+    let decimals = match fixed_decimals(&conversion.expr) {
+        Some(decimals) if data_type.is_numeric() => decimals,
+        _ if has_spare_zeros => 0,
+        _ => return false,
+    };
+    let arguments = vec![take(conversion.expr.as_mut()), lit(decimals)];
+    *conversion.expr = kernel::call("number_as_text", DataType::Utf8, as_text, arguments);
     true
 }
 
-/// In PostgreSQL `50.0` and `round(x, 1)` are numerics, which keep their decimals.
-fn has_fixed_decimals(number: &Expr) -> bool {
+/// In PostgreSQL `50.0` and `round(x, 2)` are numerics, which keep their decimals.
+fn fixed_decimals(number: &Expr) -> Option<i64> {
     match number {
-        Expr::Literal(..) => true,
-        Expr::ScalarFunction(call) if call.name() == "round" => call.args.get(1).is_some_and(|places| !is_zero(places)),
-        _ => false,
+        Expr::Literal(value, _) if value.data_type().is_floating() => Some(1),
+        Expr::ScalarFunction(call) if [ROUND, "round"].contains(&call.name()) => count(call.args.get(1)?),
+        _ => None,
     }
 }
 
-fn is_zero(number: &Expr) -> bool {
+fn count(number: &Expr) -> Option<i64> {
     match number {
-        Expr::Cast(conversion) => is_zero(&conversion.expr),
-        _ => number.as_literal().is_some_and(|value| value.to_string() == "0"),
+        Expr::Cast(conversion) => count(&conversion.expr),
+        _ => number.as_literal()?.to_string().parse().ok().filter(|places| (0..=38).contains(places)),
     }
 }
 
-fn float_as_text(arrays: &[ArrayRef]) -> Result<ArrayRef> {
+fn as_text(arrays: &[ArrayRef]) -> Result<ArrayRef> {
     let texts = cast(&arrays[0], &DataType::Utf8)?;
-    let trimmed: StringArray = texts.as_string::<i32>().iter().map(|text| text.map(without_zero_fraction)).collect();
-    Ok(Arc::new(trimmed))
+    let least_decimals = arrays[1].as_primitive::<Int64Type>().values().first().copied().unwrap_or(0) as usize;
+    let written: StringArray =
+        texts.as_string::<i32>().iter().map(|text| Some(with_decimals(text?, least_decimals))).collect();
+    Ok(Arc::new(written))
 }
 
-fn without_zero_fraction(text: &str) -> &str {
-    text.strip_suffix(".0").unwrap_or(text)
+fn with_decimals(text: &str, least_decimals: usize) -> String {
+    match text {
+        "inf" => return "Infinity".into(),
+        "-inf" => return "-Infinity".into(),
+        "-0.0" => return with_decimals("0", least_decimals),
+        _ if text.contains(['e', 'N']) => return text.into(),
+        _ => {}
+    }
+    let (whole, decimals) = text.split_once('.').unwrap_or((text, ""));
+    let decimals = format!("{:0<least_decimals$}", decimals.trim_end_matches('0'));
+    if decimals.is_empty() { whole.into() } else { format!("{whole}.{decimals}") }
 }

@@ -3,7 +3,8 @@
 //! DataFusion compares months, then days, then time, so that 100 hours are less than one day. It also holds the
 //! difference of two timestamps as a plain duration, where PostgreSQL holds days and a rest.
 
-use super::{kernel, type_of};
+use super::type_of;
+use crate::kernel;
 use datafusion::{
     arrow::{
         array::{ArrayRef, AsArray, Decimal128Array, Float64Array, IntervalMonthDayNanoArray},
@@ -16,7 +17,7 @@ use datafusion::{
 };
 use std::{mem::take, sync::Arc};
 
-const INTERVAL: DataType = DataType::Interval(IntervalUnit::MonthDayNano);
+pub(super) const INTERVAL: DataType = DataType::Interval(IntervalUnit::MonthDayNano);
 const LENGTH: DataType = DataType::Decimal128(38, 0);
 const NANOS_PER_SECOND: i64 = 1_000_000_000;
 const SECONDS_PER_DAY: i64 = 86_400;
@@ -62,7 +63,7 @@ pub(super) fn correct(expression: &mut Expr, schema: &DFSchema) -> bool {
     }
 }
 
-fn is_interval(expression: &Expr, schema: &DFSchema) -> bool {
+pub(super) fn is_interval(expression: &Expr, schema: &DFSchema) -> bool {
     matches!(type_of(expression, schema), DataType::Interval(_))
 }
 
@@ -71,7 +72,7 @@ fn is_epoch(part: &Expr) -> bool {
     name.is_some_and(|name| name.trim_matches(['\'', '"']).eq_ignore_ascii_case("epoch"))
 }
 
-fn order_by_length(keys: &mut [SortExpr], schema: &DFSchema) -> bool {
+pub(super) fn order_by_length(keys: &mut [SortExpr], schema: &DFSchema) -> bool {
     let mut changed = false;
     for key in keys {
         if is_interval(&key.expr, schema) {
@@ -82,7 +83,7 @@ fn order_by_length(keys: &mut [SortExpr], schema: &DFSchema) -> bool {
     changed
 }
 
-fn replace_with_length(interval: &mut Expr) {
+pub(super) fn replace_with_length(interval: &mut Expr) {
     *interval = kernel::call("interval_length", LENGTH, lengths, vec![take(interval).unalias()]);
 }
 
@@ -96,12 +97,14 @@ fn split_off_days(span: &mut Expr, schema: &DFSchema) -> bool {
 }
 
 /// Nanoseconds, with 30 days to a month.
+pub(super) fn length_of(interval: IntervalMonthDayNano) -> i128 {
+    let days = i128::from(interval.months) * i128::from(DAYS_PER_MONTH) + i128::from(interval.days);
+    days * i128::from(SECONDS_PER_DAY * NANOS_PER_SECOND) + i128::from(interval.nanoseconds)
+}
+
 fn lengths(arrays: &[ArrayRef]) -> Result<ArrayRef> {
     let intervals = cast(&arrays[0], &INTERVAL)?;
-    let lengths: Decimal128Array = intervals.as_primitive::<IntervalMonthDayNanoType>().unary(|interval| {
-        let days = i128::from(interval.months) * i128::from(DAYS_PER_MONTH) + i128::from(interval.days);
-        days * i128::from(SECONDS_PER_DAY * NANOS_PER_SECOND) + i128::from(interval.nanoseconds)
-    });
+    let lengths: Decimal128Array = intervals.as_primitive::<IntervalMonthDayNanoType>().unary(length_of);
     Ok(Arc::new(lengths.with_data_type(LENGTH)))
 }
 

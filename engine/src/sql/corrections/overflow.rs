@@ -1,89 +1,100 @@
-//! Refuses a product or a sum that does not fit in 64 bits. DataFusion lets it wrap around.
+//! Refuses arithmetic on integers whose result does not fit in 64 bits. DataFusion lets it wrap around.
 
-use super::{kernel, type_of};
+use super::{recoding::Decoder, type_of};
+use crate::kernel;
 use datafusion::{
     arrow::{
-        array::ArrayRef,
+        array::{ArrayRef, AsArray, Decimal128Array},
         compute::{CastOptions, cast_with_options, kernels::numeric},
-        datatypes::DataType,
+        datatypes::{DataType, Int64Type},
     },
-    common::{
-        DFSchema, DataFusionError, Result,
-        tree_node::{Transformed, TreeNode},
-    },
-    logical_expr::{Aggregate, Expr, LogicalPlan, Operator, Projection, cast},
+    common::{DFSchema, DataFusionError, Result},
+    logical_expr::{Expr, Operator, cast},
 };
 use std::{mem::take, sync::Arc};
 
+const ADDITION: &str = "checked_addition";
 const PRODUCT: &str = "checked_product";
 /// Holds any 64-bit integer. Its sum has ten digits more.
-const WIDE_INTEGER: DataType = DataType::Decimal128(19, 0);
+const WIDE_INTEGER: DataType = DataType::Decimal128(20, 0);
 
-pub(super) fn check_product(expression: &mut Expr, schema: &DFSchema) -> bool {
+pub(super) fn check_operator(expression: &mut Expr, schema: &DFSchema) -> bool {
     let Expr::BinaryExpr(binary) = expression else { return false };
-    // The right side goes first, as the left side of a long product takes long to type.
-    if binary.op != Operator::Multiply || !is_bigint(&binary.right, schema) || !is_bigint(&binary.left, schema) {
+    let is_checked = matches!(binary.op, Operator::Plus | Operator::Minus | Operator::Multiply);
+    // The right side goes first, as the left side of a long chain takes long to type.
+    if !is_checked || !is_bigint(&binary.right, schema) || !is_bigint(&binary.left, schema) {
         return false;
     }
-    let factors = vec![take(binary.left.as_mut()), take(binary.right.as_mut())];
-    *expression = kernel::call(PRODUCT, DataType::Int64, multiply, factors);
+    let left = take(binary.left.as_mut());
+    let right = take(binary.right.as_mut());
+    *expression = match binary.op {
+        Operator::Multiply => kernel::call(PRODUCT, DataType::Int64, multiply, chain(PRODUCT, left, right)),
+        Operator::Minus => {
+            let negated = kernel::call("checked_negation", DataType::Int64, negate, vec![right]);
+            kernel::call(ADDITION, DataType::Int64, add, chain(ADDITION, left, negated))
+        }
+        _ => kernel::call(ADDITION, DataType::Int64, add, chain(ADDITION, left, right)),
+    };
     true
 }
 
-/// Adds up in 128 bits, and narrows the total again.
-///
-/// That is slower, so it is kept for products and computed columns. The review warns of a stored column's sum.
-pub(super) fn check_sums(aggregate: Aggregate) -> Result<Transformed<LogicalPlan>> {
-    let mut widened_sums = Vec::new();
-    for expression in &aggregate.aggr_expr {
-        widened_sums.push(widened_sum(expression, &aggregate.input)?);
-    }
-    if widened_sums.iter().all(Option::is_none) {
-        return Ok(Transformed::no(LogicalPlan::Aggregate(aggregate)));
-    }
-    let columns = aggregate.schema.columns();
-    let first_call = columns.len() - aggregate.aggr_expr.len();
-    let mut outputs: Vec<Expr> = columns.iter().cloned().map(Expr::Column).collect();
-    let mut calls = aggregate.aggr_expr;
-    for (index, sum) in widened_sums.into_iter().enumerate() {
-        let Some(sum) = sum else { continue };
-        let name = &columns[first_call + index].name;
-        let output = &mut outputs[first_call + index];
-        calls[index] = sum.alias(name);
-        *output = kernel::call("checked_total", DataType::Int64, narrow, vec![take(output)]).alias(name);
-    }
-    let widened = LogicalPlan::Aggregate(Aggregate::try_new(aggregate.input, aggregate.group_expr, calls)?);
-    Ok(Transformed::yes(LogicalPlan::Projection(Projection::try_new(outputs, Arc::new(widened))?)))
+/// `a + b + c` becomes one call, as deeply nested ones are slow to plan.
+fn chain(function: &str, left: Expr, right: Expr) -> Vec<Expr> {
+    let mut operands = match left {
+        Expr::ScalarFunction(call) if call.name() == function => call.args,
+        other => vec![other],
+    };
+    operands.push(right);
+    operands
 }
 
-fn widened_sum(expression: &Expr, input: &LogicalPlan) -> Result<Option<Expr>> {
-    let call = match expression {
-        Expr::Alias(alias) => return widened_sum(&alias.expr, input),
-        Expr::AggregateFunction(call) if call.func.name() == "sum" => call,
-        _ => return Ok(None),
-    };
-    let [term] = &call.params.args[..] else { return Ok(None) };
-    if !is_bigint(term, input.schema()) {
-        return Ok(None);
+/// Adds up in 128 bits, and narrows the total again.
+pub(super) fn widen_sum(function: &str, term: &mut Expr, schema: &DFSchema) -> Option<Decoder> {
+    if function != "sum" {
+        return None;
     }
-    let has_product = term.exists(|part| Ok(matches!(part, Expr::ScalarFunction(call) if call.name() == PRODUCT)))?;
-    let is_computed = input.exists(|node| Ok(matches!(node, LogicalPlan::Projection(_) | LogicalPlan::Values(_))))?;
-    if !has_product && !is_computed {
-        return Ok(None);
+    match type_of(term, schema) {
+        DataType::Int64 => {
+            *term = kernel::call("wide_integer", WIDE_INTEGER, widen, vec![take(term)]);
+            Some(|total| kernel::call("checked_total", DataType::Int64, narrow, vec![total]))
+        }
+        DataType::UInt64 => {
+            *term = cast(take(term), WIDE_INTEGER);
+            Some(|total| cast(total, DataType::UInt64))
+        }
+        _ => None,
     }
-    let mut widened = call.clone();
-    widened.params.args = vec![cast(term.clone(), WIDE_INTEGER)];
-    Ok(Some(Expr::AggregateFunction(widened)))
 }
 
 fn is_bigint(expression: &Expr, schema: &DFSchema) -> bool {
-    type_of(expression, schema) == DataType::Int64
+    matches!(expression, Expr::ScalarFunction(call) if [ADDITION, PRODUCT].contains(&call.name()))
+        || type_of(expression, schema) == DataType::Int64
+}
+
+fn add(arrays: &[ArrayRef]) -> Result<ArrayRef> {
+    let mut total = arrays[0].clone();
+    for term in &arrays[1..] {
+        total = numeric::add(&total, term).map_err(|_| too_large("sum or difference"))?;
+    }
+    Ok(total)
 }
 
 fn multiply(arrays: &[ArrayRef]) -> Result<ArrayRef> {
-    let left = narrow(&arrays[..1])?;
-    let right = narrow(&arrays[1..])?;
-    numeric::mul(&left, &right).map_err(|_| too_large("product"))
+    let mut product = arrays[0].clone();
+    for factor in &arrays[1..] {
+        product = numeric::mul(&product, factor).map_err(|_| too_large("product"))?;
+    }
+    Ok(product)
+}
+
+fn negate(arrays: &[ArrayRef]) -> Result<ArrayRef> {
+    numeric::neg(&arrays[0]).map_err(|_| too_large("sum or difference"))
+}
+
+/// Quicker than a cast, which checks every value.
+fn widen(arrays: &[ArrayRef]) -> Result<ArrayRef> {
+    let wide: Decimal128Array = arrays[0].as_primitive::<Int64Type>().unary(i128::from);
+    Ok(Arc::new(wide.with_data_type(WIDE_INTEGER)))
 }
 
 fn narrow(arrays: &[ArrayRef]) -> Result<ArrayRef> {

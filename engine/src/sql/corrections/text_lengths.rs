@@ -1,4 +1,4 @@
-//! Cuts text that is cast to `char(n)` or `varchar(n)`. DataFusion ignores the length.
+//! Cuts text that is cast to `char`, `char(n)` or `varchar(n)`. DataFusion ignores the length.
 
 use crate::{Result, sql::parse::template};
 use sqlparser::ast::{CharacterLength::IntegerLength, DataType, Expr};
@@ -11,6 +11,7 @@ pub(super) fn cut(expression: &mut Expr) -> Result<()> {
         | DataType::Character(Some(IntegerLength { length, .. })) => {
             format!("rtrim(left(CAST($1 AS TEXT), {length}), ' ')")
         }
+        DataType::Char(None) | DataType::Character(None) => "rtrim(left(CAST($1 AS TEXT), 1), ' ')".into(),
         DataType::Varchar(Some(IntegerLength { length, .. }))
         | DataType::CharVarying(Some(IntegerLength { length, .. }))
         | DataType::CharacterVarying(Some(IntegerLength { length, .. })) => format!("left(CAST($1 AS TEXT), {length})"),

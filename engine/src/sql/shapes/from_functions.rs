@@ -75,7 +75,8 @@ fn is_typed_constant(value: &Expr) -> bool {
         Expr::Interval(interval) => matches!(*interval.value, Expr::Value(_)),
         Expr::Nested(inner) | Expr::UnaryOp { expr: inner, .. } => is_typed_constant(inner),
         Expr::BinaryOp { left, op: Plus | Minus | Multiply, right } => {
-            is_typed_constant(left) && is_typed_constant(right)
+            // A date plus an interval is a timestamp, which DataFusion's series does not take beside a date.
+            is_typed_constant(left) && is_typed_constant(right) && !matches!(**right, Expr::Interval(_))
         }
         _ => false,
     }

@@ -249,6 +249,31 @@ async fn sums_and_products_that_fit_are_exact() {
 }
 
 #[tokio::test]
+async fn the_sum_of_a_stored_column_does_not_wrap() {
+    let (engine, _folder) = Engine::scratch();
+    let huge = engine.read_text("huge", "n\n9000000000000000001\n9000000000000000002\n");
+    let catalog = Catalog::new(&[Source::new("desk", [huge])]);
+    let error = engine.query(&catalog, "SELECT sum(n) FROM huge").await.unwrap_err();
+    assert!(error.message.contains("Cast its terms to numeric"), "{error}");
+    let answer = engine.query(&catalog, "SELECT sum(n::numeric) FROM huge").await.unwrap();
+    assert_eq!(rows(&answer.data), "18000000000000000003");
+}
+
+#[tokio::test]
+async fn a_moving_sum_forgets_a_huge_value() {
+    assert_rows(&[(
+        "SELECT sum(x) OVER (ORDER BY n ROWS 1 PRECEDING) FROM (VALUES (1, 1e30), (2, 1), (3, 2)) t(n, x) ORDER BY n",
+        "1e30;1e30;3.0",
+    )])
+    .await;
+}
+
+#[tokio::test]
+async fn a_number_that_is_cast_to_a_timestamp_counts_seconds() {
+    assert_rows(&[("SELECT 86400::timestamp", "1970-01-02T00:00:00")]).await;
+}
+
+#[tokio::test]
 async fn a_sample_of_every_row_is_the_table() {
     assert_rows(&[("SELECT count(*) FROM tickets TABLESAMPLE BERNOULLI (100)", "5")]).await;
 }
@@ -297,6 +322,9 @@ async fn a_date_is_not_compared_with_a_number() {
         ("SELECT id FROM tickets WHERE 20240102 = opened::date", "extract(year"),
         ("SELECT id FROM tickets WHERE opened::date IN (2024, 2025)", "extract(year"),
         ("SELECT id FROM tickets WHERE opened::date > id", "extract(year"),
+        ("SELECT id FROM tickets WHERE opened::date IN (SELECT id FROM tickets)", "extract(year"),
+        ("SELECT CASE WHEN id = 1 THEN opened::date ELSE 0 END FROM tickets", "cannot stand for a date"),
+        ("SELECT 20240131::date", "to_date("),
     ])
     .await;
 }
@@ -317,6 +345,9 @@ async fn a_range_over_dates_takes_no_bare_number() {
 async fn sums_and_products_do_not_wrap() {
     assert_refused(&[
         ("SELECT id * 4000000000000000000 FROM tickets", "product is too large"),
+        ("SELECT 9223372036854775805 + id FROM tickets", "sum or difference is too large"),
+        ("SELECT -9223372036854775805 - id + 9 FROM tickets", "sum or difference is too large"),
+        ("SELECT sum(id + 4000000000000000000) OVER (ORDER BY id) FROM tickets", "sum is too large"),
         ("SELECT 4000000000 * 4000000000", "product is too large"),
         ("SELECT sum(id * 1000000000000000000) FROM tickets", "sum is too large"),
         ("SELECT sum(n) FROM (VALUES (9000000000000000000), (9000000000000000000)) t(n)", "sum is too large"),
