@@ -2,6 +2,7 @@
 
 mod arithmetic;
 mod dates;
+mod false_dependencies;
 mod formats;
 mod intervals;
 mod json;
@@ -36,6 +37,7 @@ pub(crate) fn new_session() -> Result<SessionState> {
     let mut builder = SessionStateBuilder::new().with_config(config).with_runtime_env(runtime).with_default_features();
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(Arithmetic));
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(planner::Overloads));
+    false_dependencies::guard(&mut builder);
     let mut state = bounds::interruptible(builder).build();
     state.add_analyzer_rule(Arc::new(planner::JsonOrder));
     state.register_udf(Arc::new(planner::marker()))?;

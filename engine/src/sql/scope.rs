@@ -16,11 +16,13 @@ pub(super) struct Relation {
     pub table: Option<Arc<Table>>,
     /// Whether it is a function with one column, which its alias also stands for.
     pub is_value: bool,
+    /// Whether that column holds the items of a list, which may be records.
+    pub is_item: bool,
 }
 
 impl Relation {
     pub fn new(alias: &str, columns: Option<Vec<String>>) -> Self {
-        Self { alias: alias.into(), written_alias: alias.into(), columns, table: None, is_value: false }
+        Self { alias: alias.into(), written_alias: alias.into(), columns, table: None, is_value: false, is_item: false }
     }
 
     pub fn known_columns(&self) -> impl Iterator<Item = &String> + Clone {
@@ -183,7 +185,7 @@ pub(super) fn resolve_path(scopes: &[Scope], path: &mut Vec<Ident>) -> Result<()
         respell(first, &relation.alias);
         // After `unnest(items) AS item`, `item.price` is a field of the column `item`.
         let name = &relation.written_alias;
-        if relation.is_value && relation.has_column(name) && !is_same_name(name, &second.value) {
+        if relation.is_item && relation.has_column(name) && !is_same_name(name, &second.value) {
             path.insert(1, build::quoted(name));
         } else if let Some(columns) = &relation.columns {
             let name = pick(&second.value, columns.iter()).ok_or_else(|| no_column(second, columns.iter()))?;

@@ -88,7 +88,12 @@ impl Resolver<'_> {
         let alias = given_alias.get_or_insert_with(|| build::alias(&default_alias, &[]));
         // Renamed columns no longer lead to the stored ones.
         let table = if alias.columns.is_empty() { relation.table } else { None };
-        let mut relation = Relation { table, is_value: relation.is_value, ..aliased(alias, relation.columns) };
+        let mut relation = Relation {
+            table,
+            is_value: relation.is_value,
+            is_item: relation.is_item,
+            ..aliased(alias, relation.columns)
+        };
         // The plan says of an outer column only what its relation is called, so that name must mean one relation.
         let outer_relations = enclosing.iter().flat_map(|scope| &scope.relations);
         if outer_relations.clone().any(|outer| outer.alias == relation.alias) {

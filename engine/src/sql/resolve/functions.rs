@@ -93,7 +93,8 @@ impl Resolver<'_> {
         let unnamed = build::alias(function, &names[given.columns.len()..]).columns;
         given.columns.extend(unnamed);
         let is_value = names.len() == 1;
-        self.bring_into_scope(Relation { is_value, ..Relation::new(function, Some(names)) }, alias);
+        let is_item = is_value && function == "unnest";
+        self.bring_into_scope(Relation { is_value, is_item, ..Relation::new(function, Some(names)) }, alias);
         Ok(())
     }
 }

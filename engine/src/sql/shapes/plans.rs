@@ -6,8 +6,9 @@ use datafusion::{
         tree_node::{Transformed, TreeNode, TreeNodeRecursion},
     },
     logical_expr::{
-        Aggregate, Expr, Filter, Join, JoinConstraint, JoinType, LogicalPlan, Projection, Subquery, Union, Window,
-        expr_rewriter::NamePreserver, utils::conjunction,
+        Aggregate, Expr, Filter, Join, JoinConstraint, JoinType, LogicalPlan, MaterializedCte, MaterializedCteId,
+        MaterializedCtePlan, MaterializedCteScan, Projection, Subquery, Union, Window, expr_rewriter::NamePreserver,
+        utils::conjunction,
     },
 };
 use std::sync::{
@@ -87,6 +88,31 @@ pub(super) fn union(parts: Vec<LogicalPlan>, columns: &[Column]) -> Result<Logic
         _ => LogicalPlan::Union(Union::try_new_with_loose_types(inputs)?),
     };
     project(stacked, all_named(values_of(&shared_names), columns))
+}
+
+/// Rows that are computed once, and kept for those who read them.
+pub(super) struct Stored {
+    id: MaterializedCteId,
+    rows: LogicalPlan,
+}
+
+impl Stored {
+    const NAME: &str = "stored rows";
+
+    pub fn new(rows: LogicalPlan) -> Self {
+        Self { id: MaterializedCteId::next(), rows }
+    }
+
+    pub fn scan(&self) -> LogicalPlan {
+        let scan = MaterializedCteScan::new(self.id, Self::NAME, self.rows.schema().clone());
+        LogicalPlan::MaterializedCte(MaterializedCtePlan::Scan(scan))
+    }
+
+    /// Completes the plan that holds the scans.
+    pub fn around(self, reader: LogicalPlan) -> Result<LogicalPlan> {
+        let stored = MaterializedCte::try_new(self.id, Self::NAME, Arc::new(self.rows), Arc::new(reader))?;
+        Ok(LogicalPlan::MaterializedCte(MaterializedCtePlan::Cte(stored)))
+    }
 }
 
 /// A node with one input, over another input. Its schema is not computed again.

@@ -10,16 +10,23 @@ use std::ops::ControlFlow;
 
 /// Gives whether there was such a function.
 pub(super) fn spread_into_rows(select: &mut Select) -> Result<bool> {
-    let mut spreader = Spreader { shielded_depth: 0, has_spread: false };
-    match VisitMut::visit(&mut select.projection, &mut spreader) {
-        ControlFlow::Break(error) => Err(error),
-        ControlFlow::Continue(()) => Ok(spreader.has_spread),
+    let mut spreader = Spreader { subquery_depth: 0, reader_depth: 0, has_spread: false };
+    if let ControlFlow::Break(error) = VisitMut::visit(&mut select.projection, &mut spreader) {
+        return Err(error);
     }
+    // A key may repeat an output.
+    if spreader.has_spread
+        && let ControlFlow::Break(error) = VisitMut::visit(&mut select.group_by, &mut spreader)
+    {
+        return Err(error);
+    }
+    Ok(spreader.has_spread)
 }
 
 struct Spreader {
-    /// How many subqueries and readers of lists are around the expression. A series in those is left alone.
-    shielded_depth: usize,
+    subquery_depth: usize,
+    /// How many readers of lists are around the expression. A series in those stays a list.
+    reader_depth: usize,
     has_spread: bool,
 }
 
@@ -27,26 +34,26 @@ impl VisitorMut for Spreader {
     type Break = Error;
 
     fn pre_visit_query(&mut self, _: &mut Query) -> ControlFlow<Error> {
-        self.shielded_depth += 1;
+        self.subquery_depth += 1;
         ControlFlow::Continue(())
     }
 
     fn post_visit_query(&mut self, _: &mut Query) -> ControlFlow<Error> {
-        self.shielded_depth -= 1;
+        self.subquery_depth -= 1;
         ControlFlow::Continue(())
     }
 
     fn pre_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {
         if reads_list(expression) {
-            self.shielded_depth += 1;
+            self.reader_depth += 1;
         }
         ControlFlow::Continue(())
     }
 
     fn post_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {
         if reads_list(expression) {
-            self.shielded_depth -= 1;
-        } else if self.shielded_depth == 0 {
+            self.reader_depth -= 1;
+        } else if self.subquery_depth == 0 && (self.reader_depth == 0 || !is_series(expression)) {
             match spread(expression) {
                 Ok(has_spread) => self.has_spread |= has_spread,
                 Err(error) => return ControlFlow::Break(error),
@@ -67,6 +74,10 @@ fn spread(expression: &mut Expr) -> Result<bool> {
     call.name = vec![Ident::new(&column.list_function)].into();
     *expression = template("unnest($1)", &[expression])?;
     Ok(true)
+}
+
+fn is_series(expression: &Expr) -> bool {
+    matches!(expression, Expr::Function(call) if function_name(call) == "generate_series")
 }
 
 fn reads_list(expression: &Expr) -> bool {

@@ -7,18 +7,15 @@ use super::{
 };
 use crate::sql::shapes::{
     order::{self, Ordered},
-    plans::{aggregate, all_named, all_values, has_part, named, new_column, project, value_of, values_of, window},
+    plans::{
+        Stored, aggregate, all_named, all_values, has_part, named, new_column, project, value_of, values_of, window,
+    },
 };
 use datafusion::{
     common::{Column, Result, plan_err, tree_node::TreeNodeRecursion},
     functions_window::expr_fn::row_number,
-    logical_expr::{
-        Expr, LogicalPlan, MaterializedCte, MaterializedCteId, MaterializedCtePlan, MaterializedCteScan, SortExpr,
-    },
+    logical_expr::{Expr, LogicalPlan, SortExpr},
 };
-use std::sync::Arc;
-
-const STORED_NAME: &str = "outer rows";
 
 /// The outer rows are read several times, and must be the same each time.
 pub(super) struct OuterRows {
@@ -27,7 +24,7 @@ pub(super) struct OuterRows {
     /// Tells equal rows apart, where a subquery leaves its value to chance.
     number: Option<Column>,
     /// What computes the rows, if they are computed once and kept.
-    stored: Option<(MaterializedCteId, LogicalPlan)>,
+    stored: Option<Stored>,
 }
 
 impl OuterRows {
@@ -42,10 +39,8 @@ impl OuterRows {
         if is_plain(&plan)? {
             return Ok(Self { plan, order, number, stored: None });
         }
-        let id = MaterializedCteId::next();
-        let scan = MaterializedCteScan::new(id, STORED_NAME, plan.schema().clone());
-        let stored = Some((id, plan));
-        Ok(Self { plan: LogicalPlan::MaterializedCte(MaterializedCtePlan::Scan(scan)), order, number, stored })
+        let stored = Stored::new(plan);
+        Ok(Self { plan: stored.scan(), order, number, stored: Some(stored) })
     }
 
     /// The domain of a subquery, and the expression that gives an outer row's key in it.
@@ -69,10 +64,7 @@ impl OuterRows {
     /// Completes a plan that was built on these rows. It keeps their order, and these columns.
     pub fn finish(self, plan: LogicalPlan, columns: &[Column]) -> Result<LogicalPlan> {
         let plan = match self.stored {
-            Some((id, rows)) => {
-                let stored = MaterializedCte::try_new(id, STORED_NAME, Arc::new(rows), Arc::new(plan))?;
-                LogicalPlan::MaterializedCte(MaterializedCtePlan::Cte(stored))
-            }
+            Some(stored) => stored.around(plan)?,
             None => plan,
         };
         order::restore(plan, &self.order, columns)

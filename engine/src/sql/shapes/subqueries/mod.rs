@@ -11,6 +11,7 @@ mod expressions;
 mod functions;
 mod lateral;
 mod native;
+mod nested_totals;
 mod placement;
 mod push;
 mod references;
@@ -43,7 +44,10 @@ pub(super) fn decorrelate(plan: LogicalPlan) -> Result<LogicalPlan> {
         nodes_left = fewer;
         Ok(Transformed::yes(rewrite(node)?))
     })?;
-    Ok(rewritten.data)
+    Ok(rewritten
+        .data
+        .transform_up_with_subqueries(|node| Ok(Transformed::yes(nested_totals::compute_apart(node)?)))?
+        .data)
 }
 
 /// Leaves fewer kinds of node for the rest to deal with.

@@ -77,6 +77,18 @@ async fn a_pattern_splits_text_for_each_row() {
 }
 
 #[tokio::test]
+async fn a_key_repeats_a_function_of_the_select_list() {
+    let sql = "SELECT string_to_table(labels, ' '), count(*) FROM tickets GROUP BY string_to_table(labels, ' ') ORDER \
+         BY 1";
+    assert_rows(sql, "lan|4;screen|2;wifi|3").await;
+}
+
+#[tokio::test]
+async fn a_wrong_column_of_a_series_is_named() {
+    assert_refused("SELECT g.value FROM generate_series(1, 2) g", "no column").await;
+}
+
+#[tokio::test]
 async fn a_function_with_two_columns_belongs_in_from() {
     assert_refused("SELECT json_each('{}')", "belongs in FROM").await;
 }

@@ -66,6 +66,27 @@ async fn the_merged_column_of_a_full_join_is_filled_from_either_side() {
 }
 
 #[tokio::test]
+async fn a_grouped_subquery_does_not_cost_the_join_a_sort_key() {
+    let sql = "SELECT d.team, cost FROM (SELECT team FROM tickets GROUP BY 1) d JOIN tickets k ON k.team = d.team \
+         WHERE d.team = 1 OR cost > 50 GROUP BY 1, 2 ORDER BY 1, 2 DESC";
+    assert_rows(sql, "1|25;1|15;1|10;2|100").await;
+}
+
+#[tokio::test]
+async fn a_distinct_subquery_does_not_cost_the_join_a_group_key() {
+    let sql = "SELECT count(DISTINCT kind) FROM (SELECT DISTINCT team FROM tickets) d JOIN tickets k ON k.team = \
+         d.team GROUP BY cost, d.team ORDER BY 1";
+    assert_rows(sql, "0;1;1;1;1;1").await;
+}
+
+#[tokio::test]
+async fn a_grouped_join_can_be_grouped_again() {
+    let sql = "SELECT team, count(*) FROM (SELECT d.team, cost FROM (SELECT team FROM tickets GROUP BY 1) d JOIN \
+         tickets k ON k.team = d.team GROUP BY 1, 2) s GROUP BY team ORDER BY 1";
+    assert_rows(sql, "1|3;2|2;4|1").await;
+}
+
+#[tokio::test]
 async fn the_merged_column_stands_first() {
     assert_names("SELECT * FROM (SELECT id, team FROM tickets) k JOIN owners USING (team)", &["team", "id", "Owner"])
         .await;

@@ -185,6 +185,19 @@ async fn an_equality_keeps_the_cost_from_growing_with_both_sides() {
 }
 
 #[tokio::test]
+async fn distinct_values_are_counted_in_each_group_of_a_subquery() {
+    let sql = "SELECT t.id, n FROM teams t, LATERAL (SELECT count(DISTINCT kind) n FROM tickets WHERE team = t.id \
+         GROUP BY cost) k ORDER BY 1";
+    assert_rows(sql, "1|1;1|1;1|1;2|1;2|1;4|0").await;
+}
+
+#[tokio::test]
+async fn in_takes_an_aggregate_of_a_total() {
+    let sql = "SELECT id FROM tickets WHERE id IN (SELECT max(n) FROM (SELECT count(*) AS n FROM teams) s)";
+    assert_rows(sql, "4").await;
+}
+
+#[tokio::test]
 async fn an_aggregate_of_the_outer_query_is_refused() {
     assert_refused(
         "SELECT (SELECT sum(k.cost) FROM teams WHERE id = 1) FROM tickets k",
