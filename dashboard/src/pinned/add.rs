@@ -74,6 +74,11 @@ impl PinnedTable {
     async fn new(engine: &Engine, folder: &Path, table: &Arc<Table>, provenance: Provenance) -> Result<Self> {
         let location = match lasting_location(engine, table) {
             Some(location) => location,
+            // Such a table may be very large, and a copy would keep its rows after it is removed or unpublished.
+            None if matches!(provenance, Provenance::Server(_)) && (table.saved_id.is_some() || table.is_set()) => {
+                let digest = text::digest(serde_json::to_string(&provenance)?);
+                TableLocation::Copy { file: file_name(table, &digest) }
+            }
             None => TableLocation::Copy { file: write_copy(engine, folder, table).await? },
         };
         let filterable = table.columns().into_iter().filter(|column| column.kind != Kind::Other);
@@ -125,16 +130,20 @@ pub(super) async fn rows_of(engine: &Engine, table: &Arc<Table>) -> Result<Data>
     Pipeline::over(engine, &Catalog::of([table.clone()]), &table.name)?.data().await
 }
 
+fn file_name(table: &Table, digest: &str) -> String {
+    format!("{}-{}.parquet", text::table_name(&text::clip(&table.name, 40)), &digest[..8])
+}
+
 /// Gives the file's name.
 async fn write_copy(engine: &Engine, folder: &Path, table: &Arc<Table>) -> Result<String> {
     let data = rows_of(engine, table).await?;
     let folder = folder.to_path_buf();
-    let stem = text::table_name(&text::clip(&table.name, 40));
+    let table = table.clone();
     let write = move || {
         let draft = folder.join("draft.parquet");
         write_whole(&draft, |file| data.export(Format::Parquet, file))?;
         let digest = text::digest(std::fs::read(&draft)?);
-        let file = format!("{stem}-{}.parquet", &digest[..8]);
+        let file = file_name(&table, &digest);
         std::fs::rename(draft, folder.join(&file))?;
         Ok(file)
     };

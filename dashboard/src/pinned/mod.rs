@@ -60,7 +60,8 @@ struct PinnedTable {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 enum TableLocation {
-    /// A Parquet file in the dashboard's folder, named after its contents.
+    /// A Parquet file in the dashboard's folder, named after its contents. For a saved table or a set of the
+    /// server, it is written only when the spec is downloaded.
     Copy {
         file: String,
     },

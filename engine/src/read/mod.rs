@@ -176,7 +176,9 @@ impl Job {
             [b'A', b'R', b'R', b'O', b'W', b'1', ..] | [0xff, 0xff, 0xff, 0xff, ..] => {
                 Ok(vec![columnar::read_arrow(self, path, table, start[0] == b'A')?])
             }
-            b"SQLite f" => refuse!("this is a SQLite database. Give its path when the server starts."),
+            b"SQLite f" => {
+                refuse!("this is a SQLite database. Give its path when the server starts, or upload it as it is.")
+            }
             _ if let Some(sheets) = book::load_markup(self, path, &extension)? => workbook::read(self, sheets, &table),
             _ if text::listed("parquet pq arrow feather ipc xlsx xlsm xlsb ods zip", &extension) => {
                 refuse!("this is not a valid .{extension} file. It may be damaged or cut short.")

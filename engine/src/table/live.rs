@@ -87,9 +87,12 @@ impl Table {
         warnings
     }
 
-    /// Whether it is a set, and the other table is one of its files.
+    /// Whether it is a set, and the other table is one of its files or a smaller set of them.
     pub fn holds_rows_of(&self, other: &Self) -> bool {
-        self.is_set() && !other.is_set() && self.findings.files.holds_one_of(&other.findings.files)
+        let files = &self.findings.files;
+        let other_files = &other.findings.files;
+        let is_smaller = other_files.parts.len() < files.parts.len() && other_files.parts.is_subset(&files.parts);
+        files.is_set && (!other_files.is_set || is_smaller) && files.holds_one_of(other_files)
     }
 
     /// Whether what was withheld of `other` must be withheld of this table too.
@@ -98,7 +101,6 @@ impl Table {
     pub fn may_show_rows_of(&self, other: &Self) -> bool {
         let files = &self.findings.files;
         let other_files = &other.findings.files;
-        let is_through_set = files.is_set != other_files.is_set && files.holds_one_of(other_files);
-        is_through_set || files.was_part_of(other_files)
+        self.holds_rows_of(other) || other.holds_rows_of(self) || files.was_part_of(other_files)
     }
 }

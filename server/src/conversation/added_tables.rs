@@ -81,37 +81,48 @@ impl Conversation {
     pub(super) async fn open_added(&self, stored: &StoredTables, opened: &mut OpenedTables) -> Vec<Arc<Table>> {
         let mut tables = Vec::new();
         let mut may_form_sets = Vec::new();
+        let mut set_recipe = String::from("sets of ");
         for first in stored.uncovered().into_iter().filter(|table| table.upload.appended_to.is_none()) {
             let pieces = stored.pieces_of(first);
-            match self.open_pieces(stored, &pieces, opened).await {
-                Ok(table) if pieces.len() == 1 && first.may_join_a_set() => may_form_sets.push((first, table)),
-                Ok(table) => tables.push(table),
-                Err(error) => {
-                    tracing::error!("The table {} of conversation {} cannot be opened: {error}", first.name, self.id);
-                    tables.push(first.apply_to(Table::unreadable(&first.name, error)));
-                }
+            let table = self.open_pieces(stored, &pieces, opened).await.unwrap_or_else(|error| {
+                tracing::error!("The table {} of conversation {} cannot be opened: {error}", first.name, self.id);
+                let mut unreadable = Table::unreadable(&first.name, error);
+                // By this a set knows that it lacks the file.
+                unreadable.file = self.origin_of(first);
+                first.apply_to(unreadable)
+            });
+            if first.may_join_a_set() {
+                set_recipe.extend(pieces.iter().map(|piece| piece.recipe()));
+                set_recipe += if table.fault().is_some() { "unreadable" } else { "" };
+                may_form_sets.push(table);
+            } else {
+                tables.push(table);
             }
         }
-        tables.extend(self.with_sets(stored, may_form_sets, opened).await);
+        tables.extend(self.with_sets(stored, may_form_sets, set_recipe, opened).await);
         // A set comes after the tables that were added one by one, which keep their order.
         tables
             .sort_by_key(|table| stored.added.iter().rposition(|added| added.name == table.name).unwrap_or(usize::MAX));
         tables
     }
 
+    fn origin_of(&self, stored: &StoredTable) -> Option<FileOrigin> {
+        let TableContent::Upload { file_name, part, options } = stored.content.clone() else { return None };
+        let path = self.tables_folder().join(&stored.file);
+        Some(FileOrigin { path, name: file_name, part, options, typed: stored.upload.is_database })
+    }
+
     /// Files of like name and columns also form one table.
     async fn with_sets(
         &self,
         stored: &StoredTables,
-        files: Vec<(&StoredTable, Arc<Table>)>,
+        files: Vec<Arc<Table>>,
+        recipe: String,
         opened: &mut OpenedTables,
     ) -> Vec<Arc<Table>> {
-        let recipes: Vec<String> = files.iter().map(|(stored, _)| stored.recipe()).collect();
-        let files: Vec<Arc<Table>> = files.into_iter().map(|(_, table)| table).collect();
         if files.len() < 2 {
             return files;
         }
-        let recipe = format!("sets of {}", recipes.concat());
         let tables = match opened.get(&recipe) {
             Some(tables) => tables,
             None => {
@@ -152,6 +163,8 @@ impl Conversation {
         }
         let mut table = Table::clone(&first.apply_to(self.join_files(&first.name, &tables).await?));
         table.stamp = Some(text::digest(&recipe));
+        // Under its first file's name, it can be a part of a set of like-named files.
+        table.file.clone_from(&tables[0].file);
         let table = Arc::new(table);
         opened.put_one(recipe, table.clone());
         Ok(table)
@@ -169,13 +182,12 @@ impl Conversation {
 
     pub(super) async fn open_stored(&self, stored: &StoredTable) -> candela_engine::Result<Arc<Table>> {
         let path = self.tables_folder().join(&stored.file);
-        let table = match stored.content.clone() {
-            TableContent::Upload { file_name, part, options } => {
-                check_whole(stored, &path, &file_name)?;
-                let origin = FileOrigin { path, name: file_name, part, options, typed: false };
+        let table = match self.origin_of(stored) {
+            Some(origin) => {
+                check_whole(stored, &path, &origin.name)?;
                 self.upload_engine(&stored.file).reread(&origin).await?
             }
-            TableContent::Rows { .. } => {
+            None => {
                 let data = tokio::task::spawn_blocking(move || Data::load(&path)).await??;
                 Table::in_memory(&stored.name, &data)?
             }

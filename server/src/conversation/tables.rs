@@ -246,17 +246,17 @@ impl Conversation {
     async fn preview_files(&self, table: &Table, options: &ReadOptions) -> anyhow::Result<Table> {
         let set_files = self.uploads_in_set(table).await;
         let mut stored = self.tables.lock().await.stored.clone();
-        let mut files = Vec::new();
         for file in &set_files {
             stored.set_options(file, without_row_numbers(options));
-            files.extend(stored.find_added(file).cloned());
         }
         if set_files.is_empty() {
             stored.set_options(table, options.clone());
-            files.extend(stored.find_added(table).iter().flat_map(|first| stored.pieces_of(first)).cloned());
         }
+        let changed = set_files.iter().map(Arc::as_ref).chain([table]);
+        let firsts: Vec<&StoredTable> = changed.filter_map(|changed| stored.find_added(changed)).collect();
+        let files: Vec<&StoredTable> = firsts.into_iter().flat_map(|first| stored.pieces_of(first)).collect();
         let mut tables = Vec::new();
-        for file in &files {
+        for file in files {
             tables.push(self.open_stored(file).await?);
         }
         Ok(self.join_files(&table.name, &tables).await?)

@@ -124,7 +124,9 @@ async fn neither_a_replaced_nor_a_removed_table_leaves_a_file() {
     let server = place.serve(&[]).await;
     save_sales(&server, SALES).await;
     let saved = save_sales(&server, NEW_SALES).await;
-    server.call(&format!("DELETE {saved}"), Value::Null).await;
+    pin(&server, TOTAL).await;
+    server.call(&format!("DELETE {saved}?force=true"), Value::Null).await;
+    assert!(!place.path(".state/dashboards").exists());
     let folder = std::fs::read_dir(place.path(".state/library")).unwrap().next().unwrap().unwrap();
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 0);
 }

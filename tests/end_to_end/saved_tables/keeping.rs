@@ -167,3 +167,14 @@ async fn a_saved_query_reads_a_file_as_it_is_now() {
     place.write("sales.csv", "shop,price\nwest,70\n");
     assert_eq!(pinned_rows(&server, &view).await, json!([["70"]]));
 }
+
+#[tokio::test]
+async fn a_downloaded_dashboard_holds_the_saved_tables_rows() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    save_sales(&server, SALES).await;
+    let view = pin(&server, TOTAL).await;
+    let zipped = server.download(&view.replace("views/0-0", "spec")).await;
+    zip::ZipArchive::new(std::io::Cursor::new(zipped)).unwrap().extract(place.path("taken")).unwrap();
+    assert_eq!(place.json(&["sql", TOTAL, "--config", "taken/dashboard.yaml"]).await["rows"], json!([[10]]));
+}

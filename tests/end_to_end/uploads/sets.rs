@@ -73,3 +73,44 @@ async fn the_table_can_be_saved() {
     chat.call("DELETE ", Value::Null).await;
     assert_eq!(server.chat().await.ask_for_rows("SELECT sum(units) FROM sales").await, json!([["21"]]));
 }
+
+#[tokio::test]
+async fn rows_that_are_appended_to_a_file_are_in_the_table() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = chat_with_months(&server).await;
+    chat.upload("sales_2024_03.csv", "shop,units\nwest,300\n").await;
+    chat.upload_again("sales_2024_02.csv", "append", "shop,units\nsouth,4000\n").await;
+    assert_eq!(chat.ask_for_rows("SELECT sum(units) FROM sales").await, json!([["4321"]]));
+    assert_eq!(listed(&chat, "part_of").await, json!(["sales", "sales", "sales", null]));
+}
+
+#[tokio::test]
+async fn hiding_a_file_that_was_appended_to_hides_the_table() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = chat_with_months(&server).await;
+    chat.upload_again("sales_2024_02.csv", "append", "shop,units\nsouth,4000\n").await;
+    chat.call("PATCH /tables/sales_2024_02", json!({"hidden": true})).await;
+    assert_eq!(listed(&chat, "hidden").await, json!([false, true, true]));
+}
+
+#[tokio::test]
+async fn a_file_that_was_lost_on_disk_is_named_on_the_answer() {
+    let place = Place::new();
+    let mut server = place.serve(&[]).await;
+    let chat = chat_with_months(&server).await;
+    let id = chat.id.clone();
+    chat.upload("sales_2024_03.csv", "shop,units\nwest,300\n").await;
+    server.child.take().unwrap().kill().await.unwrap();
+    for file in std::fs::read_dir(place.path(&format!(".state/conversations/{id}/tables"))).unwrap() {
+        let path = file.unwrap().path();
+        if std::fs::read_to_string(&path).unwrap().contains("west") {
+            std::fs::remove_file(path).unwrap();
+        }
+    }
+
+    let server = place.serve(&[]).await;
+    let seen = server.open(&id).ask("SELECT sum(units) FROM sales").await;
+    assert_has(&seen.last("result")["notes"], "sales_2024_03.csv");
+}
