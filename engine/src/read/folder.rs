@@ -8,7 +8,7 @@ use super::{
     store::size_for_disk,
     watch::{WatchedFile, likely_table_name},
 };
-use crate::{Engine, Result, Source, Table};
+use crate::{Engine, Note, Result, Source, Table};
 use indexmap::IndexMap;
 use std::{
     collections::{HashMap, HashSet},
@@ -21,6 +21,9 @@ use std::{
 const SAMPLED_FILES: usize = 4;
 /// A file that is gone or unreadable keeps its name only as long as nothing else has it.
 const UNREADABLE_RANK: u8 = u8::MAX;
+
+/// Delta and Hudi keep old files beside new ones, and say in these folders which count.
+const TABLE_LOGS: [&str; 2] = ["_delta_log", ".hoodie"];
 
 /// Of the tables of one file, the position of the one that goes into a set.
 pub type TableChoice = dyn Fn(&[Arc<Table>]) -> Result<usize> + Send + Sync;
@@ -180,7 +183,11 @@ impl WatchedPlace {
         unread
     }
 
-    async fn set_table(&mut self, folder: &Path, name: &str, plan: SetPlan) -> Table {
+    async fn set_table(&mut self, folder: &Path, name: &str, mut plan: SetPlan) -> Table {
+        if let Some(log) = TABLE_LOGS.iter().find(|log| folder.join(log).is_dir()) {
+            let warning = "is not read, so the table may have rows that were since changed or deleted.";
+            plan.notes.push(Note::new(format!("The log in {log} {warning}")));
+        }
         let set = self.sets.entry((folder.into(), name.into())).or_insert_with(|| FileSet::new(&self.engine));
         Table::clone(&*set.table(name, plan).await)
     }

@@ -139,6 +139,13 @@ async fn a_filter_on_a_key_spares_the_other_files() {
     assert_says(&query("SELECT units FROM data").await.unwrap_err().message, "year=2023/part-0.parquet");
 }
 
+#[tokio::test]
+async fn a_delta_table_gets_a_warning() {
+    let folder = one_row_each(&["year=2023/part-0.parquet"]);
+    folder.write("_delta_log/00000.json", r#"{"add": "year=2023/part-0.parquet"}"#);
+    assert_says(&folder.open().await.notes("SELECT units FROM data").await, "The log in _delta_log is not read");
+}
+
 fn hundred_days() -> Folder {
     let folder = Folder::with(&[]);
     for day in 1..=100 {
