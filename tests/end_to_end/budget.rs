@@ -25,7 +25,8 @@ async fn small_context() -> (Model, Place) {
 async fn of_500_tables_it_sends_the_named_the_matched_and_their_link_and_more_on_request() {
     let (model, place) = small_context().await;
     for index in 0..497 {
-        place.write(&format!("d/ledger_{index}.csv"), "opening_balance,closing_balance,remark\n1,2,x\n");
+        // Files of like name and columns would be one table.
+        place.write(&format!("d/ledger_{index}.csv"), format!("opening_{index},closing_{index},remark\n1,2,x\n"));
     }
     place.write("d/students.csv", "student_id,name\n1,Ada\n");
     place.write("d/units.csv", "unit_id,title\n1,Astronomy\n");

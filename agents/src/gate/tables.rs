@@ -62,7 +62,10 @@ impl Gate {
         let mut columns = Vec::new();
         let mut linked_tables = Vec::new();
         for column in table.columns() {
-            let column_names: Vec<String> = names.iter().map(|name| format!("{name}.{}", column.name)).collect();
+            let mut column_names = Vec::new();
+            for column_name in [column.name.as_str()].into_iter().chain(table.former_column_names(&column.name)) {
+                column_names.extend(names.iter().map(|name| format!("{name}.{column_name}")));
+            }
             let taught = knowledge::description(&self.knowledge, EntryKind::Column, &column_names);
             let foreign_key = table.foreign_keys.iter().find(|key| key.column == column.name);
             let mut link = String::new();

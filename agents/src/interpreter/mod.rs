@@ -6,6 +6,7 @@ mod query;
 mod restyle;
 mod suggest;
 mod terms;
+mod unlisted;
 mod vocabulary;
 
 pub(crate) use restyle::restyle;
@@ -22,6 +23,7 @@ use futures::future::join_all;
 use query::Query;
 use std::{cmp::Reverse, sync::Arc, time::Duration};
 use terms::{Lexicon, Puzzle, Term};
+use unlisted::{tables_to_ask, unlisted_tables_behind};
 
 /// How long a database gets to describe a table that the question may not be about.
 const PATIENCE: Duration = Duration::from_secs(2);
@@ -87,7 +89,16 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
     if words.is_empty() || message.len() > LONGEST_QUESTION {
         return Ok(Interpretation::Declined("I understand short questions in plain words.".into()));
     }
-    let subjects = subjects(turn, &words).await;
+    if let Some(result) = &last_result {
+        let files = subjects(turn, unlisted_tables_behind(gate.visible_tables(), result), &words).await;
+        if !files.is_empty()
+            && let Ok(understood) = understand(message, &files, previous(turn, &files, result).as_ref())
+            && understood.is_follow_up
+        {
+            return plan_query(turn, &files[understood.subject], understood, earlier_chart).await;
+        }
+    }
+    let subjects = subjects(turn, tables_to_ask(gate.visible_tables(), message), &words).await;
     let previous = last_result.and_then(|result| previous(turn, &subjects, &result));
     match understand(message, &subjects, previous.as_ref()) {
         Ok(understood) => plan_query(turn, &subjects[understood.subject], understood, earlier_chart).await,
@@ -129,7 +140,7 @@ fn continues(message: &str, subject: &Subject) -> bool {
 }
 
 /// The tables, those that share most words with the question first.
-async fn subjects(turn: &Turn, words: &[String]) -> Vec<Subject> {
+async fn subjects(turn: &Turn, mut tables: Vec<Arc<Table>>, words: &[String]) -> Vec<Subject> {
     let gate = turn.gate();
     let catalog = gate.visible_tables();
     let asked: Vec<String> = words.iter().map(|word| text::stem(word)).collect();
@@ -137,7 +148,6 @@ async fn subjects(turn: &Turn, words: &[String]) -> Vec<Subject> {
         let table_words = text::words(&format!("{0} {0} {1}", table.name, table.column_names().join(" ")));
         table_words.iter().filter(|word| asked.contains(&text::stem(word))).count()
     };
-    let mut tables = catalog.tables().to_vec();
     if tables.len() > MOST_TABLES {
         tables.sort_by_cached_key(|table| Reverse(shared_words(table)));
     }

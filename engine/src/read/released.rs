@@ -4,7 +4,7 @@ use crate::{Engine, Note, Result, Table, table::uses_name};
 use std::sync::Arc;
 
 const NOTE: &str = "The file was read as an earlier version of Candela read it, because the query does not work on \
-    the table as it is read now.";
+    the table as it is read now. Rows of totals or headers may count as data there.";
 
 impl Engine {
     /// `None` if today's table has the same shape and types.
@@ -31,7 +31,9 @@ impl Engine {
         {
             let written = spec_text.to_lowercase();
             let names = table.column_names();
-            let is_needed = |name: &String| !names.contains(name) && uses_name(&written, name, &names);
+            let is_needed = |name: &String| {
+                !names.contains(name) && table.renamed_column(name).is_none() && uses_name(&written, name, &names)
+            };
             // A common word, such as `value`, may stand in a spec for another reason.
             let released_names = released.column_names();
             let is_new_and_used = |name: &String| {

@@ -136,16 +136,17 @@ impl Conversation {
     }
 
     pub async fn hide_table(&self, table: &Table, hidden: bool) -> anyhow::Result<()> {
-        let (tables, choices) = self.tables_and_choices().await;
-        if let Some(other) = choices.among(&tables).hidden_through(table).filter(|_| !hidden) {
-            let message =
-                format!("{} shares its rows with {}, which is hidden. Show that first.", table.name, other.name);
-            return Err(Failure::invalid(message).into());
-        }
+        let (tables, _) = self.tables_and_choices().await;
         if !hidden {
             self.check_may_show(table).await?;
         }
-        self.change_tables(|state| state.stored.privacy.set_hidden_with_files(table, hidden, &tables)).await
+        self.change_tables(|state| state.stored.privacy.set_hidden_with_files(table, hidden, &tables)).await?;
+        let (tables, choices) = self.tables_and_choices().await;
+        if let Some(other) = choices.among(&tables).hidden_through(table).filter(|_| !hidden) {
+            let message = format!("{} stays hidden, as it shares rows with {}. Show that too.", table.name, other.name);
+            return Err(Failure::invalid(message).into());
+        }
+        Ok(())
     }
 
     async fn tables_and_choices(&self) -> (Vec<Arc<Table>>, PrivacyChoices) {

@@ -81,9 +81,14 @@ impl PrivacyChoices {
         }
     }
 
-    pub fn exposures_of(&self, table: &Table) -> ColumnChoices {
+    /// Under the names that the columns had when the choices were made.
+    pub fn stored_exposures_of(&self, table: &Table) -> ColumnChoices {
         let by_file = file_key(table).and_then(|key| self.file_exposures.get(&key));
-        let mut choices = by_file.or_else(|| self.exposures.get(&table_key(table))).cloned().unwrap_or_default();
+        by_file.or_else(|| self.exposures.get(&table_key(table))).cloned().unwrap_or_default()
+    }
+
+    pub fn exposures_of(&self, table: &Table) -> ColumnChoices {
+        let mut choices = self.stored_exposures_of(table);
         if choices.is_empty() {
             return choices;
         }

@@ -69,9 +69,13 @@ impl RelatedChoices<'_> {
     /// Of several choices for one column, the one that shows least holds.
     pub fn exposures_of(&self, table: &Table) -> ColumnChoices {
         let mut exposures = self.choices.exposures_of(table);
-        for (_, chosen) in self.with_exposures.iter().filter(|(other, _)| table.may_show_rows_of(other)) {
+        for (other, chosen) in self.with_exposures.iter().filter(|(other, _)| table.may_show_rows_of(other)) {
             let columns = table.column_names();
-            for (name, exposure) in chosen.iter().filter(|(_, exposure)| **exposure != Exposure::Values) {
+            // An earlier column may have run on into a table that is now found below it.
+            let mut earlier = self.choices.stored_exposures_of(other);
+            earlier.retain(|name, _| table.renamed_column(name).is_some());
+            for (name, exposure) in chosen.iter().chain(&earlier).filter(|(_, exposure)| **exposure != Exposure::Values)
+            {
                 let name = table.renamed_column(name).unwrap_or(name);
                 // The columns of an unread file are only a guess.
                 let column = columns.iter().find(|column| is_same_column(column, name)).map_or(name, String::as_str);

@@ -39,6 +39,15 @@ async fn the_interpreter_answers_from_the_whole_set() {
 }
 
 #[tokio::test]
+async fn the_interpreter_answers_from_a_file_that_is_named_and_follows_up_there() {
+    let place = two_months();
+    let server = place.serve(&["shop"]).await;
+    let chat = server.chat().await;
+    assert_eq!(chat.ask_for_rows("total price in sales_2024_01").await, json!([["10"]]));
+    assert_eq!(chat.ask_for_rows("and by shop").await, json!([["north", "7"], ["south", "3"]]));
+}
+
+#[tokio::test]
 async fn a_pin_of_a_set_gains_a_new_file() {
     let place = two_months();
     let server = place.serve(&["shop"]).await;

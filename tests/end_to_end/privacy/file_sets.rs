@@ -74,3 +74,18 @@ async fn a_hidden_set_stays_hidden_when_a_file_takes_its_name() {
     chat.ask("Anything?").await;
     assert_lacks_all(sent_since(&model, 0), &["kumquat", "tangelo"]);
 }
+
+#[tokio::test]
+async fn a_set_and_its_listed_file_that_are_both_hidden_can_be_shown_again() {
+    let place = Place::new();
+    place.write("hr/pay_north.csv", "name,pay\nAda,1\n").write("hr/pay_south.csv", "name,pay\nBob,2\n");
+    let server = place.serve(&["hr"]).await;
+    let chat = server.chat().await;
+    for table in ["pay", "pay_north"] {
+        chat.call(&format!("PATCH /tables/{table}"), json!({"hidden": true})).await;
+    }
+    let (_, problem) = chat.try_call("PATCH /tables/pay", json!({"hidden": false})).await;
+    assert_has(problem, "pay stays hidden, as it shares rows with pay_north");
+    chat.call("PATCH /tables/pay_north", json!({"hidden": false})).await;
+    assert_lacks(chat.get("/tables").await, r#""hidden":true"#);
+}
