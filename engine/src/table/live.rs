@@ -49,6 +49,7 @@ impl Table {
             rows: other.rows,
             notes: other.notes.clone(),
             units: other.units.clone(),
+            column_comments: self.column_comments.clone().into_iter().chain(other.column_comments.clone()).collect(),
             file: other.file.clone(),
             stamp: stamp.clone(),
             data: other.data.clone(),

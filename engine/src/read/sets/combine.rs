@@ -59,7 +59,24 @@ pub(super) async fn combine(engine: &Engine, plan: SetPlan) -> Result<Table> {
     let mut findings = findings_of(&members, &columns);
     findings.files.misfit_count = misfits.len();
     findings.files.may_repeat_rows = may_repeat_rows;
-    Ok(Table { notes: set_notes, stamp: Some(stamp), findings: Arc::new(findings), ..layout.into_table(&members)? })
+    Ok(Table {
+        notes: set_notes,
+        stamp: Some(stamp),
+        findings: Arc::new(findings),
+        column_comments: column_comments(&members, &columns),
+        ..layout.into_table(&members)?
+    })
+}
+
+/// For each column, what the first file that describes it says.
+fn column_comments(members: &[Member], columns: &IndexMap<String, SetColumn>) -> IndexMap<String, String> {
+    let mut comments = IndexMap::new();
+    for (name, comment) in members.iter().flat_map(|member| &member.table.column_comments) {
+        if let Some(column) = columns.get(&name.to_lowercase()) {
+            comments.entry(column.name.clone()).or_insert_with(|| comment.clone());
+        }
+    }
+    comments
 }
 
 /// Stands for a set until its rows are needed, with the columns of the files that have been read.
