@@ -3,7 +3,7 @@
 use super::{
     Loaded, Progress, ReadOptions,
     listing::{Place, source_name},
-    sets::{FORMED_RANK, FileSet, MANY_FILES, SetPlan, find_sets, large_groups},
+    sets::{FORMED_RANK, FileSet, MANY_FILES, SetPlan, find_sets, have_like_columns, large_groups},
     stamp::FileVersion,
     store::size_for_disk,
     watch::{WatchedFile, likely_table_name},
@@ -175,7 +175,8 @@ impl WatchedPlace {
                 are_named_as_their_files &= tables.iter().all(|table| table.name == likely_table_name(&watched.name));
                 sample.extend(tables);
             }
-            if let Some(like) = sample.first().filter(|_| are_named_as_their_files) {
+            let is_likely_a_set = are_named_as_their_files && have_like_columns(&sample);
+            if let Some(like) = sample.first().filter(|_| is_likely_a_set) {
                 let is_unread = |position: &usize| !self.files[&paths[*position]].watched.has_been_read();
                 unread.extend(group.into_iter().filter(is_unread).map(|position| (position, like.clone())));
             }

@@ -70,6 +70,13 @@ pub(super) fn column_keys(table: &Table) -> Vec<String> {
     keys
 }
 
+/// Whether most of the tables have columns that fit each other.
+pub(in crate::read) fn have_like_columns(tables: &[Arc<Table>]) -> bool {
+    let members: Vec<Member> = tables.iter().map(|table| Member::new(table, Path::new(""))).collect();
+    let usual = UsualColumns::of(&members);
+    tables.iter().filter(|table| usual.fit(table)).count() * 2 > tables.len()
+}
+
 /// The columns that most of a set's files have.
 pub(super) struct UsualColumns(HashSet<String>);
 

@@ -18,6 +18,7 @@ mod repeats;
 mod tests;
 
 pub(super) use forming::{MANY_FILES, find_sets, large_groups};
+pub(super) use member::have_like_columns;
 
 use super::{FileOrigin, ReadOptions, store::is_sealed, watch::change_note};
 use crate::{Engine, Note, Origin, Result, Table, lock, refuse, table::LiveRows, text};

@@ -146,6 +146,15 @@ async fn a_delta_table_gets_a_warning() {
     assert_says(&folder.open().await.notes("SELECT units FROM data").await, "The log in _delta_log is not read");
 }
 
+#[tokio::test]
+async fn many_files_with_other_columns_each_are_no_set() {
+    let folder = Folder::with(&[]);
+    for number in 0..40 {
+        folder.write(&format!("report_{number}.csv"), &format!("a{number},b{number}\n1,2\n"));
+    }
+    assert_eq!(folder.open().await.catalog().await.tables().len(), 40);
+}
+
 fn hundred_days() -> Folder {
     let folder = Folder::with(&[]);
     for day in 1..=100 {
