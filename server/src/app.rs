@@ -14,7 +14,7 @@ use crate::{
 use anyhow::Context as _;
 use candela_agents::{AgentSet, Settings, model::Models};
 use candela_dashboard::Spec;
-use candela_engine::{Catalog, Engine, functions::Functions, lock, read::Location};
+use candela_engine::{Catalog, Engine, ErrorKind, functions::Functions, lock, read::Location};
 use candela_prompts::Prompts;
 use futures::FutureExt;
 use std::{
@@ -123,6 +123,23 @@ impl App {
     pub async fn current_catalog(&self) -> Catalog {
         self.refresh().await;
         self.catalog()
+    }
+
+    /// If a query names a missing table, this waits for the databases that start-up did not wait for.
+    pub async fn wait_for_tables_of(&self, person: &str, query: &str) -> anyhow::Result<()> {
+        let sources = self.locations.iter().flat_map(|location| location.loaded().sources.clone());
+        let empty: Vec<_> = sources.filter(|source| source.tables().is_empty()).collect();
+        if empty.is_empty() {
+            return Ok(());
+        }
+        let tables = self.engine().tables_read(&self.catalog_for(person, query).await?, query).await;
+        if tables.is_err_and(|error| error.kind() == ErrorKind::UnknownName) {
+            for source in empty {
+                source.wait_until_listed().await?;
+            }
+            self.refresh().await;
+        }
+        Ok(())
     }
 
     pub fn engine(&self) -> &Engine {

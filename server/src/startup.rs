@@ -8,7 +8,7 @@ use candela_engine::{
     read::{Loaded, Location, Progress},
     zone_in_address,
 };
-use futures::future::join_all;
+use futures::{FutureExt, future::join_all};
 use std::{io::IsTerminal, path::Path, sync::Arc, time::Duration};
 
 /// What comes from the spec and the files, and so changes when they do.
@@ -95,7 +95,12 @@ async fn open_showing_progress(engine: &Engine, location: &str, setup: &Builder)
     let interval = Duration::from_secs(if on_terminal { 1 } else { 10 });
     let line_end = if on_terminal { '\r' } else { '\n' };
     let progress = Progress::default();
-    let mut opening = std::pin::pin!(engine.locate(location, Path::new(""), &setup.read, None, &progress));
+    let has_other_data = setup.data.len() > 1 || setup.config.is_some() || !setup.sources.is_empty();
+    let mut opening = if has_other_data {
+        engine.locate_without_hanging(location, Path::new(""), &setup.read, &progress).boxed()
+    } else {
+        engine.locate(location, Path::new(""), &setup.read, None, &progress).boxed()
+    };
     let mut has_shown_progress = false;
     loop {
         if let Ok(outcome) = tokio::time::timeout(interval, &mut opening).await {

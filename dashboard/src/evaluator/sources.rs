@@ -165,7 +165,12 @@ impl Evaluator {
         let options = self.filled(&definition.node, self.spec.schemas.of(Family::Source)).await?;
         let options_key = self.key(&json!([name, options]));
         let slot = self.spec.open_sources.get_with_by_ref(&options_key, SourceSlot::default);
-        let mut held = slot.lock().await;
+        let mut held = if renewal == Renewal::OnChange && definition.kind == SourceKind::Database {
+            // Whoever holds it may be waiting for a database that hangs.
+            slot.try_lock().map_err(|_| Error::new("it is being read."))?
+        } else {
+            slot.lock().await
+        };
         let mut locations = Locations::default();
         let mut first_read_at = None;
         if let Some(open) = held.as_ref()

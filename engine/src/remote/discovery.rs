@@ -167,8 +167,21 @@ impl FoundDatabase {
         let wanted_names: Vec<String> = paths.iter().map(|path| self.needed_parts(path).join("_")).collect();
         let unique_names = text::unique_names(wanted_names.iter().map(String::as_str));
         let names: HashMap<TablePath, String> = paths.iter().copied().cloned().zip(unique_names).collect();
-        let table = |path: &TablePath| (path.clone(), self.tables[path].clone().into_table(path, &names, &database));
-        paths.into_iter().map(table).collect()
+        let mut tables = IndexMap::new();
+        for path in paths {
+            let mut table = self.tables[path].clone().into_table(path, &names, &database);
+            // Stored queries may know it by its name without the catalog.
+            if path.catalog != self.default_catalog && !self.has_namesake(path) {
+                let without_catalog = TablePath { catalog: self.default_catalog.clone(), ..path.clone() };
+                table.former_names.push(self.needed_parts(&without_catalog).join("_"));
+            }
+            tables.insert(path.clone(), table);
+        }
+        tables
+    }
+
+    fn has_namesake(&self, path: &TablePath) -> bool {
+        self.tables.keys().any(|other| other != path && other.schema == path.schema && other.name == path.name)
     }
 
     /// The parts of a path, without those at its start that are the default.

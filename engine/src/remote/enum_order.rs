@@ -4,20 +4,20 @@ use super::provider::Provider;
 use crate::{Table, text::listed};
 use datafusion::{
     common::{
-        Column, Result,
+        Column, Result, plan_err,
         tree_node::{Transformed, TreeNode},
     },
     datasource::source_as_provider,
     functions_aggregate::first_last::first_value_udaf,
     logical_expr::{
-        Between, BinaryExpr, Case, Distinct, Expr, LogicalPlan, Operator, SortExpr, expr::AggregateFunction,
-        expr_rewriter::NamePreserver, lit,
+        Between, BinaryExpr, Case, Distinct, Expr, ExprSchemable, LogicalPlan, Operator, SortExpr,
+        expr::AggregateFunction, expr_rewriter::NamePreserver, lit, utils::merge_schema,
     },
 };
 use std::sync::Arc;
 
-/// The functions whose value is one of those of their first argument.
-const PASSING_ON: &str = "any_value coalesce first_value lag last_value lead max min mode nth_value nullif";
+/// The functions whose value is one of those of their first argument, or a list of them.
+const PASSING_ON: &str = "any_value array_agg coalesce first_value lag last_value lead max min mode nth_value nullif";
 
 type Labels = Arc<[String]>;
 
@@ -38,6 +38,7 @@ fn rewrite_node(node: LogicalPlan) -> Result<Transformed<LogicalPlan>> {
     let mut node = node.map_expressions(|expression| {
         let name = names.save(&expression);
         let rewritten = expression.transform_up(|mut part| {
+            refuse_order_of_text(&part, &inputs)?;
             let has_changed = rewrite(&mut part, &inputs);
             Ok(Transformed::new_transformed(part, has_changed))
         })?;
@@ -72,6 +73,22 @@ fn rewrite(expression: &mut Expr, inputs: &[&LogicalPlan]) -> bool {
     }
 }
 
+/// These would put the labels in the order of their letters.
+fn refuse_order_of_text(expression: &Expr, inputs: &[&LogicalPlan]) -> Result<()> {
+    let (name, arguments) = match expression {
+        Expr::ScalarFunction(call) => (call.func.name(), &call.args),
+        Expr::WindowFunction(call) => (call.fun.name(), &call.params.args),
+        _ => return Ok(()),
+    };
+    if listed("greatest least max min percentile_disc_of", name)
+        && arguments.iter().any(|argument| labels_of(argument, inputs).is_some())
+    {
+        let name = name.trim_end_matches("_of");
+        return plan_err!("{name} knows an enum's order only in a query on its database alone. Use ORDER BY instead.");
+    }
+    Ok(())
+}
+
 /// The least value is the first in the enum's order.
 fn as_first_value(call: &mut AggregateFunction, inputs: &[&LogicalPlan]) {
     if let (name @ ("min" | "max"), [value]) = (call.func.name(), &call.params.args[..])
@@ -102,12 +119,16 @@ fn compare_ranks<const COUNT: usize>(operands: [&mut Expr; COUNT], inputs: &[&Lo
 fn sort_by_rank(keys: &mut [SortExpr], inputs: &[&LogicalPlan]) -> bool {
     let mut has_changed = false;
     for key in keys {
-        if let Some(labels) = labels_of(&key.expr, inputs) {
+        if let Some(labels) = labels_of(&key.expr, inputs).filter(|_| is_text(&key.expr, inputs)) {
             key.expr = rank(&key.expr, &labels);
             has_changed = true;
         }
     }
     has_changed
+}
+
+fn is_text(value: &Expr, inputs: &[&LogicalPlan]) -> bool {
+    value.get_type(&merge_schema(inputs)).is_ok_and(|data_type| data_type.is_string())
 }
 
 fn rank(value: &Expr, labels: &[String]) -> Expr {
@@ -121,6 +142,7 @@ fn labels_of(expression: &Expr, inputs: &[&LogicalPlan]) -> Option<Labels> {
         |name: &str, arguments: &[Expr]| labels_of(arguments.first().filter(|_| listed(PASSING_ON, name))?, inputs);
     match expression {
         Expr::Column(column) => inputs.iter().find_map(|input| labels_of_column(column, input)),
+        Expr::ScalarSubquery(inner) => labels_at(0, &inner.subquery),
         Expr::Alias(alias) => labels_of(&alias.expr, inputs),
         Expr::Case(case) => case.when_then_expr.iter().find_map(|(_, result)| labels_of(result, inputs)),
         Expr::ScalarFunction(call) => of_call(call.func.name(), &call.args),

@@ -61,6 +61,11 @@ fn in_columns_own_type(table: &RemoteTable, alias: &str, filter: &Expr) -> Optio
             test.list.iter().map(text).collect::<Option<_>>()?,
             test.negated,
         ),
+        Expr::Like(like) if like.escape_char.is_none() => {
+            let value = bare_column(&like.expr, true).filter(|value| value.ignores_case)?;
+            let as_text = Term::from_template("CAST($1 AS text)", &[value], Type::Text);
+            dialect.like(as_text, &text(&like.pattern)?.literal?, true, like.negated)
+        }
         _ => None,
     }
 }

@@ -19,7 +19,7 @@ use tokio::time::{Instant, timeout, timeout_at};
 
 /// How long a question waits for the list. A slower list serves later questions.
 const PATIENCE: Duration = Duration::from_secs(1);
-/// A listing that takes longer than this is followed by a rest of several times its length.
+/// A listing is followed by a rest of its own length, or of several times that if it took longer than this.
 const CHEAP: Duration = Duration::from_millis(250);
 const REST_FACTOR: u32 = 5;
 
@@ -128,7 +128,8 @@ impl Lister {
         state.running = None;
         state.was_slow = took > PATIENCE;
         state.has_failed = found.is_err();
-        state.rests_until = (found.is_ok() && took > CHEAP).then(|| Instant::now() + took * REST_FACTOR);
+        let rest = if took > CHEAP { took * REST_FACTOR } else { took };
+        state.rests_until = found.is_ok().then(|| Instant::now() + rest);
         state.replace(found?, &self.source_name());
         Ok(())
     }

@@ -29,7 +29,7 @@ mod zones;
 
 pub(crate) use enum_order::keep_enum_order;
 pub(crate) use intervals::show_intervals_as_sent;
-pub(crate) use remarks::remarks;
+pub(crate) use remarks::{explain_text_columns, remarks};
 pub(crate) use zones::query_zone;
 pub use zones::zone_in_address;
 

@@ -59,7 +59,8 @@ impl Engine {
         let rows = match rows {
             Some(rows) => rows,
             None => {
-                let data = self.run_here(&resolved).await?;
+                let explain = |error| remote::explain_text_columns(error, sql, &resolved.tables);
+                let data = self.run_here(&resolved).await.map_err(explain)?;
                 Rows::new(remote::show_intervals_as_sent(data, &resolved.tables)?, &resolved)?
             }
         };

@@ -81,6 +81,7 @@ pub(super) async fn run_query(
 }
 
 pub(super) async fn sql(explorer: &Explorer, query: &str, json: bool) -> anyhow::Result<()> {
+    explorer.app.wait_for_tables_of(&Person::default().id, query).await?;
     let catalog = explorer.app.catalog_for(&Person::default().id, query).await?;
     let (data, notes) = run_query(explorer, &catalog, query).await?;
     print_rows(&data, notes, json)

@@ -36,6 +36,7 @@ impl Explorer {
 
     /// Runs a read-only query.
     pub async fn sql(&self, query: &str) -> anyhow::Result<Data> {
+        self.app.wait_for_tables_of(&Person::default().id, query).await?;
         let catalog = self.app.catalog_for(&Person::default().id, query).await?;
         Ok(self.app.engine().query(&catalog, query).await?.data)
     }

@@ -71,6 +71,7 @@ async fn a_filter_compares_in_the_columns_own_type() {
         ("size > 'small'", "2;3"),
         ("size BETWEEN 'small' AND 'medium'", "1;3"),
         ("owner = 'ada'", "1;2"),
+        ("owner LIKE 'ad%'", "1;2"),
         ("owner IN ('bo', 'x', 'y', 'z', 'zz')", "3"),
         ("tag = 'A0EEBC99-9C0B-4EF8-BB6D-6BB9BD380A11'", "1"),
         ("host > '10.0.0.9'", "2"),
@@ -106,6 +107,15 @@ async fn an_enum_keeps_its_declared_order() {
 }
 
 #[tokio::test]
+async fn a_function_that_would_order_an_enum_as_text_is_refused() {
+    let server = postgres().await;
+    for call in ["greatest(size, 'medium')", "max(size) OVER ()", "percentile_disc(0.1) WITHIN GROUP (ORDER BY size)"] {
+        let query = format!("SELECT {call} FROM goods JOIN labels ON n = id");
+        with_labels(&query, &server.url()).await.assert_fails("knows an enum's order only");
+    }
+}
+
+#[tokio::test]
 async fn intervals_sort_by_their_length() {
     let cases = [("SELECT id FROM goods JOIN labels ON n = id ORDER BY wait", "3;1;2")];
     check_both_ways(&postgres().await.url(), &cases).await;
@@ -117,6 +127,18 @@ async fn an_answer_says_where_a_type_was_taken_for_text() {
     let joined = with_labels("SELECT count(DISTINCT owner) FROM goods JOIN labels ON n = id", &server.url()).await;
     assert_has(joined.notes().join("\n"), "Column \"owner\": this query ran outside its database");
     assert_eq!(sql("SELECT count(DISTINCT owner) FROM goods", &[&server.url()]).await.notes(), [""; 0]);
+}
+
+#[tokio::test]
+async fn money_compares_with_its_own_spelling() {
+    check(&postgres().await.url(), Runs::There, &[("SELECT id FROM goods WHERE price > '$1,000.00'", "2")]).await;
+}
+
+#[tokio::test]
+async fn an_error_says_that_an_array_is_text_here() {
+    let server = postgres().await;
+    let joined = with_labels("SELECT id FROM goods JOIN labels ON n = slots[1]", &server.url()).await;
+    joined.assert_fails("where \"slots\" is text");
 }
 
 #[tokio::test]

@@ -1,8 +1,10 @@
 //! PostgreSQL, MariaDB, SQLite and a Flight SQL cluster, each the real program.
 
 mod catalog;
+mod changes;
 mod connections;
 mod flight;
+mod hanging;
 mod joined_types;
 mod mariadb;
 mod pooler;

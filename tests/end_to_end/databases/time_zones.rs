@@ -16,13 +16,14 @@ const MOMENTS: [&str; 6] = [
     "2024-11-03 06:30:00",
 ];
 /// Each is asked of `sales`, whose column `sold` has a zone. The values are written alike by psql and by Candela.
-const EXPRESSIONS: [&str; 14] = [
+const EXPRESSIONS: [&str; 15] = [
     "sold::date",
     "extract(hour FROM sold)::int",
     "extract(dow FROM sold)::int",
     "extract(epoch FROM sold)::bigint",
     "extract(epoch FROM date_trunc('month', sold))::bigint",
     "date_trunc('week', sold)::date",
+    "to_char(sold, 'YYYY-MM-DD HH24:MI')",
     "to_char(sold::timestamp, 'DD HH24')",
     "to_char(sold AT TIME ZONE 'Europe/Oslo', 'DD HH24')",
     "extract(epoch FROM sold + INTERVAL '1 day')::bigint",
@@ -130,6 +131,15 @@ async fn the_zone_of_an_address_holds_for_views_and_queries() {
         assert_eq!(sql(query, &[&url]).await.rows(), "2024-01-31|2024-01-31");
         assert_eq!(sql(query, &[&url, "--time-zone", "UTC"]).await.rows(), "2024-01-31|2024-02-01");
     }
+}
+
+#[tokio::test]
+async fn a_series_steps_by_the_zones_calendar() {
+    let query = "SELECT month::timestamp
+                 FROM generate_series(TIMESTAMPTZ '2024-03-01', TIMESTAMPTZ '2024-04-01', INTERVAL '1 month')
+                 AS s(month)";
+    let outcome = sql(query, &["--time-zone", "Europe/Oslo"]).await;
+    assert_eq!(outcome.rows(), "2024-03-01T00:00:00;2024-04-01T00:00:00");
 }
 
 #[tokio::test]

@@ -3,7 +3,7 @@
 use super::{Term, require, when};
 use crate::{
     data::cell_texts,
-    remote::{RemoteColumn, Type, cells::convert},
+    remote::{RemoteColumn, Type, cells::convert, types::Unlike},
     text::{quote_name, quote_text},
 };
 use datafusion::arrow::array::{ArrayRef, StringArray};
@@ -41,6 +41,7 @@ impl Dialect {
         Term {
             indexed: column.loosely_indexed.then(|| bare.clone()),
             never_null: column.never_null,
+            ignores_case: column.unlike_text == Some(Unlike::AnyCase),
             ..Term::from_template(&column.reading, &[Term::new(bare, column.kind)], column.kind)
         }
     }
@@ -125,6 +126,12 @@ impl Dialect {
                 if let Some(text) = &term.literal {
                     *term = self.text(text.trim_end_matches(' '))?;
                 }
+            }
+        }
+        // A column of `money` is read as a decimal, which would not take '$1,200.00'.
+        if self == Self::Postgres && terms.iter().any(|term| term.kind == Type::Decimal) {
+            for term in terms.iter_mut().filter(|term| term.literal.as_ref().is_some_and(|text| text.contains('$'))) {
+                *term = Term::new(format!("CAST(CAST({} AS money) AS numeric)", term.sql), Type::Decimal);
             }
         }
         self.align(terms).filter(|kind| self.compares(*kind))

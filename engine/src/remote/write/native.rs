@@ -166,6 +166,7 @@ impl Writer<'_> {
         escape: Option<&Expr>,
     ) -> Option<Term> {
         let terms = self.terms([value, pattern].into_iter().chain(escape))?;
+        let test = if test == "LIKE" && terms.first()?.ignores_case { "ILIKE" } else { test };
         // Enums and UUIDs are shown as text, so people match them as text.
         let template =
             format!("(CAST($1 AS text) {}{test} $2{})", when(negated, "NOT "), when(escape.is_some(), " ESCAPE $3"));

@@ -12,6 +12,8 @@ pub(in crate::remote) struct Term {
     /// The same column in its own collation, in which an index finds it.
     pub indexed: Option<String>,
     pub never_null: bool,
+    /// A column of PostgreSQL's `citext`.
+    pub ignores_case: bool,
     /// A time that SQLite itself wrote, so that its text can be grouped and sorted.
     pub one_spelling: bool,
     /// The same value as a date, for a timestamp of SQLite's that is always at midnight.
@@ -28,6 +30,7 @@ impl Term {
             literal: None,
             indexed: None,
             never_null: false,
+            ignores_case: false,
             one_spelling: false,
             as_date: None,
             unchecked: None,

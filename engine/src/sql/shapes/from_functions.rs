@@ -71,7 +71,10 @@ fn is_typed_constant(value: &Expr) -> bool {
     use BinaryOperator::{Minus, Multiply, Plus};
     match value {
         Expr::Value(literal) => matches!(&literal.value, Value::Number(digits, _) if digits.parse::<i64>().is_ok()),
-        Expr::TypedString(_) => true,
+        // DataFusion's own would step in UTC, whatever the query's time zone.
+        Expr::TypedString(typed) => {
+            !matches!(typed.data_type, DataType::Timestamp(_, TimezoneInfo::Tz | TimezoneInfo::WithTimeZone))
+        }
         Expr::Interval(interval) => matches!(*interval.value, Expr::Value(_)),
         Expr::Nested(inner) | Expr::UnaryOp { expr: inner, .. } => is_typed_constant(inner),
         Expr::BinaryOp { left, op: Plus | Minus | Multiply, right } => {

@@ -5,7 +5,7 @@
 
 mod conversions;
 
-use crate::{Data, Table, TimeZone, data::timestamp_type};
+use crate::{Data, Table, TimeZone, data::timestamp_type, text::listed};
 use conversions::Conversion;
 use datafusion::{
     arrow::datatypes::{DataType, IntervalUnit},
@@ -91,7 +91,7 @@ impl InZone {
             Expr::Cast(inner) => *inner.expr = self.ready_for_cast(&inner.expr, &own_type()?, schema)?,
             Expr::TryCast(inner) => *inner.expr = self.ready_for_cast(&inner.expr, &own_type()?, schema)?,
             Expr::ScalarFunction(call) => {
-                self.name_zone_in_argument(call, schema)?;
+                self.name_zone_in_arguments(call, schema)?;
                 replacement = cast(replacement, own_type()?);
             }
             Expr::BinaryExpr(sum) => replacement = cast(self.moved_by_interval(sum, schema)?, own_type()?),
@@ -118,12 +118,19 @@ impl InZone {
         })
     }
 
-    /// These functions take the zone from their argument's type.
-    fn name_zone_in_argument(&self, call: &mut ScalarFunction, schema: &DFSchema) -> Option<()> {
-        let ("date_part" | "date_trunc", [_, value]) = (call.func.name(), &mut call.args[..]) else { return None };
-        let DataType::Timestamp(unit, Some(_)) = value.get_type(schema).ok()? else { return None };
-        *value = cast(value.clone(), DataType::Timestamp(unit, Some(self.0.name().into())));
-        Some(())
+    /// These functions take the zone from their arguments' type.
+    fn name_zone_in_arguments(&self, call: &mut ScalarFunction, schema: &DFSchema) -> Option<()> {
+        if !listed("date_part date_trunc generate_series range __series_list", call.func.name()) {
+            return None;
+        }
+        let mut has_instant = false;
+        for value in &mut call.args {
+            if let DataType::Timestamp(unit, Some(_)) = value.get_type(schema).ok()? {
+                *value = cast(value.clone(), DataType::Timestamp(unit, Some(self.0.name().into())));
+                has_instant = true;
+            }
+        }
+        has_instant.then_some(())
     }
 
     /// A day is not always 24 hours, and a month ends earlier in the east.
