@@ -24,6 +24,10 @@ impl Today {
         Self { date: now.with_timezone(&zone).date_naive(), zone }
     }
 
+    pub(crate) fn date(&self) -> NaiveDate {
+        self.date
+    }
+
     pub(crate) fn describe(&self) -> String {
         format!("{}, time zone {}", self.date.format("%A %Y-%m-%d"), self.zone.name())
     }

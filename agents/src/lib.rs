@@ -25,6 +25,7 @@ mod planner;
 mod query;
 mod result;
 mod turn;
+mod view;
 mod words;
 
 pub use agent::{Agent, AnyAgent, Tool};

@@ -1,5 +1,6 @@
 //! A plan is a value. Typed SQL, `@Name`, the interpreter and the model all return one.
 
+use crate::feed::Action;
 use candela_engine::chart::{Chart, Mark};
 
 #[derive(Debug, Clone, Default)]
@@ -55,6 +56,10 @@ pub(crate) struct StepArguments {
     pub gaps: Vec<String>,
     /// Whether the turn has no tokens or time left for the model.
     pub without_model: bool,
+    /// What was assumed in writing the query.
+    pub notes: Vec<String>,
+    /// The buttons under an explanation.
+    pub actions: Vec<Action>,
 }
 
 /// Who mends a query that fails or raises a doubt.
@@ -78,6 +83,8 @@ pub(crate) enum Role {
     Explain,
     ListTables,
     Chat,
+    ExplainChange,
+    Summarize,
 }
 
 impl Role {
@@ -89,7 +96,14 @@ impl Role {
             Self::Explain => "Analyst",
             Self::ListTables => "TableList",
             Self::Chat => "Chat",
+            Self::ExplainChange => "ExplainChange",
+            Self::Summarize => "Overview",
         }
+    }
+
+    /// Whether it came after the first release, so that a library user's agent may have its name.
+    pub fn yields_its_name(self) -> bool {
+        matches!(self, Self::ExplainChange | Self::Summarize)
     }
 
     /// What a step is called when the plan gives it no instruction.
@@ -101,6 +115,8 @@ impl Role {
             Self::Explain => "Explain the result",
             Self::ListTables => "List the tables",
             Self::Chat => "Reply",
+            Self::ExplainChange => "Explain the change",
+            Self::Summarize => "Look the table over",
         }
     }
 }

@@ -78,3 +78,14 @@ pub(crate) fn asks_whether_any(message: &str) -> bool {
     ];
     starts_with_any(message, &OPENINGS)
 }
+
+/// Whether a question may need a statistical test or a forecast. Many of these starts hold in other languages too.
+pub(crate) fn calls_for_statistics(question: &str) -> bool {
+    const STARTS: &str = "signifi statist estadist correl korrel regres forecast predic previs progno \
+        pronost project extrapol anomal outlier unusual abnormal normal skew kurtos anova wilcoxon whitney \
+        hypothes confiden chance random relat associat differ effect affect impact depend driver expect next future";
+    const WORDS: &str = "test real will p chi";
+    let is_a_cue =
+        |word: &String| text::listed(WORDS, word) || STARTS.split_whitespace().any(|start| word.starts_with(start));
+    text::words(&text::clip(question, 2000)).iter().any(is_a_cue)
+}

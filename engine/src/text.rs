@@ -121,6 +121,11 @@ pub fn nearest<'a>(wanted: &str, candidates: impl IntoIterator<Item = &'a str>) 
     best
 }
 
+/// Whether two texts differ by one letter, or by two that changed places.
+pub fn is_one_edit_from(first: &str, second: &str) -> bool {
+    strsim::damerau_levenshtein(first, second) == 1
+}
+
 /// From 0 to 1. A name that holds the other is alike, however much longer it is.
 fn name_likeness(first: &str, second: &str) -> f64 {
     let similarity = strsim::normalized_damerau_levenshtein(first, second);

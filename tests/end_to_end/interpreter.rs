@@ -116,13 +116,10 @@ async fn what_would_be_a_guess_is_declined_with_other_questions() {
     for (question, reason) in [
         ("average wingspan by species", "wingspan"),
         ("average bill by species", "could mean"),
-        ("body mass by species", "several rows"),
         ("average mass of Adelie and Gentoo", "together or apart"),
         ("how many are not male", "missing values"),
-        ("species with average mass over 4000", "over"),
         ("count Adelie or Biscoe", "\"or\""),
         ("average mass / 1000", "\"/\""),
-        ("top 2 species by average mass per island", "within each group"),
         ("now only 2008", "follow-up"),
     ] {
         let seen = chat.ask(question).await;

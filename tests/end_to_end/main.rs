@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 
+mod analyses;
 mod budget;
 mod command_line;
 mod dashboards;
@@ -22,6 +23,7 @@ mod model_faults;
 mod opening;
 mod planning;
 mod privacy;
+mod questions;
 mod released;
 mod results;
 mod retries;

@@ -1,9 +1,9 @@
 //! Explains results, and has every figure in the explanation checked against them.
 
-use super::{checked_text::CheckedText, plain_words};
+use super::{checked_text::CheckedText, plain_words, statistics_words::OWN_FIGURES};
 use crate::{
     agent::Agent,
-    feed::Lineage,
+    feed::{Action, Lineage},
     fitting::{as_data, room_after, share_room},
     gate::{History, ResultBrief, RowsShown},
     markdown,
@@ -85,15 +85,22 @@ async fn write_explanation(
             briefs.push(gate.result(result).await?);
         }
         if briefs.iter().any(ResultBrief::shows_values) {
-            let writer = Writer { turn, briefs, history: gate.history().await, gaps: arguments.gaps.join(" ") };
+            let has_statistics = results.iter().any(is_a_statistic);
+            let gaps = arguments.gaps.join(" ");
+            let writer = Writer { turn, briefs, history: gate.history().await, gaps, has_statistics };
             return writer.write(results, replaced).await;
         }
     }
-    explain_without_model(turn, results, replaced).await
+    explain_without_model(turn, results, &arguments.actions, replaced).await
 }
 
-async fn explain_without_model(turn: &Turn, results: &[NamedResult], replaced: Option<Text>) -> anyhow::Result<String> {
-    let mut shown = CheckedText::new(turn, turn.question(), Lineage::default());
+async fn explain_without_model(
+    turn: &Turn,
+    results: &[NamedResult],
+    actions: &[Action],
+    replaced: Option<Text>,
+) -> anyhow::Result<String> {
+    let mut shown = CheckedText::new(turn, format!("{} {OWN_FIGURES}", turn.question()), Lineage::default());
     if let Some(item) = replaced {
         shown.replace_item(item);
     }
@@ -115,7 +122,12 @@ async fn explain_without_model(turn: &Turn, results: &[NamedResult], replaced: O
     }
     let analysis = paragraphs.join("\n\n");
     shown.finish(&analysis);
+    shown.offer(actions);
     Ok(analysis)
+}
+
+fn is_a_statistic(result: &NamedResult) -> bool {
+    result.data.columns().iter().any(|column| column.name.ends_with("p_value") || column.name == "forecast")
 }
 
 struct Writer<'a> {
@@ -123,12 +135,14 @@ struct Writer<'a> {
     briefs: Vec<ResultBrief>,
     history: Arc<History>,
     gaps: String,
+    has_statistics: bool,
 }
 
 impl Writer<'_> {
     async fn write(&self, results: &[NamedResult], replaced: Option<Text>) -> anyhow::Result<String> {
         let turn = self.turn;
         let given = format!("{} {}", turn.question(), turn.setup().today.describe());
+        let given = if self.has_statistics { format!("{given} {OWN_FIGURES}") } else { given };
         let mut shown = CheckedText::new(turn, given, self.history.contents.clone());
         for (result, brief) in results.iter().zip(&self.briefs) {
             shown.explain(result, brief.summary.clone(), &brief.contents);
@@ -194,6 +208,7 @@ impl Writer<'_> {
             "today": today,
             "sql": sql,
             "caveats": caveats,
+            "statistics": if self.has_statistics { "yes" } else { "" },
             "result": result,
         })
     }

@@ -14,7 +14,8 @@ use candela_engine::{Catalog, Source};
 use serde_json::json;
 
 const HELP: &str = "Ask about your data in plain words, or type SQL. \
-    Without a model I understand totals, averages, counts, groups, filters, rankings and charts.";
+    Without a model I understand totals, averages, counts, groups, filters, rankings, shares, growth and charts. \
+    I can also summarize a table, explain a change, forecast, and test a difference.";
 /// The tables' description is cut to so many tokens when its numbers are taken as given.
 const GIVEN_TOKENS: usize = 4000;
 

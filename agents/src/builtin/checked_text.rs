@@ -1,7 +1,7 @@
 //! A model's text as it streams into the feed. Its figures are checked however it ends, also if it is stopped.
 
 use crate::{
-    feed::{Figure, Lineage, ResultRecord, unsupported_figures},
+    feed::{Action, Figure, Lineage, ResultRecord, unsupported_figures},
     figures::{self, Subject},
     result::NamedResult,
     turn::{Text, Turn},
@@ -136,6 +136,13 @@ impl<'a> CheckedText<'a> {
     pub fn append(&mut self, more: &str) {
         self.item().append(more);
         self.unchecked += more;
+    }
+
+    /// Adds buttons under the text.
+    pub fn offer(&mut self, actions: &[Action]) {
+        for action in actions {
+            self.item().action(&action.label, &action.message);
+        }
     }
 
     /// Shows the whole text, with its figures checked.

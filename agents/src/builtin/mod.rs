@@ -1,11 +1,15 @@
 //! The agents that come with Candela, one to a module.
 
 mod analyst;
+mod change;
 mod chat;
 mod checked_text;
+mod numbers;
+mod overview;
 mod plain_words;
 mod source;
 mod sql;
+mod statistics_words;
 mod table_list;
 mod vega_lite;
 
@@ -27,5 +31,7 @@ pub(crate) fn all() -> Vec<AnyAgent> {
         AnyAgent::built_in(Role::Explain, analyst::Analyst),
         AnyAgent::built_in(Role::ListTables, table_list::TableList),
         AnyAgent::built_in(Role::Chat, chat::Chat),
+        AnyAgent::built_in(Role::ExplainChange, change::ExplainChange),
+        AnyAgent::built_in(Role::Summarize, overview::Summarize),
     ]
 }

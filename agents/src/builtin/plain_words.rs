@@ -1,17 +1,26 @@
 //! A short explanation that needs no model.
 
+use super::{
+    numbers::{number, with_groups},
+    statistics_words,
+};
 use crate::markdown::escape;
 use candela_engine::{Column, Data, Kind, insight::Summary, text};
 use std::collections::HashSet;
 
 const MOST_COMPARED: usize = 100_000;
+const MOST_DESCRIBED: usize = 12;
+const MOST_MEASURES: usize = 4;
 
 pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> {
     let columns = data.columns();
+    if let Some(explanation) = statistics_words::explain(data)? {
+        return Ok(explanation);
+    }
     if data.rows() == 0 {
         return Ok("No rows match.".into());
     }
-    if data.rows() == 1 && columns.len() <= 6 {
+    if data.rows() == 1 && columns.len() <= MOST_DESCRIBED {
         return describe_only_row(data, &columns);
     }
     let size = format!("The result has {}.", text::counted(data.rows(), "row"));
@@ -19,32 +28,57 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
     let measure = &columns[measure_index];
     let name = spoken_name(measure);
     let range = &summary.columns[measure_index].range;
+    let varies = |index: &usize| summary.columns[*index].range.as_ref().is_some_and(|(low, high)| low != high);
+    let compared = (measure_index..columns.len()).filter(|index| is_worth_comparing(&columns[*index]) && varies(index));
+    let mut comparisons = Vec::new();
+    for index in compared.take(MOST_MEASURES) {
+        comparisons.extend(compare_groups(data, &columns, measure_index, index)?);
+    }
     if let Some((low, high)) = range
         && low == high
     {
-        return Ok(format!("{size} In each, the {name} is {}.", figure(low, measure)));
+        comparisons.insert(0, format!("{size} In each, the {name} is {}.", figure(low, measure)));
     }
-    if let Some(comparison) = compare_groups(data, &columns, measure_index)? {
-        return Ok(comparison);
+    if !comparisons.is_empty() {
+        return Ok(comparisons.join(" "));
     }
     let Some((low, high)) = range else { return Ok(size) };
     Ok(format!("{size} The {name} runs from {} to {}.", figure(low, measure), figure(high, measure)))
 }
 
 fn describe_only_row(data: &Data, columns: &[Column]) -> anyhow::Result<String> {
-    let mut sentence = String::new();
-    for (cell, column) in row_cells(data, 0)?.iter().zip(columns) {
-        sentence += if sentence.is_empty() { "The" } else { ", and the" };
-        sentence += &format!(" {} is **{}**", spoken_name(column), cell_text(cell, column));
+    let cells = row_cells(data, 0)?;
+    if cells.iter().all(Option::is_none) {
+        return Ok("There is no figure: no rows match, or none of them has a value.".into());
     }
-    Ok(sentence + ".")
+    let mut clauses = Vec::new();
+    for (cell, column) in cells.iter().zip(columns) {
+        clauses.push(format!("{} is **{}**", spoken_name(column), cell_text(cell, column)));
+    }
+    let last = clauses.pop().unwrap_or_default();
+    Ok(if clauses.is_empty() {
+        format!("The {last}.")
+    } else {
+        format!("The {}, and the {last}.", clauses.join(", the "))
+    })
 }
 
-/// Names the highest and the lowest group, if the columns before the measure are the keys of groups.
-fn compare_groups(data: &Data, columns: &[Column], measure_index: usize) -> anyhow::Result<Option<String>> {
-    let keys = &columns[..measure_index];
+/// A period's earlier value only repeats another row's.
+fn is_worth_comparing(column: &Column) -> bool {
+    column.is_measure() && !column.name.ends_with("_before")
+}
+
+/// Names the highest and the lowest group, if the first `key_count` columns are the keys of groups.
+fn compare_groups(
+    data: &Data,
+    columns: &[Column],
+    key_count: usize,
+    measure_index: usize,
+) -> anyhow::Result<Option<String>> {
+    let (keys, measures) = columns.split_at(key_count);
     let is_grouped = (1..=2).contains(&keys.len())
-        && columns.len() - keys.len() <= 3
+        && measures.len() <= MOST_MEASURES
+        && measures.iter().all(Column::is_measure)
         && data.rows() <= MOST_COMPARED
         && has_one_row_each(data, keys.len())?;
     if !is_grouped {
@@ -62,7 +96,10 @@ fn compare_groups(data: &Data, columns: &[Column], measure_index: usize) -> anyh
         Ok(format!("**{}** ({}{tied})", labels.join(", "), cell_text(&cells[measure_index], measure)))
     };
     let name = spoken_name(measure);
-    Ok(Some(format!("The {name} is highest for {} and lowest for {}.", describe(highest)?, describe(lowest)?)))
+    // Rows in the order of their measure may be the top of a longer list.
+    let is_ranked = numbers.len() > 2 && (numbers.is_sorted() || numbers.iter().rev().is_sorted());
+    let opening = if is_ranked { "Of these, the" } else { "The" };
+    Ok(Some(format!("{opening} {name} is highest for {} and lowest for {}.", describe(highest)?, describe(lowest)?)))
 }
 
 /// The first row whose number no other `beats`.
@@ -101,22 +138,10 @@ fn cell_text(cell: &Option<String>, column: &Column) -> String {
 
 /// A measure is rounded and its thousands are grouped. Anything else is shown as it is.
 fn figure(cell: &str, column: &Column) -> String {
-    let number = match cell.parse::<f64>() {
-        Ok(number) if column.is_measure() && number.is_finite() => number,
+    let value = match cell.parse::<f64>() {
+        Ok(value) if column.is_measure() && value.is_finite() => value,
         _ => return escape(&text::clip(cell.trim_end_matches("T00:00:00"), 80)),
     };
     // An integer's own text has digits that a float would lose.
-    let digits = if column.kind == Kind::Integer { cell.trim_start_matches('-').into() } else { rounded(number.abs()) };
-    let (whole, fraction) = digits.split_once('.').unwrap_or((&digits, ""));
-    let fraction = fraction.trim_end_matches('0');
-    let sign = if number < 0.0 { "-" } else { "" };
-    let point = if fraction.is_empty() { "" } else { "." };
-    format!("{sign}{}{point}{fraction}", text::grouped(whole))
-}
-
-/// Two decimals, or three digits of a small number.
-fn rounded(magnitude: f64) -> String {
-    let is_small = magnitude > 0.0 && magnitude < 1.0;
-    let decimals = if is_small { (2.0 - magnitude.log10().floor()).min(15.0) as usize } else { 2 };
-    format!("{magnitude:.decimals$}")
+    if column.kind == Kind::Integer { with_groups(cell.trim_start_matches('-'), value < 0.0) } else { number(value) }
 }

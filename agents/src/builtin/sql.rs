@@ -14,7 +14,7 @@ use crate::{
 };
 use anyhow::bail;
 use candela_derive::Keys;
-use candela_engine::{Catalog, Source, insight::Review, sql::dialect_guide_for};
+use candela_engine::{Catalog, Source, insight::Review};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
@@ -74,6 +74,7 @@ impl Agent for Sql {
             title: Some(turn.instruction().to_string()).filter(|title| !title.is_empty()),
             question: arguments.question.clone(),
             probe: arguments.probe,
+            notes: [&arguments.notes[..], &run.record.notes].concat(),
             ..run.record
         };
         let result = turn.show_result(record, &run.data).await?;
@@ -204,13 +205,14 @@ impl Solver<'_> {
         for result in self.results_at_hand().await {
             briefs.extend(gate.result(&result).await.ok());
         }
+        let guide = turn.guide_to_sql();
         let fill = |room: usize| {
             let renderers: Vec<_> =
                 briefs.iter().map(|brief| |room| brief.render_whole(room, RowsShown::Sample(20))).collect();
             let findings = share_room(&renderers, room / 3).join("\n");
             let instruction = fit(&as_data(turn.instruction()), room / 10);
             let today = turn.setup().today.describe();
-            let dialect = fit(&dialect_guide_for(turn.engine()), room / 6);
+            let dialect = fit(&guide, room / 4);
             let mut values = overview.fill(room_after(room, &[&findings, &instruction, &today, &dialect]), problem);
             values["findings"] = json!(findings);
             values["instruction"] = json!(instruction);

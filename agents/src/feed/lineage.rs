@@ -68,6 +68,11 @@ impl Lineage {
         Self { tables, untraced: true, ..Self::default() }
     }
 
+    /// The columns whose values a caveat or a query quotes.
+    pub(crate) fn quoted_in(&self, text: &str) -> &[ColumnRead] {
+        self.quotations.iter().find(|quotation| quotation.text == text).map_or(&[], |quotation| &quotation.columns)
+    }
+
     pub fn add_tables(&mut self, tables: &[TableRead]) {
         for table in tables {
             if !self.tables.contains(table) {

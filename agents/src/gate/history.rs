@@ -131,7 +131,7 @@ impl Gate {
         for (index, result) in answers.iter().enumerate() {
             let is_last = index + 1 == answers.len();
             let importance = if is_last { Importance::LastResult } else { Importance::OtherResult };
-            lines.push((importance, self.describe_earlier_result(result)));
+            lines.push((importance, self.describe_earlier_result(result).await));
             let tables = result.lineage.as_ref().map(|lineage| lineage.tables.as_slice()).unwrap_or_default();
             if self.changed_table(result.lineage.as_ref()).is_none() {
                 history.contents.add_tables(tables);
@@ -175,7 +175,15 @@ impl Gate {
         Lineage::of_tables(self.access.visible.tables().iter().map(Arc::as_ref))
     }
 
-    fn describe_earlier_result(&self, result: &ResultRecord) -> String {
+    /// A result's query as the model gets it. One that Candela wrote from stored values goes only where those may.
+    pub(super) async fn query_of(&self, result: &ResultRecord) -> Option<String> {
+        let sql = result.sql.as_deref()?;
+        let quoted = result.lineage.as_ref().map(|lineage| lineage.quoted_in(sql)).unwrap_or_default();
+        let is_outdated = !quoted.is_empty() && self.changed_table(result.lineage.as_ref()).is_some();
+        (!is_outdated && self.allows_quoting(quoted).await).then(|| sql_as_data(sql))
+    }
+
+    async fn describe_earlier_result(&self, result: &ResultRecord) -> String {
         let columns: Vec<String> = result.columns.iter().map(|column| text::sql_name(&column.name)).collect();
         let mut line = as_data(&format!(
             "Result {}({}), {}",
@@ -186,8 +194,8 @@ impl Gate {
         if result.stale || self.changed_table(result.lineage.as_ref()).is_some() {
             line += ", out of date";
         }
-        if let Some(sql) = &result.sql {
-            line += &format!("\nSQL: {}", sql_as_data(sql));
+        if let Some(sql) = self.query_of(result).await {
+            line += &format!("\nSQL: {sql}");
         }
         line
     }
@@ -227,6 +235,9 @@ impl Gate {
     fn allows_in_transcript(&self, item: &Item) -> bool {
         let lineage = match item {
             Item::Text { lineage, .. } => lineage.as_ref(),
+            Item::Result { sql: Some(sql), lineage: Some(lineage), .. } if !lineage.quoted_in(sql).is_empty() => {
+                Some(lineage)
+            }
             Item::Error { .. } => None,
             _ => return true,
         };

@@ -3,7 +3,7 @@
 use super::{Gate, tables::sample};
 use crate::{
     feed::Lineage,
-    fitting::{as_data, first_that_fit, room_after, sql_as_data},
+    fitting::{as_data, first_that_fit, room_after},
     model::fit,
     result::NamedResult,
 };
@@ -86,7 +86,7 @@ impl Gate {
         Ok(ResultBrief {
             name: as_data(&text::sql_name(&record.name)),
             title: as_data(&text::clip(record.title.as_deref().unwrap_or_default(), 200)),
-            sql: sql_as_data(record.sql.as_deref().unwrap_or_default()),
+            sql: self.query_of(record).await.unwrap_or_default(),
             caveats: as_data(&self.caveats(record).await.join(" ")),
             summary: Arc::new(summary),
             contents,

@@ -1,82 +1,90 @@
 //! Takes the model's place when there is none. It accounts for every word of a question, or declines.
+//!
+//! Words become terms ([`lexicon`], [`times`]), and terms a draft ([`conditions`], [`grammar`]). What the draft leaves
+//! open is settled ([`settle`]), which gives the question's [`meaning`]. The SQL is written from that alone ([`sql`]).
 
-mod filters;
+mod assumptions;
+mod comparison;
+mod conditions;
+mod draft;
 mod grammar;
-mod query;
+mod lexicon;
+mod meaning;
+mod measures;
+mod names;
+mod nearest;
+mod reading;
 mod restyle;
+mod settle;
+mod spans;
+mod sql;
 mod suggest;
-mod terms;
+mod times;
+mod tokens;
+mod understanding;
 mod unlisted;
 mod vocabulary;
 
+pub(crate) use comparison::Comparison;
 pub(crate) use restyle::restyle;
+pub(crate) use spans::{Grain, Span};
 pub use suggest::suggestions;
+pub(crate) use suggest::{has_long_history, measure_in_words, timeline};
+pub(crate) use understanding::Understanding;
 
 use crate::{
-    feed::{Exchange, Item, ResultRecord},
+    feed::Action,
     markdown,
     plan::{Plan, PlanStep, Role, StepArguments},
     turn::Turn,
+    view::as_words,
 };
-use candela_engine::{Origin, Table, chart::Chart, text};
-use futures::future::join_all;
-use query::Query;
-use std::{cmp::Reverse, sync::Arc, time::Duration};
-use terms::{Lexicon, Puzzle, Term};
-use unlisted::{tables_to_ask, unlisted_tables_behind};
+use candela_engine::{
+    chart::Chart,
+    text::{self, sql_name},
+};
+use meaning::{Analysis, Measure};
+use reading::Reading;
+use sql::Writer;
+use tokens::Puzzle;
 
-/// How long a database gets to describe a table that the question may not be about.
-const PATIENCE: Duration = Duration::from_secs(2);
-const MOST_TABLES: usize = 100;
 const LONGEST_QUESTION: usize = 600;
-/// A chain of follow-ups is read back over so many turns.
-const MOST_EXCHANGES: usize = 30;
 const GREETING_WORDS: &str = "hi hello hey help thanks thank you what can do";
 const LISTING_WORDS: &str = "what which list show me the all my are is there do i we have available in tables \
     datasets data columns describe";
 
 pub(crate) enum Interpretation {
     Plan(Plan),
-    Declined(String),
-}
-
-struct Subject {
-    table: Arc<Table>,
-    reference: String,
-    lexicon: Lexicon,
-}
-
-#[derive(Clone)]
-struct Understood {
-    /// The index of the table that it is about.
-    subject: usize,
-    query: Query,
-    /// Whether the message named that table, or built on a question about it.
-    names_table: bool,
-    is_follow_up: bool,
+    /// Why, and the questions to offer in its place.
+    Declined(String, Vec<Action>),
 }
 
 fn plan_of(role: Role, arguments: StepArguments) -> Interpretation {
     Interpretation::Plan(Plan::of(vec![PlanStep::with(role, arguments)]))
 }
 
+/// Whether the message is what a table's button sends. That needs no planning, and a table may have any name.
+pub(crate) fn asks_to_summarize_a_table(turn: &Turn) -> bool {
+    let gate = turn.gate();
+    turn.message().strip_prefix("Summarize ").is_some_and(|name| gate.visible_tables().get(name.trim()).is_ok())
+}
+
 pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
     let message = turn.message();
     let gate = turn.gate();
-    let words = terms::split(&text::clip(message, LONGEST_QUESTION));
+    let words = tokens::split(&text::clip(message, LONGEST_QUESTION));
     let has_only = |list: &str| !words.is_empty() && words.iter().all(|word| text::listed(list, word));
     if has_only(GREETING_WORDS) {
         return Ok(plan_of(Role::Chat, StepArguments::default()));
     }
-    let asks_for_tables = words.iter().any(|word| text::listed("tables datasets columns describe available", word));
+    let asks_for_tables = words.iter().any(|word| text::listed("tables datasets columns available", word));
     if has_only(LISTING_WORDS) && asks_for_tables {
         return Ok(plan_of(Role::ListTables, StepArguments::default()));
     }
     let last_result = turn.feed().read(|log| log.last_result_before(turn.number()));
-    let last_result = last_result.filter(|result| gate.allows(result.lineage.as_ref()));
     let mut earlier_chart = None;
-    if let Some(record) = &last_result
-        && let Ok(result) = turn.load_result(record.clone()).await
+    if let Some(record) = last_result.filter(|result| gate.allows(result.lineage.as_ref()))
+        && let Ok(result) = turn.load_result(record).await
     {
         if let Some(chart) = restyle(message, &result.data, result.chart.as_ref()) {
             return Ok(plan_of(Role::Draw, StepArguments { chart: Some(chart), ..StepArguments::default() }));
@@ -84,201 +92,111 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
         earlier_chart = result.chart;
     }
     if gate.visible_tables().tables().is_empty() {
-        return Ok(Interpretation::Declined("There is no table to ask about yet. Add one under Sources.".into()));
+        return Ok(Interpretation::Declined(
+            "There is no table to ask about yet. Add one under Sources.".into(),
+            Vec::new(),
+        ));
     }
     if words.is_empty() || message.len() > LONGEST_QUESTION {
-        return Ok(Interpretation::Declined("I understand short questions in plain words.".into()));
+        return Ok(declined(
+            &Understanding::of(turn, "").await,
+            &"I understand short questions in plain words.".into(),
+        ));
     }
-    if let Some(result) = &last_result {
-        let files = subjects(turn, unlisted_tables_behind(gate.visible_tables(), result), &words).await;
-        if !files.is_empty()
-            && let Ok(understood) = understand(message, &files, previous(turn, &files, result).as_ref())
-            && understood.is_follow_up
-        {
-            return plan_query(turn, &files[understood.subject], understood, earlier_chart).await;
-        }
-    }
-    let subjects = subjects(turn, tables_to_ask(gate.visible_tables(), message), &words).await;
-    let previous = last_result.and_then(|result| previous(turn, &subjects, &result));
-    match understand(message, &subjects, previous.as_ref()) {
-        Ok(understood) => plan_query(turn, &subjects[understood.subject], understood, earlier_chart).await,
-        Err(reason) => Ok(Interpretation::Declined(reason)),
+    let understanding = Understanding::of(turn, message).await;
+    match understanding.read() {
+        Ok(reading) => plan_for(turn, &understanding, reading, earlier_chart).await,
+        Err(puzzle) => Ok(declined(&understanding, &puzzle)),
     }
 }
 
-async fn plan_query(
+fn declined(understanding: &Understanding, puzzle: &Puzzle) -> Interpretation {
+    let offers = nearest::offers(&understanding.reader, &understanding.message, understanding.earlier.as_ref(), puzzle);
+    let actions = offers.into_iter().map(|(label, message)| Action { label, message }).collect();
+    Interpretation::Declined(puzzle.reason.clone(), actions)
+}
+
+async fn plan_for(
     turn: &Turn,
-    subject: &Subject,
-    understood: Understood,
+    understanding: &Understanding,
+    reading: Reading,
     earlier_chart: Option<Chart>,
 ) -> anyhow::Result<Interpretation> {
-    let query = understood.query;
-    let compiled = match query.compile(&subject.lexicon.columns, &subject.reference) {
-        Ok(compiled) => compiled,
-        Err(reason) => return Ok(Interpretation::Declined(reason)),
-    };
-    if let Some((check, reason)) = compiled.repeats
-        && turn.engine().query(turn.gate().visible_tables(), &check).await?.data.rows() > 0
+    let question = reading.question();
+    let writer = Writer::new(understanding.view(reading.table), question);
+    if let Some(puzzle) = &reading.settled.if_rows_repeat
+        && (question.analysis.is_some() || gives_rows(turn, &writer.repeated_groups()).await?)
     {
-        return Ok(Interpretation::Declined(reason));
+        return Ok(declined(understanding, puzzle));
     }
-    let mut steps = vec![PlanStep::with(Role::Query, StepArguments { sql: Some(compiled.sql), ..Default::default() })];
-    let compares_groups = !query.keys.is_empty() && !query.measures.is_empty() && query.limit != Some(1);
-    if query.plot || compiled.chart.is_some() || compares_groups {
-        let mut mark = query.mark;
-        if mark.is_none() && continues(turn.message(), subject) && query.keys.len() == 1 {
+    match question.analysis {
+        Some(Analysis::Why) => return Ok(plan_of(Role::ExplainChange, StepArguments::default())),
+        Some(Analysis::Summary) => return Ok(plan_of(Role::Summarize, StepArguments::default())),
+        _ => {}
+    }
+    let mut notes = reading.settled.assumptions.notes.clone();
+    notes.extend(note_on_repeated_ids(turn, &writer).await?);
+    let query = StepArguments { sql: Some(reading.written.sql.clone()), notes, ..Default::default() };
+    let mut steps = vec![PlanStep::with(Role::Query, query)];
+    let is_one_row = question.ranking.is_some_and(|ranking| ranking.limit == Some(1)) && question.ranked_within == 0;
+    let compares_groups = !question.keys.is_empty() && !question.measures.is_empty() && question.analysis.is_none();
+    if question.plot || reading.written.chart.is_some() || (compares_groups && !is_one_row) {
+        let mut mark = question.mark;
+        if mark.is_none() && reading.is_follow_up && question.keys.len() == 1 {
             mark = earlier_chart.map(|chart| chart.mark);
         }
-        steps.push(PlanStep::with(Role::Draw, StepArguments { chart: compiled.chart, mark, ..Default::default() }));
+        let chart = reading.written.chart.clone();
+        steps.push(PlanStep::with(Role::Draw, StepArguments { chart, mark, ..Default::default() }));
     }
-    steps.push(PlanStep::of(Role::Explain));
-    Ok(Interpretation::Plan(Plan { follow_up: understood.is_follow_up, ..Plan::of(steps) }))
+    let actions = actions_after(understanding, &reading);
+    steps.push(PlanStep::with(Role::Explain, StepArguments { actions, ..Default::default() }));
+    Ok(Interpretation::Plan(Plan { follow_up: reading.is_follow_up, ..Plan::of(steps) }))
 }
 
-fn continues(message: &str, subject: &Subject) -> bool {
-    subject.lexicon.read(message).is_ok_and(|tokens| grammar::continues(&tokens))
+async fn gives_rows(turn: &Turn, sql: &str) -> anyhow::Result<bool> {
+    Ok(turn.engine().query(turn.gate().visible_tables(), sql).await?.data.rows() > 0)
 }
 
-/// The tables, those that share most words with the question first.
-async fn subjects(turn: &Turn, mut tables: Vec<Arc<Table>>, words: &[String]) -> Vec<Subject> {
-    let gate = turn.gate();
-    let catalog = gate.visible_tables();
-    let asked: Vec<String> = words.iter().map(|word| text::stem(word)).collect();
-    let shared_words = |table: &Arc<Table>| {
-        let table_words = text::words(&format!("{0} {0} {1}", table.name, table.column_names().join(" ")));
-        table_words.iter().filter(|word| asked.contains(&text::stem(word))).count()
-    };
-    if tables.len() > MOST_TABLES {
-        tables.sort_by_cached_key(|table| Reverse(shared_words(table)));
-    }
-    tables.truncate(MOST_TABLES);
-    // A database is waited for only if the question seems to be about it.
-    let best_outside_databases = tables.iter().filter(|table| table.origin != Origin::Database).map(shared_words).max();
-    let is_likely =
-        |table: &Arc<Table>| table.origin != Origin::Database || Some(shared_words(table)) > best_outside_databases;
-    let engine = turn.engine();
-    join_all(tables.iter().filter(|table| !is_likely(table)).map(|table| engine.summary_if_soon(table, PATIENCE)))
-        .await;
-    let mut subjects = Vec::new();
-    for table in tables {
-        let table = if table.is_unread() { table.current().await } else { table };
-        let summary = if is_likely(&table) {
-            engine.summary(&table).await.ok()
-        } else {
-            engine.summary_if_soon(&table, Duration::ZERO).await
-        };
-        if let Some(summary) = summary {
-            let lexicon = Lexicon::new(&table, &summary);
-            subjects.push(Subject { reference: catalog.reference(&table), lexicon, table });
+/// A table of orders may have a row for each line of an order.
+async fn note_on_repeated_ids(turn: &Turn, writer: &Writer<'_>) -> anyhow::Result<Option<String>> {
+    let view = writer.view;
+    let table = view.table();
+    let own_id = format!("{} id", view.relations[0].noun);
+    let id = table.column_names().into_iter().find(|name| as_words(name) == own_id);
+    let is_counted = writer.question.measures.contains(&Measure::Rows) && table.data.is_some();
+    let Some(id) = id.filter(|_| is_counted) else { return Ok(None) };
+    let repeats = format!(
+        "SELECT 1 FROM {} HAVING COUNT({id}) > COUNT(DISTINCT {id})",
+        view.relations[0].reference,
+        id = sql_name(&id)
+    );
+    let note =
+        format!("Rows are counted, and some have the same {id}. To count each once, say \"different {own_id}\".");
+    Ok(gives_rows(turn, &repeats).await?.then_some(note))
+}
+
+/// The questions that assume otherwise, and then those that might come next.
+fn actions_after(understanding: &Understanding, reading: &Reading) -> Vec<Action> {
+    let Understanding { reader, message, .. } = understanding;
+    let this = reading.as_earlier();
+    let mut actions = Vec::new();
+    for alternative in &reading.settled.assumptions.alternatives {
+        let reworded = alternative.applied_to(message);
+        if reader.read(&reworded, Some(&this)).is_ok_and(|other| other.written.sql != reading.written.sql) {
+            actions.push(Action { label: format!("{} instead", alternative.label), message: reworded });
         }
     }
-    subjects
+    let next = suggest::next_questions(reader, message, reading);
+    actions.extend(next.into_iter().map(|question| Action { label: question.clone(), message: question }));
+    actions
 }
 
-/// Whether an exchange's words still describe its result: the interpreter wrote the query, and nobody edited it.
-fn is_as_interpreted(exchange: &Exchange, result: &ResultRecord) -> bool {
-    // The first release did not record an edit, but made the explanation stale.
-    let has_stale_text = exchange.items().any(|item| matches!(item, Item::Text { stale: true, .. }));
-    exchange.built_in && !result.edited && !(result.lineage.is_none() && has_stale_text)
-}
-
-/// The query behind the last result, found by reading the earlier questions again.
-fn previous(turn: &Turn, subjects: &[Subject], last_result: &ResultRecord) -> Option<Understood> {
-    let questions: Vec<Option<String>> = turn.feed().read(|log| {
-        let earlier = log.before(last_result.turn + 1);
-        let recent = &earlier[earlier.len().saturating_sub(MOST_EXCHANGES)..];
-        let with_results = recent.iter().filter_map(|exchange| Some((exchange, exchange.answers().pop()?)));
-        with_results
-            .map(|(exchange, result)| is_as_interpreted(exchange, &result).then(|| exchange.text.clone()))
-            .collect()
-    });
-    let mut last = None;
-    for question in questions {
-        last = question.and_then(|question| understand(&question, subjects, last.as_ref()).ok());
-    }
-    last
-}
-
-fn read_as_about(
-    message: &str,
-    subjects: &[Subject],
-    subject: usize,
-    previous: Option<&Understood>,
-) -> Result<Understood, Puzzle> {
-    let lexicon = &subjects[subject].lexicon;
-    let tokens = lexicon.read(message)?;
-    let query = grammar::parse(lexicon, &tokens)?;
-    let names_table = tokens.iter().any(|token| token.term == Term::Table);
-    let asks_for_rows =
-        tokens.iter().any(|token| token.term == Term::Word(vocabulary::Word::Rows) || token.written == "data");
-    if query == Query::default() && !names_table && !asks_for_rows {
-        return Err("I did not find a question in that.".to_string().into());
-    }
-    if !grammar::continues(&tokens) || query.is_whole() {
-        return Ok(Understood { subject, query, names_table, is_follow_up: false });
-    }
-    let Some(base) = previous.filter(|base| base.subject == subject) else {
-        let reason = "That reads as a follow-up, but the last result is not one that I can build on. \
-            Ask the whole question.";
-        return Err(reason.to_string().into());
-    };
-    Ok(Understood { subject, query: query.over(base.query.clone()), names_table: true, is_follow_up: true })
-}
-
-fn understand(message: &str, subjects: &[Subject], previous: Option<&Understood>) -> Result<Understood, String> {
-    let mut readings = Vec::new();
-    let mut puzzles = Vec::new();
-    for subject in 0..subjects.len() {
-        match read_as_about(message, subjects, subject, previous) {
-            Ok(reading) => readings.push(reading),
-            Err(puzzle) => puzzles.push(puzzle),
-        }
-    }
-    if readings.iter().any(|reading| reading.names_table) {
-        readings.retain(|reading| reading.names_table);
-    }
-    if readings.len() > 1 {
-        let named = reading_of_named_table(message, subjects, &readings);
-        return named.or_else(|reason| reading_before_library(subjects, &readings, previous).ok_or(reason));
-    }
-    readings.pop().ok_or_else(|| {
-        let closest = puzzles.into_iter().min_by_key(|puzzle| puzzle.words);
-        closest.map_or("No table could be read.".into(), |puzzle| puzzle.reason)
-    })
-}
-
-/// A table that is saved or published must not make a question about the conversation's other tables unclear.
-fn reading_before_library(
-    subjects: &[Subject],
-    readings: &[Understood],
-    previous: Option<&Understood>,
-) -> Option<Understood> {
-    let is_candidate = |reading: &&Understood| {
-        subjects[reading.subject].table.saved_id.is_none()
-            || previous.is_some_and(|last| last.subject == reading.subject)
-    };
-    match readings.iter().filter(is_candidate).collect::<Vec<_>>()[..] {
-        [only] if subjects[only.subject].table.saved_id.is_none() => Some(only.clone()),
-        _ => None,
-    }
-}
-
-/// "census" names the table census exactly, and census_2018 only in part.
-fn reading_of_named_table(message: &str, subjects: &[Subject], readings: &[Understood]) -> Result<Understood, String> {
-    let name_of = |reading: &Understood| subjects[reading.subject].table.name.as_str();
-    let names: Vec<&str> = readings.iter().map(name_of).collect();
-    let spoken = format!(" {} ", text::words(message).join(" "));
-    let is_named = |reading: &&Understood| spoken.contains(&format!(" {} ", text::words(name_of(reading)).join(" ")));
-    let longest = readings.iter().filter(is_named).max_by_key(|reading| name_of(reading).len());
-    match longest {
-        Some(reading) if names.iter().filter(|name| **name == name_of(reading)).count() == 1 => Ok(reading.clone()),
-        _ => Err(format!("That fits several tables: {}. Name the one you mean.", text::some_of(&names, 6))),
-    }
-}
-
-pub(crate) async fn decline(turn: &Turn, reason: &str) {
+pub(crate) fn decline(turn: &Turn, reason: &str, actions: &[Action]) {
     let advice = "Without a model I do not guess; you can rephrase, type SQL, or connect a model.";
-    offer(&turn.speaking_as("Candela", None), &format!("{} {advice}", markdown::escape(reason))).await;
+    let said = turn.speaking_as("Candela", None).send(format!("{} {advice}", markdown::escape(reason)));
+    for action in actions {
+        said.action(&action.label, &action.message);
+    }
 }
 
 /// Sends a text with questions that do work.

@@ -1,7 +1,7 @@
 //! Messages that change only the chart.
 
 use super::{
-    terms::split,
+    tokens::split,
     vocabulary::{Word, keyword},
 };
 use candela_engine::{

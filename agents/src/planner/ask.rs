@@ -14,7 +14,7 @@ use crate::{
     result::ResultKeys,
     turn::{Prompt, Turn},
 };
-use candela_engine::{sql::dialect_guide_for, text};
+use candela_engine::text;
 use serde_json::json;
 
 /// With less room than this, the template explains only the keys that a simple plan needs.
@@ -64,7 +64,7 @@ async fn call(workspace: &Workspace, situation: &Situation<'_>) -> anyhow::Resul
     let overview = gate.overview(&turn.question(), gate.visible_tables(), &workspace.wanted_tables).await;
     let findings = situation.findings.brief(&gate).await;
     let today = turn.setup().today.describe();
-    let guide = dialect_guide_for(turn.engine());
+    let guide = turn.guide_to_sql();
     let fill = |room: usize| {
         let agents = fit(&describe_agents(turn, &workspace.agents, room / 6), room / 2);
         let is_tight = room < FULL_WORDING_ROOM

@@ -59,6 +59,12 @@ impl AgentSet {
     pub fn new(added: Vec<AnyAgent>, settings: &Settings) -> anyhow::Result<Self> {
         let mut agents = builtin::all();
         for agent in added {
+            let has_its_name = |known: &&mut AnyAgent| known.name().eq_ignore_ascii_case(agent.name());
+            if let Some(namesake) = agents.iter_mut().find(has_its_name)
+                && namesake.role.is_some_and(Role::yields_its_name)
+            {
+                namesake.speaker.name.insert_str(0, "Candela");
+            }
             if agent.name().trim().is_empty() || agent_named(&agents, agent.name()).is_some() {
                 bail!("An agent needs a name of its own, and \"{}\" is empty or taken.", agent.name());
             }
@@ -110,13 +116,15 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
         typed_plan(turn.message())
     } else if let Some(plan) = addressed_plan(turn.message(), &workspace.agents) {
         plan
+    } else if interpreter::asks_to_summarize_a_table(&turn) {
+        for_built_in_agents(Plan::of(vec![PlanStep::of(Role::Summarize)]), &workspace.agents)
     } else if turn.has_model() {
         return investigation::run(workspace).await;
     } else {
         match interpreter::interpret(&turn).await? {
-            Interpretation::Plan(plan) => plan,
-            Interpretation::Declined(reason) => {
-                interpreter::decline(&turn, &reason).await;
+            Interpretation::Plan(plan) => for_built_in_agents(plan, &workspace.agents),
+            Interpretation::Declined(reason, actions) => {
+                interpreter::decline(&turn, &reason, &actions);
                 return Ok(TurnStatus::Declined);
             }
         }
@@ -125,6 +133,17 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
     let round = turn.step_with_role("Plan", StepRole::Round);
     let outcomes = execute::run(workspace, &steps, &round, OnBlank::Explain).await;
     conclusion::status_after(workspace, &steps, outcomes)
+}
+
+/// The interpreter means the built-in agents, also one that has given its name up.
+fn for_built_in_agents(mut plan: Plan, agents: &[AnyAgent]) -> Plan {
+    for step in &mut plan.steps {
+        if let Some(agent) = agents.iter().find(|agent| agent.role.is_some_and(|role| role.agent_name() == step.agent))
+        {
+            step.agent = agent.name().into();
+        }
+    }
+    plan
 }
 
 /// The tables, and the results that the message names if it is SQL.

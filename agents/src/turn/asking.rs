@@ -4,8 +4,10 @@ use super::{Step, Turn};
 use crate::{
     feed::Message,
     model::{CallProgress, Listener, Model, Request, Shape, extract, fit_messages, tokens},
+    words::calls_for_statistics,
 };
 use anyhow::{Context as _, anyhow};
+use candela_engine::sql;
 use schemars::JsonSchema;
 use serde::de::DeserializeOwned;
 use serde_json::{Map, Value};
@@ -35,6 +37,12 @@ impl Turn {
     /// Asks this agent's model to fill a struct.
     pub async fn complete_as<T: DeserializeOwned + JsonSchema>(&self, messages: &[Message]) -> anyhow::Result<T> {
         self.structured(&|room| Ok(fit_messages(messages.to_vec(), room)), &Shape::of::<T>("reply")).await
+    }
+
+    /// What the model is told of the dialect, and of the statistics if the question calls for them.
+    pub(crate) fn guide_to_sql(&self) -> String {
+        let guide = sql::dialect_guide_for(self.engine());
+        if calls_for_statistics(&self.question()) { format!("{guide}\n{}", sql::statistics_guide()) } else { guide }
     }
 
     pub(crate) async fn ask<T: DeserializeOwned>(&self, shape: &Shape, fill: Fill<'_>) -> anyhow::Result<T> {

@@ -127,6 +127,7 @@ impl Plot {
         let fields = [&chart.x, &chart.y, &chart.color, &chart.size, &chart.facet].into_iter().flatten();
         let drawn = fields.chain(chart.layers.iter().map(|layer| &layer.y));
         let mut names: IndexSet<String> = drawn.filter(|name| self.column(name).is_some()).cloned().collect();
+        names.extend(chart.implied_fields(&self.data.columns()).iter().map(ToString::to_string));
         names.extend(self.data.columns().into_iter().take(TOOLTIP_COLUMNS).map(|column| column.name));
         names
     }

@@ -8,6 +8,7 @@ const SAMPLE_ROWS: usize = 2000;
 const MOST_COLORS: usize = 20;
 const MOST_UPRIGHT_BARS: usize = 12;
 const MOST_LAYERS: usize = 3;
+const WIDEST_RATIO: f64 = 100.0;
 
 impl Chart {
     /// A chart that suits the result, of the given mark where that is possible.
@@ -95,6 +96,22 @@ impl<'a> ColumnRoles<'a> {
         Some(key.name.clone())
     }
 
+    /// Its band is drawn with its line, and its other columns describe the method.
+    fn is_forecast(&self) -> bool {
+        ["forecast", "low", "high"].iter().all(|name| self.measures.iter().any(|measure| measure.name == *name))
+    }
+
+    /// The further measures that can be seen on the axis of the first.
+    fn bars_of_like_size(&self) -> Vec<Layer> {
+        let size = |wanted: &Column| {
+            let index = self.columns.iter().position(|column| column == wanted).unwrap_or_default();
+            self.sample.numbers(index).unwrap_or_default().into_iter().flatten().map(f64::abs).fold(0.0, f64::max)
+        };
+        let Some((first, others)) = self.measures.split_first() else { return Vec::new() };
+        let is_alike = |other: &&&Column| (1.0 / WIDEST_RATIO..=WIDEST_RATIO).contains(&(size(other) / size(first)));
+        others.iter().take(MOST_LAYERS).filter(is_alike).map(|other| Layer::new(Mark::Bar, &other.name)).collect()
+    }
+
     fn chart(&self, mark: Mark) -> Chart {
         let plain = Chart { mark, x: self.key(0), y: self.measure(0), color: self.color_key(1), ..Chart::default() };
         match mark {
@@ -107,13 +124,16 @@ impl<'a> ColumnRoles<'a> {
                 Chart { x: self.measure(0), y: self.measure(1), ..plain }
             }
             Mark::Line if plain.color.is_none() => {
-                let more_measures = self.measures.iter().skip(1).take(MOST_LAYERS);
+                let is_drawn = |measure: &&&Column| !self.is_forecast() || measure.name == "forecast";
+                let more_measures = self.measures.iter().skip(1).filter(is_drawn).take(MOST_LAYERS);
                 Chart { layers: more_measures.map(|measure| Layer::new(mark, &measure.name)).collect(), ..plain }
             }
             Mark::Box | Mark::Arc => Chart { color: None, ..plain },
             Mark::Bar => {
                 let is_crowded = |key: &&Column| key.kind == Kind::Text && self.distinct_count(key) > MOST_UPRIGHT_BARS;
-                Chart { horizontal: self.keys.first().is_some_and(is_crowded), ..plain }
+                let layers =
+                    if plain.color.is_none() && plain.x.is_some() { self.bars_of_like_size() } else { Vec::new() };
+                Chart { horizontal: self.keys.first().is_some_and(is_crowded), layers, ..plain }
             }
             _ => plain,
         }

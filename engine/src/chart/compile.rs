@@ -16,14 +16,19 @@ const USUAL_HEIGHT: usize = 200;
 
 pub(super) fn compile(plot: &Plot) -> Result<Value> {
     let head = json!({ "$schema": SCHEMA, "description": description(plot) });
-    let mut spec = merge(head, sized(plot, view(plot)));
+    let mut spec = match plot.waterfall()? {
+        Some(waterfall) => merge(merge(head, json!({ "width": "container" })), waterfall),
+        None => merge(head, sized(plot, view(plot))),
+    };
     if let Some(title) = &plot.chart.title
         && !title.trim().is_empty()
     {
         spec["title"] = json!(text::clip(title, 120));
     }
-    let shown = plot.shown_columns();
-    spec["data"] = inline_data(&plot.data, |name| shown.contains(name))?;
+    if spec.get("data").is_none() {
+        let shown = plot.shown_columns();
+        spec["data"] = inline_data(&plot.data, |name| shown.contains(name))?;
+    }
     Ok(spec)
 }
 
@@ -31,10 +36,11 @@ pub(super) fn compile(plot: &Plot) -> Result<Value> {
 fn view(plot: &Plot) -> Value {
     let chart = &plot.chart;
     let y = chart.y.as_deref().unwrap_or(COUNT);
-    if chart.layers.is_empty() {
+    let mut layers = Vec::from_iter(plot.band());
+    if chart.layers.is_empty() && layers.is_empty() {
         return plot.unit(chart.mark, y);
     }
-    let mut layers = vec![layer_unit(plot, chart.mark, y)];
+    layers.push(layer_unit(plot, chart.mark, y));
     layers.extend(chart.layers.iter().map(|layer| layer_unit(plot, layer.mark, &layer.y)));
     json!({ "layer": layers })
 }
@@ -44,6 +50,14 @@ fn layer_unit(plot: &Plot, mark: Mark, y: &str) -> Value {
     let mut unit = plot.unit(mark, y);
     if plot.chart.color.is_none() {
         unit["encoding"]["color"] = json!({ "datum": text::title(y), "type": "nominal", "title": null });
+    }
+    let chart = &plot.chart;
+    let (axis, offset) = if chart.horizontal { ("y", "yOffset") } else { ("x", "xOffset") };
+    let has_several_bars = chart.mark == Mark::Bar && chart.layers.iter().any(|layer| layer.mark == Mark::Bar);
+    let has_bands = ["nominal", "ordinal"].iter().any(|kind| unit["encoding"][axis]["type"] == *kind);
+    // One bar would hide another.
+    if mark == Mark::Bar && has_several_bars && has_bands && chart.color.is_none() {
+        unit["encoding"][offset] = json!({ "datum": text::title(y) });
     }
     unit
 }

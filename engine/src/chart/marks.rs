@@ -11,6 +11,7 @@ use serde_json::{Value, json};
 /// With more rows, bars over time get a time axis in place of a band each.
 const MOST_TIME_BANDS: usize = 40;
 const MOST_LEVEL_LABELS: usize = 8;
+const MOST_HIDDEN_POINTS: usize = 1500;
 const MOST_POINTS_ON_A_LINE: usize = 60;
 
 impl Plot {
@@ -20,7 +21,7 @@ impl Plot {
         let mut encoding = self.encoding(mark, y);
         let mark = match mark {
             Mark::Bar => json!({ "type": "bar" }),
-            Mark::Line => json!({ "type": "line", "point": self.data.rows() <= MOST_POINTS_ON_A_LINE }),
+            Mark::Line => json!({ "type": "line", "point": self.points_of_line() }),
             Mark::Area => json!({ "type": "area", "opacity": if chart.stacked { 0.9 } else { 0.6 } }),
             Mark::Scatter => {
                 if let Some(size) = &chart.size {
@@ -49,6 +50,15 @@ impl Plot {
         };
         encoding["tooltip"] = self.tooltip();
         json!({ "mark": mark, "encoding": encoding })
+    }
+
+    /// Points that are too many to see can still be pointed at and clicked.
+    fn points_of_line(&self) -> Value {
+        match self.data.rows() {
+            ..=MOST_POINTS_ON_A_LINE => json!(true),
+            rows if rows <= MOST_HIDDEN_POINTS => json!({ "opacity": 0, "size": 80, "aria": false }),
+            _ => json!(false),
+        }
     }
 
     fn lies_on_its_side(&self) -> bool {

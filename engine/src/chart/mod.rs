@@ -8,6 +8,7 @@ mod check;
 mod choose;
 mod compile;
 mod custom;
+mod idioms;
 mod marks;
 mod reduce;
 mod shown;

@@ -26,7 +26,7 @@ impl Engine {
         let data = data.with_unique_names()?;
         let columns = data.columns();
         let chart = chart.checked(&columns)?;
-        let fields = chart.fields();
+        let fields = [&chart.fields()[..], chart.implied_fields(&columns)].concat();
         let drawn_columns = columns.iter().filter(|column| fields.contains(&column.name.as_str()));
         let select_list: Vec<String> = drawn_columns.map(|column| quote_name(&column.name)).collect();
         let data = self.query_rows(&data, &format!("SELECT {} FROM data", select_list.join(", "))).await?;

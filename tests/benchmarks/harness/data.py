@@ -16,6 +16,9 @@ HERE = Path(__file__).resolve().parent
 PENGUINS = HERE.parents[2] / "examples/data/penguins.csv"
 
 ROWS_IN_A_GIGABYTE = 6_700_000
+CHANGE_ROWS = 10_000_000
+DIMENSIONS = {"channel": 2, "segment": 3, "device": 4, "plan": 5, "country": 8}
+DIMENSIONS |= {"category": 12, "campaign": 20, "brand": 50, "city": 200, "store": 500}
 SCALING_ROWS = 200_000
 SCALING_TABLES = 100
 
@@ -33,6 +36,7 @@ class Data:
         self.tpch_queries()
         self.tpch()
         self.large_csv()
+        self.two_months()
         self.tenfold_rows()
         self.tenfold_tables()
 
@@ -52,6 +56,21 @@ class Data:
 
     def large_csv(self) -> Path:
         return self._orders(round(ROWS_IN_A_GIGABYTE * self.scale))
+
+    def two_months(self) -> Path:
+        """Orders of April and May, in which one country's shrink by a third."""
+        rows = round(CHANGE_ROWS * self.scale)
+        columns = ", ".join(f"'{name}' || hash(i || '{name}') % {size} AS {name}" for name, size in DIMENSIONS.items())
+        query = f"""
+            SELECT DATE '2024-04-01' + (i % 60)::int + (i % 60 = 59)::int AS day, {columns},
+              (10 + hash(i) % 9000 / 100) * IF(country = 'country2' AND month(day) = 5, 0.67, 1) AS revenue
+            FROM range({rows}) numbers(i)"""
+
+        def generate(folder: Path) -> None:
+            with duckdb.connect() as connection:
+                connection.sql(query).write_parquet(str(folder / "orders.parquet"))
+
+        return self._once(f"two-months-{rows}", generate) / "orders.parquet"
 
     def tenfold_rows(self) -> dict[int, Path]:
         return {rows: self._orders(rows) for rows in _tenfold(SCALING_ROWS * self.scale)}

@@ -18,6 +18,7 @@ use tokio::process::Command;
 pub const PATIENCE: Duration = Duration::from_secs(180);
 pub const PENGUINS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/penguins.csv");
 pub const WEATHER: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/data/seattle-weather.csv");
+pub const EXAMPLE_SHOP: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/../examples/shop/shop.sqlite");
 pub const CANDELA: &str = env!("CARGO_BIN_EXE_candela");
 
 /// The path of a built example program.

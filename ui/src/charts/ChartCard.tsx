@@ -10,6 +10,7 @@ import { useLoad } from "../lib/use-load";
 import { IconButton } from "../widgets/IconButton";
 import { Failure, Notice } from "../widgets/Notice";
 import { WhenNear } from "../widgets/WhenNear";
+import { ChangeOffer } from "./ChangeOffer";
 import { ChartEditor } from "./ChartEditor";
 import { ChartLoading, ChartView } from "./ChartView";
 import { ImageMenu } from "./ImageMenu";
@@ -89,6 +90,9 @@ function LoadedChart({
           {view && <ImageMenu view={view} name={title ?? "chart"} />}
         </div>
       </div>
+      {view && data && item.chart && !readOnly.value && !result?.stale && (
+        <ChangeOffer view={view} chart={item.chart} spec={data.spec} resultId={item.result} />
+      )}
       {data?.note && <Notice tone="note">{data.note}</Notice>}
       {editing && (
         <ChartEditor id={id} item={item} spec={data?.spec ?? null} columns={result?.columns} />

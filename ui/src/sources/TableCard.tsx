@@ -13,6 +13,7 @@ import {
 import { useState } from "preact/hooks";
 import type { TableApi } from "../api/conversation";
 import type { Fetched, TableInfo } from "../api/types";
+import { sourcesPanel } from "../app/panels";
 import { useChat } from "../chat/chat";
 import { formatValue, plural } from "../lib/format";
 import { useAction } from "../lib/use-action";
@@ -51,6 +52,11 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
     withTable(() => setDialog("explore"));
   }
 
+  function summarize() {
+    sourcesPanel.closeDrawer();
+    run(() => chat.ask(`Summarize ${name}`));
+  }
+
   function remove() {
     const files = chat.tables.peek().filter(({ part_of }) => part_of === name);
     confirmFirst({
@@ -73,6 +79,11 @@ export function TableCard({ table, defaultOpen }: { table: TableInfo; defaultOpe
           <button type="button" class="button" onClick={() => explore()}>
             Explore
           </button>
+          {!hidden && (
+            <button type="button" class="button" disabled={chat.busy.value} onClick={summarize}>
+              Summarize
+            </button>
+          )}
           <IconButton
             icon={Shield}
             label="What the model sees"
