@@ -4,7 +4,7 @@ use super::{
     meaning::Aggregate,
     names::{FieldName, Names, stems},
     tokens::{Puzzle, Rewording, Term, Token, loose_root, root},
-    vocabulary::{ATTRIBUTES, NUMBER_WORDS, Word, keyword},
+    vocabulary::{ATTRIBUTES, NUMBER_WORDS, UNITS, Word, keyword},
 };
 use crate::view::{FieldId, Role, View};
 use candela_engine::text;
@@ -95,6 +95,9 @@ impl Lexicon {
         while at < words.len() {
             if self.is_unit_after_number(&tokens, &words[at]) {
                 at += 1;
+            } else if let Some(field) = self.field_measured_in(&tokens, &words[at]) {
+                tokens.push(Token { term: Term::Field(field, None), written: words[at].clone(), words: at..at + 1 });
+                at += 1;
             } else if let Some(token) = self.longest_token(words, at, field_just_named(&tokens))? {
                 at = token.words.end;
                 tokens.push(token);
@@ -124,7 +127,27 @@ impl Lexicon {
     fn is_unit_after_number(&self, tokens: &[Token], word: &str) -> bool {
         let follows_number = matches!(tokens.last(), Some(Token { term: Term::Number(_), .. }));
         let last_field = tokens.iter().rev().find_map(Token::field);
-        follows_number && last_field.is_some_and(|id| self.names.fields[id].unit() == [root(word)])
+        let is_its_unit = |id: FieldId| {
+            let name = &self.names.fields[id];
+            name.unit() == [root(word)]
+                || (text::stem(word) == "minute" && name.full.len() > 1 && name.full.ends_with(&["min".into()]))
+        };
+        follows_number && last_field.is_some_and(is_its_unit)
+    }
+
+    /// In "over 30 minutes", the one field whose name ends in that unit.
+    fn field_measured_in(&self, tokens: &[Token], word: &str) -> Option<FieldId> {
+        let [.., comparison, Token { term: Term::Number(_), .. }] = tokens else { return None };
+        let is_compared = matches!(comparison.term, Term::Word(Word::Compare(_) | Word::CompareIn(..)));
+        let unit = if text::stem(word) == "minute" { "min".into() } else { root(word) };
+        let has_unit = |id: &FieldId| {
+            let name = &self.names.fields[*id].full;
+            name.len() > 1 && name.last().is_some_and(|last| *last == unit || *last == root(word))
+        };
+        let found: Vec<FieldId> = self.view.ids().filter(has_unit).collect();
+        let is_named_already = field_just_named(&tokens[..tokens.len() - 2]).is_some();
+        let is_a_unit = text::listed(UNITS, &root(word));
+        if let [only] = found[..] { (is_compared && is_a_unit && !is_named_already).then_some(only) } else { None }
     }
 
     /// Takes in the "k" of "50k", and the "th" of "4th".

@@ -151,7 +151,8 @@ impl Reader {
         let joined = join_tests(&joined);
         let scanner = Scanner { view, tokens: &joined, at: 0, clock, assumptions: &mut assumptions };
         let (filters, mut rest) = scanner.extract()?;
-        let is_analysis = rest.iter().any(|token| matches!(token.term, Term::Word(Word::Analysis(_) | Word::Distinct)));
+        let is_analysis =
+            rest.iter().any(|token| matches!(token.term, Term::Word(Word::Analysis(_) | Word::Distinct | Word::Apart)));
         rest.retain(|token| {
             let is_link = matches!(token.term, Term::Word(Word::Between | Word::To)) && is_analysis;
             !is_link && !matches!(token.term, Term::Word(Word::Is | Word::Again | Word::From))

@@ -8,8 +8,9 @@ use super::{
     tokens::{Rewording, capitalized},
 };
 use crate::view::{FieldId, Nature, Role, View, as_words, plural, views};
-use candela_engine::{Catalog, Engine};
+use candela_engine::{Catalog, Engine, Kind};
 use futures::future::join_all;
+use indexmap::IndexSet;
 use std::{sync::Arc, time::Duration};
 
 /// How long a database gets to describe a table that the question may not be about.
@@ -20,9 +21,30 @@ const FEWEST_PERIODS_TO_FORECAST: i64 = 12;
 /// A dimension of more values is ranked, and one of fewer is shown whole.
 const MOST_BARS: usize = 12;
 
-/// A few questions about the catalog's main table. Put the likeliest table first.
+/// Questions about the catalog's main table, the best first. Put the likeliest table first.
 pub async fn suggestions(engine: &Engine, catalog: &Catalog) -> Vec<String> {
-    starters(&quick_reader(engine, catalog).await).into_iter().take(MOST_QUESTIONS).collect()
+    let reader = quick_reader(engine, catalog).await;
+    let mut questions: IndexSet<String> = starters(&reader).into_iter().take(MOST_QUESTIONS).collect();
+    if let [only] = &reader.lexicons[..] {
+        questions.extend(plain_questions(&only.view).iter().filter_map(|question| reader.about(0, question)));
+    }
+    questions.into_iter().collect()
+}
+
+/// One question of each simple kind, by the order of the columns. Programs may rely on finding these in the list.
+fn plain_questions(view: &View) -> Vec<String> {
+    let is_amount = |id: &FieldId| view.summary(*id).is_some_and(|summary| summary.column.is_measure());
+    let is_group = |id: &FieldId| view.fields[*id].kind == Kind::Text && matches!(view.value_count(*id), Some(2..=30));
+    let amounts: Vec<String> = view.ids().filter(is_amount).map(|id| view.spoken(id)).collect();
+    let groups: Vec<String> = view.ids().filter(is_group).map(|id| view.spoken(id)).collect();
+    let ([first, .., last], [group, ..]) = (&amounts[..], &groups[..]) else { return Vec::new() };
+    vec![
+        format!("Plot average {last} by {group}"),
+        format!("How many rows are there for each {}?", groups.get(1).unwrap_or(group)),
+        format!("Which {group} has the highest average {first}?"),
+        format!("Scatter plot of {first} vs {} by {group}", amounts[1]),
+        format!("Histogram of {last}"),
+    ]
 }
 
 /// A reader of the first tables that are described without a long wait.

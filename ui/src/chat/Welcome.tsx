@@ -8,6 +8,8 @@ import logo from "../logo.svg";
 import { attempt } from "../widgets/notifications";
 import { useChat } from "./chat";
 
+const MOST_SUGGESTIONS = 5;
+
 export function Welcome({ tables }: { tables: Tables | undefined }) {
   const chat = useChat();
   const { info } = useWorkspace();
@@ -29,7 +31,7 @@ export function Welcome({ tables }: { tables: Tables | undefined }) {
         </button>
       )}
       <ul class="suggestions" aria-label="Suggested questions">
-        {tables?.suggestions.map((question) => (
+        {tables?.suggestions.slice(0, MOST_SUGGESTIONS).map((question) => (
           <li key={question}>
             <button type="button" onClick={() => attempt(() => chat.ask(question))}>
               {question}
