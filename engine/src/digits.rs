@@ -25,12 +25,14 @@ pub(crate) fn nearest_whole(number: f64) -> f64 {
     format!("{number:.14e}").parse().unwrap_or(number).round()
 }
 
-/// The number without its fraction, unless it is the next whole number in its first 15 digits.
-pub(crate) fn whole_part(number: f64) -> f64 {
-    if number.abs() >= SMALLEST_WHOLE || 1.0 - number.abs().fract() > number.abs() / SMALLEST_WHOLE {
-        return number.trunc();
+/// The whole number that a number is in its first 15 digits, or else the number itself.
+pub(crate) fn whole_if_near(number: f64) -> f64 {
+    let whole = number.round();
+    let distance = (number - whole).abs();
+    if distance == 0.0 || number.abs() >= SMALLEST_WHOLE || distance > number.abs() / SMALLEST_WHOLE {
+        return number;
     }
-    format!("{number:.14e}").parse().unwrap_or(number).trunc()
+    if format!("{number:.14e}").parse() == Ok(whole) { whole } else { number }
 }
 
 pub(crate) fn doubles_as_decimals(doubles: &ArrayRef, precision: u8, scale: i8) -> Result<ArrayRef> {

@@ -1,4 +1,4 @@
-//! Computes with two literals exactly, so that `x <= 0.06 + 0.01` holds for 0.07. As doubles they add up to less.
+//! Computes with literals exactly, so that `x <= 0.06 + 0.01` holds for 0.07. As doubles they add up to less.
 
 use super::Operand;
 use datafusion::{
@@ -26,6 +26,17 @@ pub(super) fn exact_result(left: &Operand, operator: &BinaryOperator, right: &Op
         return None;
     }
     Some(lit(format!("{result:.decimals$}").parse::<f64>().ok()?))
+}
+
+/// Computes `qty * 0.1` as `qty * 1 / 10`, which gives the double nearest to the exact product.
+pub(super) fn exact_product(whole: &mut Operand, fraction: &Operand) -> Option<Expr> {
+    let factor = number(&fraction.value)?;
+    let decimals = decimals_of(factor);
+    if !whole.data_type.is_integer() || !(1..=MOST_DECIMALS).contains(&decimals) {
+        return None;
+    }
+    let denominator = 10_f64.powi(decimals as i32);
+    Some(whole.take() * lit((factor * denominator).round()) / lit(denominator))
 }
 
 fn number(value: &Expr) -> Option<f64> {

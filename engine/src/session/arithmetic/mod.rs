@@ -45,7 +45,9 @@ impl ExprPlanner for Arithmetic {
         convert_operand(&mut right, &raw.op, &left);
         let planned = match raw.op {
             BinaryOperator::Divide => division::true_quotient(&mut left, &mut right),
-            BinaryOperator::Multiply => numerics::long_product(&mut left, &mut right),
+            BinaryOperator::Multiply => numerics::long_product(&mut left, &mut right)
+                .or_else(|| constants::exact_product(&mut left, &right))
+                .or_else(|| constants::exact_product(&mut right, &left)),
             BinaryOperator::Minus => times::elapsed(&mut left, &mut right),
             _ => None,
         };

@@ -5,7 +5,7 @@
 
 use super::type_of;
 use crate::{
-    digits::{doubles_as_decimals, nearest_whole, whole_part},
+    digits::{doubles_as_decimals, nearest_whole, whole_if_near},
     kernel,
     sql::parse::template,
 };
@@ -78,8 +78,22 @@ pub(super) fn correct(expression: &mut Expr, schema: &DFSchema) -> bool {
             arguments.resize(2, lit(0));
             *expression = match call.name() {
                 "round" => kernel::call(ROUND, DataType::Float64, |arrays| to_places(arrays, nearest_whole), arguments),
-                _ => kernel::call("cut_digits", DataType::Float64, |arrays| to_places(arrays, whole_part), arguments),
+                _ => kernel::call(
+                    "cut_digits",
+                    DataType::Float64,
+                    |arrays| to_places(arrays, |number| whole_if_near(number).trunc()),
+                    arguments,
+                ),
             };
+            true
+        }
+        Expr::ScalarFunction(call) if matches!(call.name(), "floor" | "ceil") => {
+            let [number] = &mut call.args[..] else { return false };
+            // Only arithmetic leaves a number just short of a whole one, as in `floor(1.15 * 100)`.
+            if matches!(number, Expr::Column(_)) || type_of(number, schema) != DataType::Float64 {
+                return false;
+            }
+            *number = kernel::call("whole_if_near", DataType::Float64, wholes_if_near, vec![take(number)]);
             true
         }
         _ => false,
@@ -92,6 +106,11 @@ fn as_decimals(arrays: &[ArrayRef]) -> Result<ArrayRef> {
         DataType::Decimal128(precision, scale) => doubles_as_decimals(&arrays[0], *precision, *scale),
         other => internal_err!("{other} is not a decimal"),
     }
+}
+
+fn wholes_if_near(arrays: &[ArrayRef]) -> Result<ArrayRef> {
+    let numbers: Float64Array = arrays[0].as_primitive::<Float64Type>().unary(whole_if_near);
+    Ok(Arc::new(numbers))
 }
 
 fn to_places(arrays: &[ArrayRef], make_whole: fn(f64) -> f64) -> Result<ArrayRef> {

@@ -20,7 +20,7 @@ pub(super) fn correct(expression: &mut Expr, schema: &DFSchema) -> bool {
     changed | align(compared_operands(expression), schema)
 }
 
-fn align(values: Vec<&mut Expr>, schema: &DFSchema) -> bool {
+pub(super) fn align(values: Vec<&mut Expr>, schema: &DFSchema) -> bool {
     let types: Vec<DataType> = values.iter().map(|value| type_of(value, schema)).collect();
     let timestamp = types.iter().find(|data_type| matches!(data_type, DataType::Timestamp(..)));
     let Some(wanted) = timestamp.or(types.iter().find(|data_type| !data_type.is_null() && !data_type.is_string()))

@@ -17,6 +17,7 @@ mod intervals;
 mod literal_types;
 mod moving_frames;
 mod negative_zero;
+mod neighbour_defaults;
 mod overflow;
 mod percentiles;
 mod range_frames;
@@ -26,6 +27,7 @@ mod set_copies;
 mod text_lengths;
 mod time_precision;
 mod time_text;
+mod union_types;
 mod window_names;
 
 use datafusion::{
@@ -76,15 +78,18 @@ fn break_on_error(outcome: crate::Result<()>) -> ControlFlow<crate::Error> {
 /// Optimizes a plan, with the corrections that need its types. `state` must serve this query alone.
 pub(super) fn optimize(plan: &LogicalPlan, state: &mut SessionState) -> Result<LogicalPlan> {
     range_frames::check(plan)?;
-    let plan = plan.clone().transform_up_with_subqueries(|node| correct_expressions(node, before_coercion))?.data;
+    let plan = plan.clone().transform_up_with_subqueries(|node| {
+        correct_expressions(node, before_coercion)?.transform_data(union_types::correct)
+    })?;
     state.add_analyzer_rule(Arc::new(TypedCorrections));
-    let optimized = state.optimize(&plan)?;
+    let optimized = state.optimize(&plan.data)?;
     inner_order::keep(optimized, state.config_mut().options_mut())
 }
 
 fn before_coercion(whole: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
     whole.transform_up(|mut expression| {
         let mut changed = literal_types::correct(&mut expression, schema);
+        changed |= neighbour_defaults::correct(&mut expression, schema);
         changed |= boolean_text::correct(&mut expression, schema);
         Ok(Transformed::new_transformed(expression, changed))
     })

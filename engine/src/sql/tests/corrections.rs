@@ -260,6 +260,34 @@ async fn the_sum_of_a_stored_column_does_not_wrap() {
 }
 
 #[tokio::test]
+async fn doubles_are_rounded_by_their_decimal_digits() {
+    assert_rows(&[(
+        "SELECT floor(x * 100), ceil((x - 0.05) * 100), trunc(x, 2), round(x - 0.145, 2) FROM (SELECT 1.15 AS x) t",
+        "115.0|110.0|1.15|1.01",
+    )])
+    .await;
+}
+
+#[tokio::test]
+async fn arithmetic_on_literals_is_exact() {
+    assert_rows(&[(
+        "SELECT 0.1 + 0.2 = 0.3, id * 0.1 = 0.3, 1.1 * id || '' FROM tickets WHERE id = 3",
+        "true|true|3.3",
+    )])
+    .await;
+}
+
+#[tokio::test]
+async fn nanoseconds_compare_with_far_dates() {
+    assert_rows(&[(
+        "SELECT count(*) FROM (SELECT opened::timestamp(9) AS at FROM tickets) t
+         WHERE at < '9999-12-31' AND at BETWEEN DATE '1000-01-01' AND now()",
+        "5",
+    )])
+    .await;
+}
+
+#[tokio::test]
 async fn a_moving_sum_forgets_a_huge_value() {
     assert_rows(&[(
         "SELECT sum(x) OVER (ORDER BY n ROWS 1 PRECEDING) FROM (VALUES (1, 1e30), (2, 1), (3, 2)) t(n, x) ORDER BY n",
