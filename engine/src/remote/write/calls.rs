@@ -1,6 +1,6 @@
 //! The parts of a call: arguments, FILTER, ordering and windows.
 
-use super::{Term, Writer, clause, require};
+use super::{Dialect, Term, Writer, clause, require};
 use crate::{remote::Type, syntax::function_name};
 use sqlparser::ast::*;
 
@@ -116,6 +116,9 @@ impl Writer<'_> {
             Some(name) => self.window_name(name)?,
             None => String::new(),
         };
+        // Only these two number the rows of a sorted subquery in its order.
+        let keeps_order = matches!(self.dialect, Dialect::Postgres | Dialect::Sqlite);
+        require(keeps_order || !window.order_by.is_empty() || !self.scopes.last()?.reads_sorted_rows)?;
         let partitions = self.terms(&window.partition_by)?;
         require(partitions.iter().all(|term| self.dialect.compares(term.kind)))?;
         if !partitions.is_empty() {

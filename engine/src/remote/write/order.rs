@@ -22,9 +22,8 @@ impl Writer<'_> {
     /// A query's body with its ORDER BY.
     pub(super) fn sorted(&mut self, query: &Query, body: &WrittenQuery) -> Option<String> {
         let Some(order) = &query.order_by else {
-            // A cluster may not pass on the order of a subquery.
             let scope = self.scopes.last()?;
-            require(!self.dialect.is_flight() || !scope.reads_sorted_rows || scope.aggregates)?;
+            require(!scope.reads_sorted_rows || scope.aggregates || self.passes_on_order(query))?;
             return Some(body.sql.clone());
         };
         let OrderBy { kind: OrderByKind::Expressions(keys), interpolate: None } = order else { return None };
@@ -46,6 +45,17 @@ impl Writer<'_> {
         let inner = with_extra_keys(body, &extra_keys)?;
         let outputs: Vec<Term> = body.columns("").into_iter().map(|output| output.term).collect();
         Some(format!("SELECT {} FROM ({inner}) AS {}{order}", Term::list(&outputs), self.new_relation()))
+    }
+
+    /// Whether a query without ORDER BY gives its rows in the order of the sorted query that it reads.
+    fn passes_on_order(&self, query: &Query) -> bool {
+        let is_filtered = query.body.as_select().is_some_and(|select| select.selection.is_some());
+        match self.dialect {
+            // MariaDB looks up a subquery's rows in an index that it makes for the purpose.
+            Dialect::MySql => !is_filtered || self.scopes.len() == 1,
+            Dialect::Postgres | Dialect::Sqlite => true,
+            Dialect::Spark | Dialect::Standard => false,
+        }
     }
 
     /// A query to select from. MySQL keeps its order only under a limit.
