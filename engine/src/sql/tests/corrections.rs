@@ -281,7 +281,7 @@ async fn arithmetic_on_literals_is_exact() {
 async fn nanoseconds_compare_with_far_dates() {
     assert_rows(&[(
         "SELECT count(*) FROM (SELECT opened::timestamp(9) AS at FROM tickets) t
-         WHERE at < '9999-12-31' AND at BETWEEN DATE '1000-01-01' AND now()",
+         WHERE at < '9999-12-31' AND at BETWEEN DATE '1000-01-01' AND '2030-01-01'",
         "5",
     )])
     .await;
