@@ -15,9 +15,12 @@ use super::{
     },
     values::type_names::is_zoned,
 };
-use crate::{Result, data::timestamp_type};
+use crate::{Result, data::timestamp_type, refuse};
 use chrono::NaiveDateTime;
 use datafusion::arrow::datatypes::DataType;
+
+/// A field can give many times its own length.
+const LONGEST_PATTERN: usize = 1000;
 
 pub(super) fn functions() -> Vec<Scalar> {
     vec![
@@ -28,30 +31,37 @@ pub(super) fn functions() -> Vec<Scalar> {
             .written_as("to_date"),
         Scalar::new("timestamp_by_pattern", &[AnyAsText, Text], Body::Moment(|_| timestamp_type(false), parse_clock))
             .written_as("to_timestamp"),
-        Scalar::new("to_number", &[Text, Text], Body::Number(|row| read_numbers::parse(row.text(0), row.text(1)))),
+        Scalar::new("to_number", &[Text, Text], Body::Number(|row| read_numbers::parse(row.text(0), pattern(row)?))),
     ]
+}
+
+fn pattern(row: &Row) -> Result<&str> {
+    if row.text(1).len() > LONGEST_PATTERN {
+        refuse!("A pattern for a date or a number may have {LONGEST_PATTERN} characters.");
+    }
+    Ok(row.text(1))
 }
 
 fn format_moment(row: &Row) -> Result<Option<String>> {
     let offset = if is_zoned(row.data_type(0)) { Some(row.zone.offset_at(row.moment(0)?)) } else { None };
-    write_dates::format_moment(row.clock(0)?, offset, row.text(1)).map(Some)
+    write_dates::format_moment(row.clock(0)?, offset, pattern(row)?).map(Some)
 }
 
 fn format_interval(row: &Row) -> Result<Option<String>> {
-    write_dates::format_interval(row.interval(0), row.text(1)).map(Some)
+    write_dates::format_interval(row.interval(0), pattern(row)?).map(Some)
 }
 
 fn format_number(row: &Row) -> Result<Option<String>> {
-    write_numbers::format_number(row.text(0), row.text(1)).map(Some)
+    write_numbers::format_number(row.text(0), pattern(row)?).map(Some)
 }
 
 fn parse_date(row: &Row) -> Result<Option<NaiveDateTime>> {
-    Ok(Some(read_dates::parse(row.text(0), row.text(1))?.clock))
+    Ok(Some(read_dates::parse(row.text(0), pattern(row)?)?.clock))
 }
 
 /// A text that names its offset gives what the clocks of the query's zone showed at that instant.
 fn parse_clock(row: &Row) -> Result<Option<NaiveDateTime>> {
-    let parsed = read_dates::parse(row.text(0), row.text(1))?;
+    let parsed = read_dates::parse(row.text(0), pattern(row)?)?;
     match parsed.zone {
         Some(zone) => row.zone.clock_at(zone.instant_of(parsed.clock)?).map(Some),
         None => Ok(Some(parsed.clock)),

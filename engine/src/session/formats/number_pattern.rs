@@ -2,9 +2,6 @@
 
 use crate::{Result, refuse};
 
-/// No number here has more digits than this.
-const MOST_SLOTS: usize = 1000;
-
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Slot {
     /// `9`, which is blank where it would be a leading zero.
@@ -83,9 +80,6 @@ impl NumberPattern {
             } else {
                 slots.push(Slot::Literal(first));
                 rest = &rest[first.len_utf8()..];
-            }
-            if slots.len() > MOST_SLOTS {
-                refuse!("A number pattern may have {MOST_SLOTS} characters.");
             }
         }
         let points = slots.iter().filter(|slot| matches!(slot, Slot::Point | Slot::Shift)).count();

@@ -15,11 +15,12 @@ use crate::{
         values::json_output::quoted,
     },
 };
+use std::collections::HashSet;
 
 pub(super) fn functions() -> Vec<Scalar> {
     vec![
         Scalar::new("jsonb_concat", &[Json, Json], Body::Json(concatenate)),
-        Scalar::new("json_without_key", &[Json, Text], Body::Json(|row| without_keys(row, &[row.text(1)])))
+        Scalar::new("json_without_key", &[Json, Text], Body::Json(|row| without_keys(row, &[row.text(1)].into())))
             .written_as("-"),
         Scalar::new("json_without_keys", &[Json, TextList], Body::Json(without_listed_keys)).written_as("-"),
         Scalar::new("json_without_element", &[Json, Integer], Body::Json(without_element)).written_as("-"),
@@ -58,16 +59,16 @@ fn container(row: &Row) -> Result<Jsonb> {
 }
 
 fn without_listed_keys(row: &Row) -> Result<Option<String>> {
-    let keys: Vec<&str> = row.text_list(1).iter().filter_map(Option::as_deref).collect();
+    let keys: HashSet<&str> = row.text_list(1).iter().filter_map(Option::as_deref).collect();
     without_keys(row, &keys)
 }
 
-fn without_keys(row: &Row, keys: &[&str]) -> Result<Option<String>> {
+fn without_keys(row: &Row, keys: &HashSet<&str>) -> Result<Option<String>> {
     let mut json = container(row)?;
     match &mut json {
-        Jsonb::Object(members) => members.retain(|key, _| !keys.contains(&key.name.as_str())),
+        Jsonb::Object(members) => members.retain(|key, _| !keys.contains(key.name.as_str())),
         Jsonb::Array(elements) => {
-            elements.retain(|element| !matches!(element, Jsonb::String(text) if keys.contains(&text.as_str())));
+            elements.retain(|element| !matches!(element, Jsonb::String(text) if keys.contains(text.as_str())));
         }
         _ => {}
     }

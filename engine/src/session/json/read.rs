@@ -97,21 +97,23 @@ fn follow<'a>(text: &'a str, steps: impl Iterator<Item = Option<&'a str>>) -> Re
 }
 
 fn contains(row: &Row) -> Result<Option<bool>> {
-    Ok(Some(Jsonb::of_argument(row, 0)?.contains(&Jsonb::of_argument(row, 1)?)))
+    Jsonb::of_argument(row, 0)?.contains(&Jsonb::of_argument(row, 1)?).map(Some)
 }
 
 fn has_key(row: &Row) -> Result<Option<bool>> {
-    Ok(Some(Jsonb::of_argument(row, 0)?.has_key(row.text(1))))
+    Ok(Some(Jsonb::of_argument(row, 0)?.keys().contains(row.text(1))))
 }
 
 fn has_any_key(row: &Row) -> Result<Option<bool>> {
     let json = Jsonb::of_argument(row, 0)?;
-    Ok(Some(row.text_list(1).iter().flatten().any(|key| json.has_key(key))))
+    let keys = json.keys();
+    Ok(Some(row.text_list(1).iter().flatten().any(|key| keys.contains(key.as_str()))))
 }
 
 fn has_all_keys(row: &Row) -> Result<Option<bool>> {
     let json = Jsonb::of_argument(row, 0)?;
-    Ok(Some(row.text_list(1).iter().flatten().all(|key| json.has_key(key))))
+    let keys = json.keys();
+    Ok(Some(row.text_list(1).iter().flatten().all(|key| keys.contains(key.as_str()))))
 }
 
 fn type_of(row: &Row) -> Result<Option<String>> {

@@ -1,6 +1,6 @@
 //! Reads one level of a JSON text, and leaves the values in it as they are written.
 
-use crate::{Error, Result, text::clip};
+use crate::{Error, Result, session::values::array_literal::afford_items, text::clip};
 use serde::{
     Deserialize, Deserializer,
     de::{MapAccess, Visitor},
@@ -14,6 +14,7 @@ pub(super) fn checked(text: &str) -> Result<&str> {
 }
 
 fn read<'a, T: Deserialize<'a>>(text: &'a str) -> Result<T> {
+    afford_items(text)?;
     serde_json::from_str(text).map_err(|cause| Error::new(format!("'{}' is not JSON: {cause}.", clip(text, 60))))
 }
 

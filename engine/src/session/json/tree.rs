@@ -2,14 +2,17 @@
 
 use super::slices;
 use crate::{
-    Error, Result, refuse,
+    Error, Result, bounds, refuse,
     session::{
         scalar::Row,
         values::{digits::Digits, json_output::quoted},
     },
     text::clip,
 };
-use std::{collections::BTreeMap, fmt};
+use std::{
+    collections::{BTreeMap, HashSet},
+    fmt,
+};
 
 const MOST_LEVELS: usize = 100;
 
@@ -46,31 +49,49 @@ impl Jsonb {
     }
 
     /// What `@>` tests.
-    pub fn contains(&self, part: &Self) -> bool {
-        match (self, part) {
-            (Self::Array(elements), _) if part.is_scalar() => elements.iter().any(|element| element.holds(part)),
+    pub fn contains(&self, part: &Self) -> Result<bool> {
+        match self {
+            Self::Array(elements) if part.is_scalar() => any_holds(elements, part),
             _ => self.holds(part),
         }
     }
 
-    fn holds(&self, part: &Self) -> bool {
+    fn holds(&self, part: &Self) -> Result<bool> {
         match (self, part) {
             (Self::Object(members), Self::Object(wanted)) => {
-                wanted.iter().all(|(key, value)| members.get(key).is_some_and(|member| member.holds(value)))
+                for (key, value) in wanted {
+                    if !members.get(key).map_or(Ok(false), |member| member.holds(value))? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
             }
             (Self::Array(elements), Self::Array(wanted)) => {
-                wanted.iter().all(|value| elements.iter().any(|element| element.holds(value)))
+                for value in wanted {
+                    if !any_holds(elements, value)? {
+                        return Ok(false);
+                    }
+                }
+                Ok(true)
             }
-            (Self::String(text), Self::String(wanted)) => text == wanted,
-            _ => self.is_scalar() && part.is_scalar() && self.sort_key() == part.sort_key(),
+            (Self::String(text), Self::String(wanted)) => Ok(text == wanted),
+            _ => Ok(self.is_scalar() && part.is_scalar() && self.sort_key() == part.sort_key()),
         }
     }
 
-    /// What `?` tests.
-    pub fn has_key(&self, key: &str) -> bool {
+    /// What `?` finds: an object's keys, an array's strings, or a string itself.
+    pub fn keys(&self) -> HashSet<&str> {
         match self {
-            Self::Object(members) => members.contains_key(&Key::new(key)),
-            other => other.contains(&Self::String(key.into())),
+            Self::Object(members) => members.keys().map(|key| key.name.as_str()).collect(),
+            Self::Array(elements) => elements.iter().filter_map(Self::as_string).collect(),
+            other => other.as_string().into_iter().collect(),
+        }
+    }
+
+    fn as_string(&self) -> Option<&str> {
+        match self {
+            Self::String(text) => Some(text),
+            _ => None,
         }
     }
 
@@ -120,6 +141,16 @@ impl Jsonb {
         }
         Ok(format!("{text}\n{margin}{}", brackets[1]))
     }
+}
+
+fn any_holds(elements: &[Jsonb], part: &Jsonb) -> Result<bool> {
+    bounds::check()?;
+    for element in elements {
+        if element.holds(part)? {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The sign, the count of whole digits, and the digits. For a negative number each digit is turned round.

@@ -10,6 +10,8 @@ use crate::{
     },
 };
 
+const BYTES_BETWEEN_CHECKS: usize = 256;
+
 pub(super) fn functions() -> Vec<Scalar> {
     let parameters = &[Text, TextList, Text];
     vec![
@@ -34,8 +36,8 @@ fn quantify(row: &Row, decisive: bool) -> Result<Option<bool>> {
         bounds::check()?;
         let operator = row.text(2);
         let is_match = match operator.trim_start_matches('!') {
-            "~~" => is_like(text, pattern),
-            "~~*" => is_like(&text.to_lowercase(), &pattern.to_lowercase()),
+            "~~" => is_like(text, pattern)?,
+            "~~*" => is_like(&text.to_lowercase(), &pattern.to_lowercase())?,
             "~*" => regexes::cached(row, pattern, "i")?.is_match(text),
             _ => regexes::cached(row, pattern, "")?.is_match(text),
         };
@@ -46,14 +48,14 @@ fn quantify(row: &Row, decisive: bool) -> Result<Option<bool>> {
     Ok(if is_unknown { None } else { Some(!decisive) })
 }
 
-fn is_like(text: &str, pattern: &str) -> bool {
+fn is_like(text: &str, pattern: &str) -> Result<bool> {
     let mut text = text.chars();
     let mut pattern = pattern.chars();
     // Where both stood after the last `%`, which takes one more character each time that the rest fails.
     let mut retry = None;
     loop {
         let is_match = match pattern.next() {
-            Some('%') if pattern.as_str().is_empty() => return true,
+            Some('%') if pattern.as_str().is_empty() => return Ok(true),
             Some('%') => {
                 retry = Some((text.clone(), pattern.clone()));
                 true
@@ -61,13 +63,16 @@ fn is_like(text: &str, pattern: &str) -> bool {
             Some('_') => text.next().is_some(),
             Some('\\') => text.next() == Some(pattern.next().unwrap_or('\\')),
             Some(wanted) => text.next() == Some(wanted),
-            None if text.as_str().is_empty() => return true,
+            None if text.as_str().is_empty() => return Ok(true),
             None => false,
         };
         if !is_match {
-            let Some((retry_text, retry_pattern)) = &mut retry else { return false };
+            let Some((retry_text, retry_pattern)) = &mut retry else { return Ok(false) };
             if retry_text.next().is_none() {
-                return false;
+                return Ok(false);
+            }
+            if retry_text.as_str().len() % BYTES_BETWEEN_CHECKS < char::MAX.len_utf8() {
+                bounds::check()?;
             }
             text = retry_text.clone();
             pattern = retry_pattern.clone();

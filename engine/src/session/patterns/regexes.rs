@@ -4,7 +4,7 @@
 
 use super::syntax;
 use crate::{
-    Result, refuse,
+    Result, bounds, refuse,
     session::scalar::{
         Body,
         Parameter::{Integer, Text},
@@ -32,7 +32,7 @@ pub(super) fn functions() -> Vec<Scalar> {
             .written_as("regexp_replace"),
         Scalar::new("regexp_split_to_array", &[Text, Text, Text], Body::TextList(split)).requiring(2),
         Scalar::new("matching_part", &[Text, Text], Body::Text(matching_part)).written_as("substring"),
-        Scalar::new("regex_source", &[Text], Body::Text(|row| Ok(Some(syntax::operator_source(row.text(0))))))
+        Scalar::new("regex_source", &[Text], Body::Text(|row| syntax::operator_source(row.text(0)).map(Some)))
             .written_as("The pattern after ~"),
     ]
 }
@@ -64,6 +64,8 @@ fn start_byte(row: &Row, position: usize) -> Result<Option<usize>> {
 /// Unlike the crate's own iterator, PostgreSQL finds an empty match straight after another match.
 fn matches<'a>(regex: &'a Regex, text: &'a str, mut start: Option<usize>) -> impl Iterator<Item = Captures<'a>> {
     std::iter::from_fn(move || {
+        // A stopped query ends here, and its answer is dropped.
+        bounds::check().ok()?;
         let found = regex.captures_at(text, start?)?;
         let whole = found.get_match();
         let skipped = if whole.is_empty() { text[whole.end()..].chars().next().map(char::len_utf8) } else { Some(0) };
@@ -183,6 +185,7 @@ fn split(row: &Row) -> Result<Option<TextList>> {
     let mut parts = Vec::new();
     let mut copied = 0;
     for found in pattern(row, 2)?.find_iter(text) {
+        bounds::check()?;
         if found.start() < text.len() && found.end() > copied {
             parts.push(Some(text[copied..found.start()].into()));
             copied = found.end();

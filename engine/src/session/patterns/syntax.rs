@@ -3,6 +3,9 @@
 use crate::{Error, Result, refuse, text::clip};
 use regex::{Regex, RegexBuilder};
 
+/// Compiling takes hundreds of bytes for each of a pattern's, and cannot be stopped.
+const LONGEST_PATTERN: usize = 100_000;
+
 /// The crate's classes of these names hold only ASCII.
 const CLASSES: [(&str, &str); 6] = [
     ("[:alpha:]", r"\p{Alphabetic}"),
@@ -15,6 +18,7 @@ const CLASSES: [(&str, &str); 6] = [
 
 /// `flags` are PostgreSQL's letters. `g` is left to the caller.
 pub(in crate::session) fn compile(pattern: &str, flags: &str) -> Result<Regex> {
+    check_length(pattern)?;
     let mut options = Options { dot_matches_newline: true, ..Options::default() };
     for flag in flags.chars() {
         options.set(flag)?;
@@ -27,10 +31,18 @@ pub(in crate::session) fn compile(pattern: &str, flags: &str) -> Result<Regex> {
 }
 
 /// The pattern for DataFusion's `~`, which sets no options.
-pub(in crate::session) fn operator_source(pattern: &str) -> String {
+pub(in crate::session) fn operator_source(pattern: &str) -> Result<String> {
+    check_length(pattern)?;
     let source = translate(pattern);
     // Without a flag, a plain pattern can become a quicker LIKE.
-    if source.contains('.') { format!("(?s){source}") } else { source }
+    Ok(if source.contains('.') { format!("(?s){source}") } else { source })
+}
+
+fn check_length(pattern: &str) -> Result<()> {
+    if pattern.len() > LONGEST_PATTERN {
+        refuse!("A regular expression may have {LONGEST_PATTERN} bytes.");
+    }
+    Ok(())
 }
 
 #[derive(Default)]

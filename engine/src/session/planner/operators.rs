@@ -65,7 +65,7 @@ fn read_interval_literal(raw: RawBinaryExpr, schema: &DFSchema) -> Result<RawBin
 fn regex_source(pattern: Expr) -> Result<Expr> {
     let Some(literal) = text_literal(&pattern) else { return call("regex_source", vec![pattern]) };
     syntax::compile(literal, "").map_err(external)?;
-    Ok(lit(syntax::operator_source(literal)))
+    Ok(lit(syntax::operator_source(literal).map_err(external)?))
 }
 
 /// Text beside an array is an array too: `tags @> '{a,b}'`.

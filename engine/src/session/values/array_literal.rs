@@ -1,12 +1,25 @@
 //! PostgreSQL's text for an array: `{a,"b c",NULL}`.
 
-use crate::{Error, Result, text::clip};
+use crate::{Error, Result, bounds, text::clip};
 use std::{iter::Peekable, str::Chars};
+
+const LONG_TEXT: usize = 1 << 14;
+const BYTES_PER_ITEM: usize = 64;
 
 /// The items of an array with one dimension.
 pub(crate) fn parse_array(text: &str) -> Result<Vec<Option<String>>> {
+    afford_items(text)?;
     let items = read_items(text);
     items.ok_or_else(|| Error::new(format!("'{}' is not an array. Write it like ARRAY['a', 'b'].", clip(text, 60))))
+}
+
+/// Asks for the memory to split a long text at its commas, as each item takes more than its letters do.
+pub(crate) fn afford_items(text: &str) -> Result<()> {
+    if text.len() > LONG_TEXT {
+        let commas = memchr::memchr_iter(b',', text.as_bytes()).count();
+        bounds::afford((commas * BYTES_PER_ITEM) as f64, 1)?;
+    }
+    Ok(())
 }
 
 fn read_items(text: &str) -> Option<Vec<Option<String>>> {

@@ -6,6 +6,8 @@ use crate::{
     text::{clip, listed},
 };
 
+const LONGEST_TEXT: usize = 256;
+
 const fn months(months: i128) -> Span {
     Span { months, days: 0, micros: 0 }
 }
@@ -45,6 +47,7 @@ pub(crate) fn unit_name(spelling: &str) -> Option<&'static str> {
 pub(crate) fn parse_interval(text: &str) -> Result<Span> {
     let lower = text.trim().to_lowercase();
     let span = match lower.strip_prefix('p') {
+        _ if lower.len() > LONGEST_TEXT => None,
         Some(designated) => read_iso(designated),
         None => read_words(lower.trim_start_matches('@')),
     };

@@ -59,15 +59,18 @@ fn call_template(function: &str, argument_count: usize) -> Option<&'static str> 
         ("age", 1) => "age(current_date, $1)",
         ("isfinite", 1) => "(date_part('epoch', $1) < 1e300)",
         ("timezone", 2) => "at_time_zone($2, $1)",
-        ("date_trunc", 3) => "at_time_zone(date_trunc($1, at_time_zone(CAST($2 AS TIMESTAMPTZ), $3)), $3)",
-        ("make_timestamptz", 6) => "CAST(make_timestamp($1, $2, $3, $4, $5, $6) AS TIMESTAMPTZ)",
+        ("date_trunc", 3) => "at_time_zone(date_trunc($1, at_time_zone(CAST($2 AS TIMESTAMPTZ(6)), $3)), $3)",
+        ("make_timestamptz", 6) => "CAST(make_timestamp($1, $2, $3, $4, $5, $6) AS TIMESTAMPTZ(6))",
         ("make_timestamptz", 7) => "at_time_zone(make_timestamp($1, $2, $3, $4, $5, $6), $7)",
         ("clock_timestamp" | "statement_timestamp" | "transaction_timestamp", 0) => "now()",
         ("current_timestamp", 1) => "date_bin(INTERVAL '1 second' / power(10, $1), now())",
-        ("localtimestamp", 0) => "CAST(now() AS TIMESTAMP)",
+        ("localtimestamp", 0) => "CAST(now() AS TIMESTAMP(6))",
         ("localtime", 0) => "CAST(now() AS TIME)",
         ("array_length" | "array_upper", 2) => "nullif(CAST(array_length(as_array($1), $2) AS INTEGER), 0)",
         ("array_lower", 2) => "CASE WHEN array_length(as_array($1), $2) > 0 THEN 1 END",
+        // DataFusion gives these unsigned.
+        ("cardinality", 1) => "CAST(cardinality($1) AS INTEGER)",
+        ("array_position", 2) => "CAST(array_position($1, $2) AS INTEGER)",
         ("trim_array", 2) => "array_slice($1, 1, -1 - ($2))",
         _ => return None,
     })
@@ -95,7 +98,7 @@ fn field_template(field: &str) -> Option<&'static str> {
         "decade" => "div(date_part('year', $2), 10)",
         "century" => "div(date_part('year', CAST($2 AS DATE)) + 99, 100)",
         "millennium" => "div(date_part('year', CAST($2 AS DATE)) + 999, 1000)",
-        "julian" => "(date_part('epoch', CAST($2 AS TIMESTAMP)) / 86400 + 2440588)",
+        "julian" => "(date_part('epoch', CAST($2 AS TIMESTAMP(6))) / 86400 + 2440588)",
         _ => return None,
     })
 }

@@ -82,6 +82,7 @@ fn quantified(value: &Expr, operator: &BinaryOperator, quantifier: &str, items: 
     let negated = match (operator, quantifier) {
         (BinaryOperator::Eq, "any") => false,
         (BinaryOperator::NotEq, "all") => true,
+        _ if literal_text(items).is_some() => refuse!(Invalid, "Write the array after {symbol} like ARRAY[1, 2]."),
         _ => return Ok(None),
     };
     // DataFusion's own test gives false where a null among the items makes the answer null.
