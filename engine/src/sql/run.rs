@@ -100,7 +100,10 @@ impl Engine {
     }
 
     async fn run_in_database(&self, resolved: &Resolved) -> Result<Option<Rows>> {
-        let plans_here = async { self.plan(resolved).await.map(drop) };
+        let plans_here = async {
+            let (_, plan) = self.plan(resolved).await?;
+            shapes::rewrite_plan(plan).map(drop).map_err(errors::planning_error)
+        };
         let data = remote::run_whole(self, &resolved.query, &resolved.tables, plans_here).await?;
         data.map(|data| Rows::new(data, resolved)).transpose()
     }

@@ -9,7 +9,7 @@ use crate::{
     },
     syntax::function_name,
 };
-use sqlparser::ast::{Expr, Ident, SelectItem, SelectItemQualifiedWildcardKind};
+use sqlparser::ast::{Expr, Ident, SelectItem, SelectItemQualifiedWildcardKind, WildcardAdditionalOptions};
 
 /// A column that cannot keep its name is called by this word and a number.
 pub(super) const STAND_IN_PREFIX: &str = "__column";
@@ -27,8 +27,11 @@ impl Resolver<'_> {
                 item = build::output(value.clone(), &name);
             }
             self.expressions(&mut item)?;
-            let Some(scope) = self.scopes.last() else { continue };
-            resolved.extend(using::expand_star(item, scope)?);
+            if let Some(columns) = outer_star(&item, &self.scopes) {
+                resolved.extend(columns);
+            } else if let Some(scope) = self.scopes.last() {
+                resolved.extend(using::expand_star(item, scope)?);
+            }
             as_written.resize(resolved.len(), written);
         }
         *projection = resolved;
@@ -82,6 +85,23 @@ impl Resolver<'_> {
         }
         all_are_known.then_some(names)
     }
+}
+
+/// The columns of `name.*` where the name is of an enclosing query, in which the planner does not look.
+fn outer_star(item: &SelectItem, scopes: &[Scope]) -> Option<Vec<SelectItem>> {
+    let SelectItem::QualifiedWildcard(SelectItemQualifiedWildcardKind::ObjectName(name), options) = item else {
+        return None;
+    };
+    let alias = &name.0.last()?.as_ident()?.value;
+    let (innermost, enclosing) = scopes.split_last()?;
+    if innermost.relation(alias).is_some() || *options != WildcardAdditionalOptions::default() {
+        return None;
+    }
+    let relation = enclosing.iter().rev().find_map(|scope| scope.relation(alias));
+    let relation = relation.filter(|relation| relation.columns.is_some())?;
+    let mut columns = Scope::default();
+    columns.add(relation.clone());
+    Some(columns.star.into_iter().map(|column| build::output(column.value, &column.name)).collect())
 }
 
 /// The relations that `*` or `name.*` stands for. That name is given its real spelling.

@@ -64,6 +64,7 @@ impl Resolver<'_> {
         self.expressions(aggregate_functions)?;
         self.expressions(value_column)?;
         self.expressions(default_on_null)?;
+        self.observe_unfiltered(aggregate_functions)?;
         let mut used = mentioned_columns(aggregate_functions);
         used.extend(mentioned_columns(value_column));
         let (mut columns, keys) = self.other_columns(&used)?;
@@ -85,6 +86,19 @@ impl Resolver<'_> {
             select.group_by = GroupByExpr::Expressions(keys, Vec::new());
         })?;
         Ok(Reshaped { query, columns })
+    }
+
+    /// The review takes a `FILTER` to mean that odd values are dealt with. That of a `PIVOT` does not deal with them.
+    fn observe_unfiltered(&mut self, aggregates: &[ExprWithAlias]) -> Result<()> {
+        let measures = build::query("SELECT 1 WHERE true", |select| {
+            select.projection = aggregates.iter().map(|call| SelectItem::UnnamedExpr(call.expr.clone())).collect();
+        })?;
+        if let SetExpr::Select(select) = measures.body.as_ref()
+            && let Some(source) = self.scopes.last()
+        {
+            self.facts.observe(select, source);
+        }
+        Ok(())
     }
 
     /// The names and the values are two lists of one length, which are unnested side by side.

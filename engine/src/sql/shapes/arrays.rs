@@ -1,8 +1,25 @@
 //! `ARRAY(SELECT …)`, `IN (VALUES …)` and `ARRAY[…]` of outer columns, which DataFusion does not plan.
 
 use crate::{Result, sql::build, syntax::function_name};
-use sqlparser::ast::{Array, Expr, FunctionArguments, Query, SetExpr, visit_expressions};
+use sqlparser::ast::{Array, BinaryOperator, Expr, FunctionArguments, Query, SetExpr, visit_expressions};
 use std::ops::ControlFlow;
+
+/// The forms of `ANY` and `ALL` that have a plainer one. This must come before the operands are reworded.
+pub(super) fn simplify_any(expression: &mut Expr) {
+    if let Expr::AnyOp { right, .. } | Expr::AllOp { right, .. } = expression
+        && let Expr::Function(call) = right.as_ref()
+        && let FunctionArguments::Subquery(items) = &call.args
+        && function_name(call) == "array"
+    {
+        **right = Expr::Subquery(items.clone());
+    }
+    if let Expr::AnyOp { left, compare_op: BinaryOperator::Eq, right, .. } = expression
+        && let Expr::Tuple(_) = left.as_ref()
+        && let Expr::Subquery(rows) = right.as_ref()
+    {
+        *expression = Expr::InSubquery { expr: left.clone(), subquery: rows.clone(), negated: false };
+    }
+}
 
 pub(super) fn reword(expression: &mut Expr) -> Result<()> {
     match expression {

@@ -8,12 +8,13 @@ use super::{
 };
 use crate::{refuse, sql::parse::template};
 use datafusion::{
-    arrow::datatypes::DataType,
-    common::Result,
+    arrow::datatypes::{DataType, Int64Type},
+    common::{Result, cast::as_float64_array, exec_err},
     functions::core::expr_fn::coalesce,
     functions_window::expr_fn::{rank, row_number},
     logical_expr::{
-        DistinctOn, Expr, ExprFunctionExt, Limit, LogicalPlan, ScalarUDF, SortExpr, Volatility, cast, create_udf, lit,
+        ColumnarValue, DistinctOn, Expr, ExprFunctionExt, Limit, LogicalPlan, ScalarUDF, SortExpr, Volatility, cast,
+        create_udf, lit,
     },
 };
 use sqlparser::ast::{self, LimitClause, Query, Value};
@@ -83,7 +84,19 @@ pub(super) fn limit_by_numbering(limit: &Limit) -> Result<LogicalPlan> {
 }
 
 fn count_or(count: &Expr, if_null: i64) -> Expr {
-    coalesce(vec![cast(count.clone(), DataType::Int64), lit(if_null)])
+    let body = Arc::new(whole_counts);
+    let checked = create_udf("row_count", vec![DataType::Float64], DataType::Int64, Volatility::Immutable, body);
+    coalesce(vec![checked.call(vec![cast(count.clone(), DataType::Float64)]), lit(if_null)])
+}
+
+/// PostgreSQL rounds `n * 0.1` and cuts `n / 2`. Here both are fractions, so neither can be told from the other.
+fn whole_counts(arguments: &[ColumnarValue]) -> Result<ColumnarValue> {
+    let columns = ColumnarValue::values_to_arrays(arguments)?;
+    let counts = as_float64_array(&columns[0])?;
+    if counts.iter().flatten().any(|count| count < 0.0 || count.fract() != 0.0) {
+        return exec_err!("LIMIT and OFFSET need a whole number that is not negative. Write floor(…) or ceil(…).");
+    }
+    Ok(ColumnarValue::Array(Arc::new(counts.unary::<_, Int64Type>(|count| count as i64))))
 }
 
 pub(super) fn distinct_on_by_numbering(distinct: &DistinctOn) -> Result<LogicalPlan> {

@@ -3,6 +3,7 @@
 //! Each file holds one rewrite with its reason, and can go when DataFusion no longer needs it.
 
 mod arrays;
+mod distinct_keys;
 mod from_functions;
 mod grouping;
 mod limits;
@@ -55,6 +56,7 @@ impl Reworder<'_> {
         self.has_ties |= limits::mark_ties(query)?;
         values::share_stated_types(query);
         primary_keys::group_by_dependent_columns(query, self.tables);
+        distinct_keys::match_with_order(query);
         sort_keys::match_with_outputs(query)
     }
 
@@ -75,6 +77,11 @@ impl VisitorMut for Reworder<'_> {
 
     fn post_visit_select(&mut self, select: &mut Select) -> ControlFlow<Error> {
         self.select(select).map_or_else(ControlFlow::Break, ControlFlow::Continue)
+    }
+
+    fn pre_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {
+        arrays::simplify_any(expression);
+        ControlFlow::Continue(())
     }
 
     fn post_visit_expr(&mut self, expression: &mut Expr) -> ControlFlow<Error> {

@@ -57,9 +57,14 @@ pub(super) fn join_to_filter(original: Filter) -> Result<LogicalPlan> {
     joiner.outer.finish(filter(joiner.plan, conditions), &original.input.schema().columns())
 }
 
-/// DataFusion's joins lose the order of their input.
+/// DataFusion's joins lose the order of their input, and it does not say so when an outer column is grouped away.
 fn needs_joins(node: &LogicalPlan, input: &LogicalPlan) -> Result<bool> {
-    has_part(node, |part| Ok(is_correlated_subquery(part)? && (is_sorted(input) || !native::is_simple(part)?)))
+    has_part(node, |part| {
+        let Some(subquery) = subquery_of(part) else { return Ok(false) };
+        let named = outer_columns(&subquery.subquery)?;
+        let are_at_hand = named.iter().all(|column| input.schema().has_column(column));
+        Ok(!named.is_empty() && (is_sorted(input) || !are_at_hand || !native::is_simple(part)?))
+    })
 }
 
 fn is_correlated_subquery(expression: &Expr) -> Result<bool> {

@@ -32,6 +32,23 @@ async fn a_limit_from_a_subquery() {
 }
 
 #[tokio::test]
+async fn a_limit_with_a_fraction_is_refused() {
+    assert_refused("SELECT id FROM tickets LIMIT (SELECT count(*) / 2 FROM owners)", "whole number").await;
+}
+
+#[tokio::test]
+async fn distinct_on_takes_its_keys_in_any_order() {
+    let sql = "SELECT DISTINCT ON (team, kind) id FROM tickets WHERE team < 3 ORDER BY kind, team, id";
+    assert_rows(sql, "1;4;5;3").await;
+}
+
+#[tokio::test]
+async fn distinct_on_takes_a_shorter_order() {
+    let sql = "SELECT DISTINCT ON (team, kind) team FROM tickets WHERE team < 3 ORDER BY team";
+    assert_rows(sql, "1;1;2;2").await;
+}
+
+#[tokio::test]
 async fn rows_compare_field_by_field() {
     let sql = "SELECT (team, cost) <> (2, 25), (team, cost) <= (2, 25), (team, cost) IS NOT NULL FROM tickets WHERE \
          id BETWEEN 3 AND 6 ORDER BY id";

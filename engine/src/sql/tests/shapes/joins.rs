@@ -43,6 +43,12 @@ async fn an_outer_column_keeps_its_name() {
 }
 
 #[tokio::test]
+async fn a_star_may_be_of_an_earlier_table() {
+    let sql = "SELECT x.* FROM teams t, LATERAL (SELECT t.*) x WHERE t.id = 2";
+    assert_rows(sql, "2|Desktop|1").await;
+}
+
+#[tokio::test]
 async fn a_forgotten_lateral_is_named() {
     assert_refused("SELECT 1 FROM teams t, (SELECT * FROM tickets WHERE team = t.id) k", "write LATERAL").await;
 }

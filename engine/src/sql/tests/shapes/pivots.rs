@@ -46,3 +46,20 @@ async fn unpivot_keeps_nulls_when_asked() {
     let sql = "SELECT k, v FROM tickets UNPIVOT INCLUDE NULLS (v FOR k IN (COST AS price, days)) WHERE id = 4";
     assert_rows(sql, "price|null;days|2").await;
 }
+
+#[tokio::test]
+async fn the_review_sees_the_missing_values_that_a_pivot_skips() {
+    let fixture = super::fixture();
+    let answer = fixture.query("SELECT * FROM tickets PIVOT (avg(cost) FOR kind IN ('fault'))").await.unwrap();
+    let notes = fixture.engine.review(&answer).await.notes.concat();
+    assert!(notes.contains("cost"), "{notes}");
+}
+
+#[tokio::test]
+async fn a_pivot_of_an_earlier_result_can_stand_alone() {
+    let mut fixture = super::fixture();
+    fixture.add_result("long", "SELECT id, k, v FROM tickets UNPIVOT (v FOR k IN (cost, days))").await;
+    let answer = fixture.query("SELECT * FROM long PIVOT (sum(v) FOR id IN (1, 2)) ORDER BY k").await.unwrap();
+    let alone = fixture.engine.query(&fixture.catalog, &answer.standalone_sql.unwrap()).await.unwrap();
+    assert_eq!(super::rows(&alone.data), "cost|10|25;days|1|3");
+}

@@ -198,6 +198,24 @@ async fn in_takes_an_aggregate_of_a_total() {
 }
 
 #[tokio::test]
+async fn any_takes_an_array_of_a_subquery() {
+    let sql = "SELECT id FROM teams WHERE id = ANY (ARRAY(SELECT boss FROM teams)) ORDER BY 1";
+    assert_rows(sql, "1;3").await;
+}
+
+#[tokio::test]
+async fn any_takes_a_row() {
+    let sql = "SELECT id FROM teams WHERE (id, boss) = ANY (SELECT team, id - 2 FROM tickets)";
+    assert_rows(sql, "2").await;
+}
+
+#[tokio::test]
+async fn a_whole_row_is_of_the_nearest_table_with_its_alias() {
+    let sql = "SELECT (SELECT row_to_json(t)::text FROM (SELECT 1 AS a) t) FROM teams t WHERE id = 1";
+    assert_rows(sql, "{\"a\":1}").await;
+}
+
+#[tokio::test]
 async fn an_aggregate_of_the_outer_query_is_refused() {
     assert_refused(
         "SELECT (SELECT sum(k.cost) FROM teams WHERE id = 1) FROM tickets k",
