@@ -5,6 +5,7 @@ mod dates;
 mod false_dependencies;
 mod formats;
 mod intervals;
+mod join_keys;
 mod json;
 mod library;
 mod maths;
@@ -38,6 +39,7 @@ pub(crate) fn new_session() -> Result<SessionState> {
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(Arithmetic));
     builder.expr_planners().get_or_insert_default().insert(0, Arc::new(planner::Overloads));
     false_dependencies::guard(&mut builder);
+    join_keys::guard(&mut builder);
     let mut state = bounds::interruptible(builder).build();
     state.add_analyzer_rule(Arc::new(planner::JsonOrder));
     state.register_udf(Arc::new(planner::marker()))?;

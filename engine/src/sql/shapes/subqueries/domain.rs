@@ -8,7 +8,8 @@ use super::{
 use crate::sql::shapes::{
     order::{self, Ordered},
     plans::{
-        Stored, aggregate, all_named, all_values, has_part, named, new_column, project, value_of, values_of, window,
+        Stored, add_columns, aggregate, all_named, all_values, has_part, named, new_column, project, value_of,
+        values_of, window,
     },
 };
 use datafusion::{
@@ -69,6 +70,12 @@ impl OuterRows {
         };
         order::restore(plan, &self.order, columns)
     }
+}
+
+/// Adds the key as a column. When DataFusion reorders joins, it loses a key that is computed from two of their tables.
+pub(super) fn with_key(rows: LogicalPlan, key: Expr) -> Result<(LogicalPlan, Expr)> {
+    let column = new_column("key");
+    Ok((add_columns(rows, vec![named(key, &column)])?, value_of(&column)))
 }
 
 fn is_volatile(plan: &LogicalPlan) -> Result<bool> {

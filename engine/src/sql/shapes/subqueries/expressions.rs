@@ -1,7 +1,7 @@
 //! Replaces each correlated subquery of a select list or a condition by columns that are joined to the outer rows.
 
 use super::{
-    domain::OuterRows,
+    domain::{OuterRows, with_key},
     functions::only_value,
     native,
     push::push,
@@ -142,8 +142,10 @@ impl Joiner {
         }
     }
 
-    fn rows_of(&self, subquery: &LogicalPlan) -> Result<SubqueryRows> {
-        let (domain, outer_key) = self.outer.domain_of(subquery)?;
+    fn rows_of(&mut self, subquery: &LogicalPlan) -> Result<SubqueryRows> {
+        let (domain, key_value) = self.outer.domain_of(subquery)?;
+        let (keyed, outer_key) = with_key(self.plan.clone(), key_value)?;
+        self.plan = keyed;
         let pushed = push(&domain, subquery)?;
         let values: Vec<Column> = subquery.schema().iter().map(|_| new_column("value")).collect();
         let key = new_column("key");

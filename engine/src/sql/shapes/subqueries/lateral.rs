@@ -1,7 +1,7 @@
 //! Turns a join whose right side names columns of its left side into a plain join.
 
 use super::{
-    domain::{Domain, OuterRows},
+    domain::{Domain, OuterRows, with_key},
     push::push,
     references::{is_correlated, lateral_columns},
 };
@@ -27,10 +27,11 @@ pub(super) fn as_plain_join(mut join: Join) -> Result<LogicalPlan> {
     }
     let columns = join.schema.columns();
     let outer = OuterRows::new(&join.left, &join.right)?;
-    let (domain, outer_key) = outer.domain_of(&join.right)?;
+    let (domain, key_value) = outer.domain_of(&join.right)?;
+    let (keyed, outer_key) = with_key(outer.plan.clone(), key_value)?;
     let right = push(&domain, &join.right)?;
     join.filter = conjunction([outer_key.eq(right.key())].into_iter().chain(join.filter));
-    join.left = Arc::new(outer.plan.clone());
+    join.left = Arc::new(keyed);
     join.right = Arc::new(right.plan);
     outer.finish(LogicalPlan::Join(join).recompute_schema()?, &columns)
 }

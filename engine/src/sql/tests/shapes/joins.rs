@@ -93,6 +93,27 @@ async fn a_grouped_join_can_be_grouped_again() {
 }
 
 #[tokio::test]
+async fn a_key_that_is_computed_from_two_tables_is_kept() {
+    let sql = "SELECT count(*) FROM teams a JOIN teams b ON a.id < b.id JOIN tickets k ON k.id = coalesce(a.boss, \
+         b.boss) AND k.team = a.id";
+    assert_rows(sql, "2").await;
+}
+
+#[tokio::test]
+async fn an_equality_beside_a_null_safe_one_does_not_match_nulls() {
+    let sql = "SELECT count(*) FROM tickets a JOIN tickets b ON a.team IS NOT DISTINCT FROM b.team WHERE a.cost = \
+         b.cost";
+    assert_rows(sql, "9").await;
+}
+
+#[tokio::test]
+async fn a_null_safe_join_stays_so_below_another_join() {
+    let sql = "SELECT count(*) FROM tickets a JOIN tickets b ON a.team IS NOT DISTINCT FROM b.team JOIN tickets c ON \
+         c.id = a.id";
+    assert_rows(sql, "22").await;
+}
+
+#[tokio::test]
 async fn the_merged_column_stands_first() {
     assert_names("SELECT * FROM (SELECT id, team FROM tickets) k JOIN owners USING (team)", &["team", "id", "Owner"])
         .await;

@@ -198,6 +198,13 @@ async fn in_takes_an_aggregate_of_a_total() {
 }
 
 #[tokio::test]
+async fn a_subquery_names_columns_of_two_outer_tables() {
+    let sql = "SELECT count(*) FROM teams t, tickets k WHERE EXISTS (SELECT count(id) FILTER (WHERE k.cost > 1) FROM \
+         teams WHERE id = t.boss HAVING count(*) <> 1)";
+    assert_rows(sql, "8").await;
+}
+
+#[tokio::test]
 async fn any_takes_an_array_of_a_subquery() {
     let sql = "SELECT id FROM teams WHERE id = ANY (ARRAY(SELECT boss FROM teams)) ORDER BY 1";
     assert_rows(sql, "1;3").await;
