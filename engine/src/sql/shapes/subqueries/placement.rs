@@ -90,6 +90,9 @@ pub(super) fn move_out_of_condition(
 ) -> Result<LogicalPlan> {
     let is_needed = original.filter.as_ref().map_or(Ok(false), |condition| condition.exists(needs_join))?;
     let Some(condition) = original.filter.take_if(|_| is_needed) else { return otherwise(original) };
+    // Inside a correlated subquery, the join also matches the keys of the domain.
+    let keys = std::mem::take(&mut original.on).into_iter().map(|(left, right)| left.eq(right));
+    let condition = keys.fold(condition, Expr::and);
     let columns = original.schema.columns();
     let moved = match original.join_type {
         JoinType::Inner => filter(LogicalPlan::Join(original), vec![condition]),

@@ -239,3 +239,10 @@ async fn a_column_that_was_grouped_away_is_refused() {
     )
     .await;
 }
+
+#[tokio::test]
+async fn a_join_with_a_subquery_in_its_condition_keeps_the_outer_rows_apart() {
+    let sql = "SELECT n FROM teams t, LATERAL (SELECT count(*) AS n FROM tickets a \
+         LEFT JOIN (SELECT t.id FROM tickets b WHERE b.id = 1) c ON a.id IN (SELECT id FROM teams)) l";
+    assert_rows(sql, "8;8;8;8").await;
+}
