@@ -46,6 +46,8 @@ fn is_same_value(kind: &str, expected: &str, actual: &str) -> bool {
         "BOOL" => actual == if expected == "t" { "true" } else { "false" },
         "INT2" | "INT4" | "INT8" | "NUMERIC" | "FLOAT4" | "FLOAT8" => is_same_number(expected, actual),
         "TIMESTAMP" | "TIMESTAMPTZ" => moment(expected).is_some() && moment(expected) == moment(actual),
+        // ISO 8601 puts a plus before a year of five digits.
+        "DATE" => actual.strip_prefix('+') == Some(expected),
         "TIME" => expected.parse::<NaiveTime>().is_ok_and(|time| actual.parse() == Ok(time)),
         "INTERVAL" => seconds(expected).zip(seconds(actual)).is_some_and(|(left, right)| (left - right).abs() < 1e-4),
         _ => false,
