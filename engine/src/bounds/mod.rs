@@ -21,7 +21,9 @@ pub(crate) use growing_functions::guard_growing_functions;
 pub(crate) use long_loops::interrupt_long_loops;
 pub(crate) use plan_weight::check_plan_weight;
 pub(crate) use planning::interruptible;
-pub(crate) use query_weight::{check_backtracking, check_expression_size, check_nesting, share_heavy_definitions};
+pub(crate) use query_weight::{
+    check_backtracking, check_conditions, check_expression_size, check_nesting, share_heavy_definitions,
+};
 pub(crate) use watch::watch;
 
 use crate::{Error, ErrorKind};

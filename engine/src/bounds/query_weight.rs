@@ -6,12 +6,19 @@ use sqlparser::ast::{
     CteAsMaterialized, Expr, GroupByExpr, ObjectName, Query, Visit, VisitMut, Visitor, VisitorMut, visit_expressions,
 };
 use sqlparser::{keywords::Keyword, tokenizer::Token};
-use std::{collections::HashMap, convert::Infallible, ops::ControlFlow};
+use std::{
+    collections::{HashMap, HashSet},
+    convert::Infallible,
+    ops::ControlFlow,
+    ptr,
+};
 
 /// PostgreSQL's limit.
 const MOST_GROUPING_SETS: f64 = 4096.0;
 /// Planning visits a subquery in an expression twice for each such subquery around it.
 const DEEPEST_SUBQUERY: usize = 10;
+/// To tell whether a `CASE` can be null, planning visits its condition several times for each condition around it.
+const DEEPEST_CONDITION: usize = 8;
 const DEEPEST_POSITION: usize = 6;
 const LARGEST_EXPRESSION: usize = 50_000;
 /// What a table weighs against one part of an expression.
@@ -59,6 +66,43 @@ pub(crate) fn check_expression_size(expression: &Expr) -> Result<()> {
         return Err(too_complex("It nests too many calls. Compute the inner ones in WITH."));
     }
     Ok(())
+}
+
+/// For a query in which `if` and its like are already written as `CASE`.
+pub(crate) fn check_conditions(query: &Query) -> Result<()> {
+    if Visit::visit(query, &mut ConditionCheck { conditions: HashSet::new(), depth: 0 }).is_break() {
+        let advice =
+            format!("It has CASE inside WHEN more than {DEEPEST_CONDITION} deep. Compute the inner ones in WITH.");
+        return Err(too_complex(&advice));
+    }
+    Ok(())
+}
+
+struct ConditionCheck {
+    /// The addresses of the expressions that follow a `WHEN`.
+    conditions: HashSet<*const Expr>,
+    depth: usize,
+}
+
+impl Visitor for ConditionCheck {
+    type Break = ();
+
+    fn pre_visit_expr(&mut self, expression: &Expr) -> ControlFlow<()> {
+        if let Expr::Case { conditions, .. } = expression {
+            self.conditions.extend(conditions.iter().map(|branch| ptr::from_ref(&branch.condition)));
+        }
+        if self.conditions.contains(&ptr::from_ref(expression)) {
+            self.depth += 1;
+        }
+        if self.depth > DEEPEST_CONDITION { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+    }
+
+    fn post_visit_expr(&mut self, expression: &Expr) -> ControlFlow<()> {
+        if self.conditions.remove(&ptr::from_ref(expression)) {
+            self.depth -= 1;
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 struct NestingCheck {

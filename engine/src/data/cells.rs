@@ -5,13 +5,16 @@ use crate::Result;
 use datafusion::arrow::{
     array::{Array, ArrayRef, AsArray},
     compute::cast,
-    datatypes::{DataType, Float64Type},
+    datatypes::{DataType, Float64Type, IntervalMonthDayNano, IntervalMonthDayNanoType},
     util::display::{ArrayFormatter, DurationFormat, FormatOptions},
 };
 use serde_json::{Value, value::RawValue};
 
 /// Every cell of an array: numbers with all their digits, times in ISO 8601, and zoned times in UTC.
 pub fn cell_texts(array: &ArrayRef) -> Result<Vec<Option<String>>> {
+    if let Some(intervals) = array.as_primitive_opt::<IntervalMonthDayNanoType>() {
+        return Ok(intervals.iter().map(|interval| interval.map(interval_text)).collect());
+    }
     let array = match array.data_type() {
         DataType::Timestamp(unit, Some(_)) => cast(array, &DataType::Timestamp(*unit, Some("+00:00".into())))?,
         DataType::Date64 => cast(array, &DataType::Date32)?,
@@ -26,6 +29,30 @@ pub fn cell_texts(array: &ArrayRef) -> Result<Vec<Option<String>>> {
         cells.push(if is_missing { None } else { Some(formatter.value(row).try_to_string()?) });
     }
     Ok(cells)
+}
+
+/// As PostgreSQL writes it. A positive part has a sign where it follows a negative one.
+pub(crate) fn interval_text(interval: IntervalMonthDayNano) -> String {
+    let mut parts = Vec::new();
+    let mut plus = "";
+    for (amount, unit) in [(interval.months / 12, "year"), (interval.months % 12, "mon"), (interval.days, "day")] {
+        if amount != 0 {
+            let sign = if amount > 0 { plus } else { "" };
+            let plural = if amount == 1 { "" } else { "s" };
+            parts.push(format!("{sign}{amount} {unit}{plural}"));
+            plus = if amount < 0 { "+" } else { "" };
+        }
+    }
+    if interval.nanoseconds != 0 || parts.is_empty() {
+        let sign = if interval.nanoseconds < 0 { "-" } else { plus };
+        let microseconds = (interval.nanoseconds.unsigned_abs() + 500) / 1000;
+        let seconds = microseconds / 1_000_000;
+        let minutes = seconds / 60;
+        let clock =
+            format!("{:02}:{:02}:{:02}.{:06}", minutes / 60, minutes % 60, seconds % 60, microseconds % 1_000_000);
+        parts.push(format!("{sign}{}", clock.trim_end_matches('0').trim_end_matches('.')));
+    }
+    parts.join(" ")
 }
 
 impl Data {

@@ -11,6 +11,7 @@ mod page;
 mod unit;
 
 pub use cells::cell_texts;
+pub(crate) use cells::interval_text;
 pub(crate) use column::timestamp_type;
 pub use column::{Column, Kind};
 pub use export::Format;

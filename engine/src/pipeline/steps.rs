@@ -168,6 +168,8 @@ fn converted(name: &str, from: Kind, to: &str) -> String {
     match (from, to) {
         // pandas cuts the fraction off, where SQL would round.
         (Kind::Number | Kind::Decimal, "BIGINT") => format!("CAST(trunc({name}) AS BIGINT)"),
+        // pandas gives the ticks since 1970, where SQL refuses.
+        (Kind::Timestamp, "BIGINT") => format!("arrow_cast({name}, 'Int64')"),
         (Kind::Integer | Kind::Number | Kind::Decimal, "BOOLEAN") => format!("({name} <> 0)"),
         (Kind::Boolean, "BIGINT" | "DOUBLE PRECISION") => {
             format!("CAST(CASE WHEN {name} THEN 1 WHEN NOT {name} THEN 0 END AS {to})")

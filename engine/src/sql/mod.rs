@@ -6,6 +6,7 @@
 mod answer;
 mod build;
 mod calls;
+mod cast_names;
 mod corrections;
 mod current;
 mod dialect;
@@ -31,6 +32,7 @@ mod spellings;
 mod table_names;
 #[cfg(test)]
 mod tests;
+mod tokens;
 mod units;
 mod wording;
 mod zone;

@@ -1,12 +1,12 @@
 //! From text to exactly one read-only query.
 
-use super::errors::with_syntax_advice;
+use super::{errors::with_syntax_advice, tokens::tokenize};
 use crate::{Error, ErrorKind, Result, bounds, engine::QUERY_STACK_BYTES, refuse, text};
 use sqlparser::{
     ast::{Expr, Query, SetExpr, Statement, Value, ValueWithSpan, Visit, Visitor, visit_expressions_mut},
     dialect::{GenericDialect, PostgreSqlDialect},
     parser::{Parser, ParserError},
-    tokenizer::{Token, Tokenizer},
+    tokenizer::Token,
 };
 use std::{convert::Infallible, ops::ControlFlow};
 
@@ -46,12 +46,14 @@ pub(super) fn parse_statements(sql: &str) -> Result<Vec<Statement>> {
     if sql.len() > MOST_BYTES {
         refuse!(Limit, "The query is longer than {}.", text::size(MOST_BYTES as u64));
     }
-    let tokens = Tokenizer::new(&PostgreSqlDialect {}, sql).tokenize().unwrap_or_default();
+    let placed_tokens = tokenize(sql).map_err(ParserError::from);
+    let tokens: Vec<Token> = placed_tokens.iter().flatten().map(|placed| placed.token.clone()).collect();
     if tokens.iter().filter(|token| is_operator(token)).count() > MOST_OPERATORS {
         refuse!(Limit, "The query has more than {} operators. Use IN for long lists.", text::grouped(MOST_OPERATORS));
     }
     bounds::check_backtracking(&tokens)?;
-    let error = match Parser::parse_sql(&PostgreSqlDialect {}, sql) {
+    let parser = Parser::new(&PostgreSqlDialect {});
+    let error = match placed_tokens.and_then(|placed| parser.with_tokens_with_locations(placed).parse_statements()) {
         Ok(statements) => return Ok(statements),
         Err(error) => error,
     };

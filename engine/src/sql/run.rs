@@ -1,8 +1,8 @@
 //! Runs a query, in its database or here.
 
 use super::{
-    Answer, Resolved, corrections, dialect, errors, inline, large, narrowing, origins, parse, resolve::resolve,
-    rounding, shapes, sharing, small, units, zone,
+    Answer, Resolved, cast_names, corrections, dialect, errors, inline, large, narrowing, origins, parse,
+    resolve::resolve, rounding, shapes, sharing, small, units, zone,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
 use datafusion::{
@@ -114,6 +114,8 @@ impl Engine {
         shapes::reword(&mut query, &resolved.tables, &mut state)?;
         corrections::correct_syntax(&mut query, &state)?;
         dialect::adapt(&mut query)?;
+        bounds::check_conditions(&query)?;
+        cast_names::tell_apart(&mut query, &mut state)?;
         sharing::materialize_repeated(&mut query, &state);
         bounds::share_heavy_definitions(&mut query)?;
         let statement = Statement::Statement(Box::new(sqlparser::ast::Statement::Query(Box::new(query))));

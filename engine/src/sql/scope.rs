@@ -89,7 +89,7 @@ impl Scope {
     }
 
     /// The column of `*` that a name means, if there is just one.
-    fn star_column(&self, name: &str) -> Option<&StarColumn> {
+    pub fn star_column(&self, name: &str) -> Option<&StarColumn> {
         let name = pick(name, self.star.iter().map(|column| &column.name))?;
         let mut holders = self.star.iter().filter(|column| column.name == *name);
         holders.next().filter(|_| holders.next().is_none())

@@ -44,6 +44,9 @@ pub(super) fn plan(mut raw: RawScalarExpr, schema: &DFSchema) -> Result<PlannerR
             }
             return Ok(PlannerResult::Original(raw));
         }
+        ("round_if_fractional", 1) if matches!(type_at(0), DataType::Timestamp(..)) => {
+            return plan_err!("A timestamp cannot be cast to an integer. For seconds, write extract(epoch FROM x).");
+        }
         ("array_dims", _) => return plan_err!("array_dims is not supported. Write array_length(x, 1)."),
         ("array_to_string", 2) if item_type(&type_at(0)).is_none_or(|item| !is_text(item) && !item.is_nested()) => {
             // Each item is then written as PostgreSQL writes it.

@@ -147,7 +147,15 @@ fn sort_key(operand: Expr, schema: &DFSchema) -> Result<Expr> {
 pub(super) fn plan_call(mut raw: RawScalarExpr, schema: &DFSchema) -> Result<PlannerResult<RawScalarExpr>> {
     let name = raw.func.name();
     let has_json = || raw.args.iter().any(|argument| is_json(argument, schema));
+    if matches!(name, "greatest" | "least") && has_json() {
+        return plan_err!("{name} does not take JSON. Take the values out first, as in (x ->> 'n')::numeric.");
+    }
     if matches!(name, "coalesce" | "nullif") && has_json() {
+        if name == "nullif" {
+            for argument in &mut raw.args {
+                *argument = call("as_jsonb", vec![std::mem::take(argument)])?;
+            }
+        }
         let chosen = Expr::ScalarFunction(ScalarFunction::new_udf(raw.func, raw.args));
         return call("as_json", vec![chosen]).map(PlannerResult::Planned);
     }

@@ -1,4 +1,4 @@
-//! Sorts JSON by its value, so that 9 comes before 10. As text it would come after.
+//! Sorts and counts JSON by its value, so that 9 comes before 10. As text it would come after.
 
 use super::json::is_json;
 use crate::session::library::call;
@@ -46,6 +46,14 @@ fn order_node(node: LogicalPlan) -> Result<Transformed<LogicalPlan>> {
 fn order_call(mut expression: Expr, schema: &DFSchema) -> Result<Transformed<Expr>> {
     let changed = match &mut expression {
         Expr::WindowFunction(window) => order_by_value(&mut window.params.order_by, schema)?,
+        Expr::AggregateFunction(aggregate) if aggregate.params.distinct && aggregate.func.name() == "count" => {
+            let mut changed = false;
+            for value in aggregate.params.args.iter_mut().filter(|value| is_json(value, schema)) {
+                *value = call("json_sort_key", vec![std::mem::take(value)])?;
+                changed = true;
+            }
+            changed
+        }
         // With DISTINCT, DataFusion sorts only by the argument itself.
         Expr::AggregateFunction(aggregate) if !aggregate.params.distinct => {
             order_by_value(&mut aggregate.params.order_by, schema)?

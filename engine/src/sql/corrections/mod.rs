@@ -2,6 +2,7 @@
 //!
 //! Each file holds one correction with its reason, and can go when DataFusion no longer needs it.
 
+mod array_text;
 mod boolean_text;
 mod date_comparisons;
 mod date_differences;
@@ -179,7 +180,8 @@ fn correct_expression(mut expression: Expr, schema: &DFSchema) -> Result<Transfo
 }
 
 /// Each says whether it changed the expression.
-const EXPRESSION_CORRECTIONS: [fn(&mut Expr, &DFSchema) -> bool; 13] = [
+const EXPRESSION_CORRECTIONS: [fn(&mut Expr, &DFSchema) -> bool; 14] = [
+    array_text::correct,
     date_differences::correct,
     far_dates::count_seconds,
     far_truncation::correct,

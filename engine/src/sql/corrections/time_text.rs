@@ -3,12 +3,12 @@
 //! DataFusion writes "2024-01-31T09:30:00" and "3 days 4 hours", so that a `LIKE` or a `substring` misses.
 
 use super::{intervals::INTERVAL, is_text, type_of};
-use crate::kernel;
+use crate::{data::interval_text, kernel};
 use datafusion::{
     arrow::{
         array::{ArrayRef, AsArray, StringArray},
         compute::cast,
-        datatypes::{DataType, IntervalMonthDayNano, IntervalMonthDayNanoType},
+        datatypes::{DataType, IntervalMonthDayNanoType},
     },
     common::{DFSchema, Result},
     logical_expr::Expr,
@@ -54,28 +54,4 @@ fn intervals_as_text(arrays: &[ArrayRef]) -> Result<ArrayRef> {
     let intervals = arrays[0].as_primitive::<IntervalMonthDayNanoType>();
     let written: StringArray = intervals.iter().map(|interval| interval.map(interval_text)).collect();
     Ok(Arc::new(written))
-}
-
-/// A positive part has a sign where it follows a negative one.
-fn interval_text(interval: IntervalMonthDayNano) -> String {
-    let mut parts = Vec::new();
-    let mut plus = "";
-    for (amount, unit) in [(interval.months / 12, "year"), (interval.months % 12, "mon"), (interval.days, "day")] {
-        if amount != 0 {
-            let sign = if amount > 0 { plus } else { "" };
-            let plural = if amount == 1 { "" } else { "s" };
-            parts.push(format!("{sign}{amount} {unit}{plural}"));
-            plus = if amount < 0 { "+" } else { "" };
-        }
-    }
-    if interval.nanoseconds != 0 || parts.is_empty() {
-        let sign = if interval.nanoseconds < 0 { "-" } else { plus };
-        let microseconds = (interval.nanoseconds.unsigned_abs() + 500) / 1000;
-        let seconds = microseconds / 1_000_000;
-        let minutes = seconds / 60;
-        let clock =
-            format!("{:02}:{:02}:{:02}.{:06}", minutes / 60, minutes % 60, seconds % 60, microseconds % 1_000_000);
-        parts.push(format!("{sign}{}", without_spare_zeros(&clock)));
-    }
-    parts.join(" ")
 }

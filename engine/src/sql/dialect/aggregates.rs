@@ -29,7 +29,9 @@ pub(super) fn reword(expression: &mut Expr) -> Result<()> {
         ("string_agg", [text, separator]) if literal_text(separator).is_some() && has_order_or_frame(call) => {
             *expression = template("joined_texts($1, $2)", &[&gathered(call, text), separator])?;
         }
-        ("lag" | "lead", [value, offset, default]) if is_computed(default) && call.null_treatment.is_none() => {
+        ("lag" | "lead", [value, offset, default])
+            if is_computed_or_fraction(default) && call.null_treatment.is_none() =>
+        {
             *expression = with_default_from_row(call, value, offset, default)?;
         }
         // Their form depends on the type of their input. See `session/planner/aggregates.rs`.
@@ -51,15 +53,21 @@ fn has_order_or_frame(call: &Function) -> bool {
     call.over.is_some() || matches!(&call.args, FunctionArguments::List(list) if !list.clauses.is_empty())
 }
 
-fn is_computed(expression: &Expr) -> bool {
+fn is_computed_or_fraction(expression: &Expr) -> bool {
     let search = visit_expressions(expression, |part| match part {
         Expr::Identifier(_) | Expr::CompoundIdentifier(_) | Expr::Function(_) => ControlFlow::Break(()),
+        Expr::Value(literal) if is_fraction(&literal.value) => ControlFlow::Break(()),
         _ => ControlFlow::Continue(()),
     });
     search.is_break()
 }
 
-/// DataFusion takes only a constant for the value of `lag` where there is no such row.
+fn is_fraction(literal: &Value) -> bool {
+    let (Value::Number(digits, _) | Value::SingleQuotedString(digits)) = literal else { return false };
+    digits.parse::<f64>().is_ok_and(|number| number.fract() != 0.0)
+}
+
+/// DataFusion takes only a constant for the default of `lag`, and cuts it to the column's type.
 fn with_default_from_row(call: &Function, value: &Expr, offset: &Expr, default: &Expr) -> Result<Expr> {
     let name = function_name(call);
     let shifted = |value: Expr| Expr::Function(redirected(call, &name, vec![value, offset.clone()]));

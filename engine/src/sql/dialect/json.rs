@@ -44,7 +44,11 @@ pub(super) fn normalize(json: &mut Expr) -> Result<()> {
 /// The planner has no hook for these forms, so they are told by their words that they hold JSON.
 pub(super) fn keep_meaning(expression: &mut Expr) -> Result<()> {
     let compared: Vec<&mut Expr> = match expression {
-        Expr::Case { conditions, else_result, .. } => {
+        Expr::Case { operand, conditions, else_result, .. } => {
+            if let Some(operand) = operand {
+                let choices = conditions.iter_mut().map(|branch| &mut branch.condition);
+                compare_by_value(std::iter::once(operand.as_mut()).chain(choices).collect())?;
+            }
             if conditions.iter().map(|branch| &branch.result).chain(else_result.as_deref()).any(gives_json) {
                 *expression = template("as_json($1)", &[expression])?;
             }
@@ -55,6 +59,10 @@ pub(super) fn keep_meaning(expression: &mut Expr) -> Result<()> {
         Expr::IsDistinctFrom(left, right) | Expr::IsNotDistinctFrom(left, right) => vec![left, right],
         _ => return Ok(()),
     };
+    compare_by_value(compared)
+}
+
+fn compare_by_value(compared: Vec<&mut Expr>) -> Result<()> {
     if compared.iter().any(|operand| gives_json(operand)) {
         for operand in compared {
             *operand = template("json_sort_key($1)", &[operand])?;

@@ -7,7 +7,7 @@ use crate::{
     sql::spellings,
     syntax::function_name,
 };
-use sqlparser::ast::{Expr, FunctionArguments, Ident, Query, VisitMut, VisitorMut};
+use sqlparser::ast::{BinaryOperator, Expr, FunctionArguments, Ident, Query, VisitMut, VisitorMut};
 use std::ops::ControlFlow;
 
 impl Resolver<'_> {
@@ -84,6 +84,14 @@ fn resolve_column(scopes: &[Scope], expression: &mut Expr) -> Result<()> {
                 *expression = Expr::Identifier(name_with_dots.clone());
             }
         }
+        Expr::BinaryOp { op: BinaryOperator::Eq | BinaryOperator::NotEq, right: value, .. }
+        | Expr::Like { pattern: value, .. }
+        | Expr::ILike { pattern: value, .. } => check_quotes(scopes, value)?,
+        Expr::InList { list, .. } => {
+            for value in list {
+                check_quotes(scopes, value)?;
+            }
+        }
         // `user` parses as a call without brackets, but people mean their column.
         Expr::Function(call) if call.args == FunctionArguments::None && function_name(call) == "user" => {
             let mut name = Ident::new("user");
@@ -91,6 +99,18 @@ fn resolve_column(scopes: &[Scope], expression: &mut Expr) -> Result<()> {
             *expression = Expr::Identifier(name);
         }
         _ => {}
+    }
+    Ok(())
+}
+
+/// Other dialects put text in double quotes.
+fn check_quotes(scopes: &[Scope], value: &Expr) -> Result<()> {
+    if let Expr::Identifier(name) = value
+        && name.quote_style == Some('"')
+        && let Err(mut error) = resolve_column(scopes, &mut value.clone())
+    {
+        error.message = format!("{} Text goes in single quotes: '{}'.", error.message, name.value);
+        return Err(error);
     }
     Ok(())
 }

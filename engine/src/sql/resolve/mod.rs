@@ -5,6 +5,7 @@ mod from;
 mod functions;
 mod outputs;
 mod pivots;
+mod shadowed;
 mod using;
 
 pub(super) use from::join_constraint;
@@ -140,7 +141,7 @@ impl<'a> Resolver<'a> {
         Ok(())
     }
 
-    /// An output column wins over an input column here, and `count` means `count(*)`, as in PostgreSQL.
+    /// A bare name means an output before an input, and `count` means `count(*)`, as in PostgreSQL.
     fn sort_key(&mut self, key: &mut Expr, outputs: &[String], body: &SetExpr) -> Result<()> {
         if let Expr::Identifier(ident) = key {
             if let Some(name) = pick(&ident.value, outputs.iter()) {
@@ -155,7 +156,13 @@ impl<'a> Resolver<'a> {
                 return Ok(());
             }
         }
-        self.expressions(key)
+        self.expressions(key)?;
+        if let SetExpr::Select(select) = body
+            && let Some(scope) = self.scopes.last()
+        {
+            shadowed::qualify_sort_key(key, select, scope);
+        }
+        Ok(())
     }
 
     fn body(&mut self, body: &mut SetExpr, level: Level) -> Result<Body> {

@@ -10,6 +10,7 @@ mod limits;
 mod order;
 mod plans;
 mod primary_keys;
+mod recursive_numerics;
 mod rows;
 mod select_list_sets;
 mod series;
@@ -54,6 +55,7 @@ struct Reworder<'a> {
 impl Reworder<'_> {
     fn query(&mut self, query: &mut Query) -> Result<()> {
         self.has_ties |= limits::mark_ties(query)?;
+        recursive_numerics::widen(query);
         values::share_stated_types(query);
         primary_keys::group_by_dependent_columns(query, self.tables);
         distinct_keys::match_with_order(query);

@@ -53,6 +53,25 @@ macro_rules! families {
 }
 
 families!(maths, strings, patterns, formatting, dates, casts, arrays, aggregates, json, other_dialects, messages);
+families!(names, operators);
+
+#[tokio::test]
+async fn conditions_nest_only_as_deep_as_can_be_planned() {
+    let hours = "age * INTERVAL '1 hour'";
+    let nested = |depth: usize| {
+        let ending = format!(" > INTERVAL '1 day' THEN {hours} END");
+        format!("SELECT {}{hours}{} FROM people", "CASE WHEN ".repeat(depth), ending.repeat(depth))
+    };
+    let fixture = Fixture::new();
+    assert_eq!(postgresql_rows(&fixture.query(&nested(8)).await.unwrap().data), "36:00:00;NULL");
+    assert_eq!(fixture.query(&nested(22)).await.unwrap_err().kind(), ErrorKind::Limit);
+}
+
+#[tokio::test]
+async fn an_interval_is_shown_as_its_text() {
+    let answer = Fixture::new().query("SELECT INTERVAL '2 days 29:05:38'").await.unwrap();
+    assert_eq!(rows(&answer.data), "2 days 29:05:38");
+}
 
 #[tokio::test]
 async fn a_huge_value_is_refused_before_it_is_built() {
