@@ -4,10 +4,13 @@ use super::{
     ReadOptions,
     grid::Row,
     plain::trim,
-    regions::{Region, has_comment_mark},
+    regions::{Region, Sheet, has_comment_mark},
     unpivot::Unpivot,
 };
 use crate::{Note, Result, refuse, table::RowRole};
+
+/// The records that show whether a column is the total of others.
+const ROWS_FOR_TOTALS: usize = 50;
 
 pub(super) struct Body {
     pub region: Region,
@@ -50,14 +53,16 @@ impl Body {
     }
 
     /// Turns columns of periods into rows if the options ask for it, and otherwise offers to.
-    pub fn consider_unpivot(&mut self, sheet_width: usize, options: &ReadOptions) -> Result<()> {
-        let unpivot = Unpivot::of(&self.region.names.names, sheet_width + 2);
+    pub fn consider_unpivot(&mut self, sheet: &Sheet, options: &ReadOptions) -> Result<()> {
+        let unpivot = Unpivot::of(&self.region.names.names, sheet.width + 2);
         let text = match (unpivot, options.unpivot) {
             (None, Some(true)) if self.is_alone => {
                 refuse!("its columns cannot be turned into rows, as no two are named after years or other periods.")
             }
             (Some(unpivot), Some(true)) => {
-                let text = format!("The columns {} were turned into rows.", unpivot.span());
+                let names = &self.region.names.names;
+                let unpivot = unpivot.without_totals(names, &self.region.first_figures(sheet, ROWS_FOR_TOTALS));
+                let text = unpivot.describe(names);
                 self.unpivot = Some(unpivot);
                 text
             }

@@ -92,7 +92,7 @@ fn streamed(mut region: Region, head: &Sheet, options: &ReadOptions) -> Result<B
     let mut body = Body::new(region, options);
     body.is_streamed = true;
     body.released_header = released_header::names(&head.rows, options.header_row);
-    body.consider_unpivot(head.width, options)?;
+    body.consider_unpivot(head, options)?;
     Ok(body)
 }
 
@@ -120,7 +120,7 @@ fn read_held(
     for (position, region) in regions.into_iter().enumerate() {
         let mut body = Body::new(region, &job.options);
         body.is_alone = names.is_empty();
-        body.consider_unpivot(sheet.width, &job.options)?;
+        body.consider_unpivot(sheet, &job.options)?;
         let Some(own_name) = position.checked_sub(1).map(|position| &names[position]) else {
             body.released_header = released_header::names(&sheet.rows, job.options.header_row);
             main_notes = build::convert(if is_other_wanted { &untyped_job } else { job }, grid, &body, sink)?.notes;

@@ -1,16 +1,22 @@
 //! Turns columns that are named after years, or other periods, into rows.
 
-use super::{dates, grid::Row, plain::trim};
+use super::{dates, grid::Row, plain::trim, regions::is_total_label};
+use crate::text;
 use indexmap::IndexMap;
 
 const MONTHS: &str = "jan feb mar apr may jun jul aug sep sept oct nov dec january february march april june july \
     august september october november december";
+
+/// The share by which a total may differ from the sum of its parts.
+const ROUNDING: f64 = 0.005;
 
 /// Which columns hold which period. The columns that it makes come after `first_new_column`.
 pub(super) struct Unpivot {
     /// For each period, the column of each measure that it has.
     periods: IndexMap<String, Vec<Option<usize>>>,
     measures: Vec<String>,
+    /// The columns that are left out, as they are sums of the periods.
+    totals: Vec<usize>,
     pub first_new_column: usize,
 }
 
@@ -31,11 +37,70 @@ impl Unpivot {
             columns[position].get_or_insert(column);
         }
         let shares_measures = measures.len() < periods.values().flatten().flatten().count();
-        (periods.len() > 1 && shares_measures).then_some(Self { periods, measures, first_new_column })
+        (periods.len() > 1 && shares_measures).then_some(Self {
+            periods,
+            measures,
+            totals: Vec::new(),
+            first_new_column,
+        })
+    }
+
+    /// Leaves out `Q1 2024` beside its months, and `Total`, where the `figures` of the first records bear them out.
+    pub fn without_totals(self, names: &[String], figures: &[Vec<Option<f64>>]) -> Self {
+        let mut totals = Vec::new();
+        let series = self.series();
+        for (column, name) in names.iter().enumerate() {
+            let period = self.periods.iter().find(|(_, columns)| columns.contains(&Some(column)));
+            let length = period.map_or(usize::MAX, |(period, _)| months_in(period));
+            let is_named = period.is_some() || is_total_label(name) || is_part_of_year(name.trim());
+            let is_total_of = |parts: &[usize]| {
+                let mut runs = (2..=parts.len().min(12)).flat_map(|size| parts.windows(size));
+                (is_sum(column, parts, figures) && (is_named || figures.len() > 2))
+                    || (is_named && runs.any(|run| is_sum(column, run, figures)))
+            };
+            if series.iter().any(|((_, months), parts)| *months < length && parts.len() > 1 && is_total_of(parts)) {
+                totals.push(column);
+            }
+        }
+        let mut other_names = names.to_vec();
+        for column in &totals {
+            other_names[*column].clear();
+        }
+        Self::of(&other_names, self.first_new_column).map_or(self, |unpivot| Self { totals, ..unpivot })
+    }
+
+    /// The columns of each measure, for each length of period in months.
+    fn series(&self) -> IndexMap<(usize, usize), Vec<usize>> {
+        let mut series: IndexMap<(usize, usize), Vec<usize>> = IndexMap::new();
+        for (period, columns) in &self.periods {
+            for (measure, column) in columns.iter().enumerate() {
+                series.entry((measure, months_in(period))).or_default().extend(*column);
+            }
+        }
+        series
+    }
+
+    /// What was done, and what a sum may still count twice.
+    pub fn describe(&self, names: &[String]) -> String {
+        let mut note = format!("The columns {} were turned into rows.", self.span());
+        let left_out: Vec<&String> = self.totals.iter().map(|column| &names[*column]).collect();
+        if !left_out.is_empty() {
+            note += &format!(" Left out as totals of those columns: {}.", text::some_of(&left_out, 8));
+        }
+        let is_repeated = |column: &usize| !self.takes(*column) && is_total_label(&names[*column]);
+        let repeated: Vec<&String> = (0..names.len()).filter(is_repeated).map(|column| &names[column]).collect();
+        if !repeated.is_empty() {
+            note += &format!(" Repeated for each period, and so not to be summed: {}.", text::some_of(&repeated, 8));
+        }
+        let mut lengths = self.periods.keys().map(|period| months_in(period));
+        if lengths.next().is_some_and(|first| lengths.any(|length| length != first)) {
+            note += " The periods differ in length, so a sum may count some twice.";
+        }
+        note
     }
 
     pub fn takes(&self, column: usize) -> bool {
-        self.periods.values().flatten().any(|taken| *taken == Some(column))
+        self.totals.contains(&column) || self.periods.values().flatten().any(|taken| *taken == Some(column))
     }
 
     /// The first column that holds the measure which this new column holds.
@@ -86,6 +151,48 @@ impl Unpivot {
     }
 }
 
+/// Whether a column is the sum of others in nine rows of ten, give or take rounding.
+fn is_sum(column: usize, parts: &[usize], figures: &[Vec<Option<f64>>]) -> bool {
+    let mut matches = 0;
+    let mut misses = 0;
+    for row in figures {
+        let Some(total) = row.get(column).copied().flatten() else { continue };
+        let sum: f64 = parts.iter().filter_map(|part| *row.get(*part)?).sum();
+        if (total - sum).abs() > total.abs() * ROUNDING + 1e-9 {
+            misses += 1;
+        } else if total != 0.0 {
+            matches += 1;
+        }
+        if misses * 10 > figures.len() {
+            return false;
+        }
+    }
+    matches > misses * 4
+}
+
+/// A date counts as one month.
+fn months_in(period: &str) -> usize {
+    let has_letter = |letter: char| period.contains(letter);
+    let is_numbered_month = period
+        .split_once(['-', '/', 'M'])
+        .is_some_and(|(_, rest)| rest.parse::<u8>().is_ok_and(|month| month <= 12) && !is_year_and_next(period));
+    if period.split(' ').any(is_month) || is_numbered_month || (period.len() > 7 && dates::parse(period).is_some()) {
+        1
+    } else if has_letter('Q') {
+        3
+    } else if has_letter('H') {
+        6
+    } else {
+        12
+    }
+}
+
+/// As in `2009-10`.
+fn is_year_and_next(period: &str) -> bool {
+    let Some((year, next)) = period.split_once(['-', '/']) else { return false };
+    matches!((year.parse::<u16>(), next.parse::<u16>()), (Ok(year), Ok(next)) if (year % 100 + 1) % 100 == next)
+}
+
 /// `2019 Number` gives `2019` and `Number`.
 fn split_period(name: &str) -> Option<(String, String)> {
     if dates::parse(name).is_some() || is_month(name) {
@@ -118,7 +225,7 @@ fn is_year(text: &str) -> bool {
 }
 
 fn is_month(word: &str) -> bool {
-    crate::text::listed(MONTHS, &word.to_lowercase())
+    text::listed(MONTHS, &word.to_lowercase())
 }
 
 fn is_part_of_year(word: &str) -> bool {

@@ -49,7 +49,7 @@ pub(super) fn read(
         }
     }
     if !keeps_all {
-        reader.set_aside_notes();
+        reader.set_aside_notes(options.skip_rows.as_deref().unwrap_or_default());
         reader.body.profile = reader.body.profile.refined(&reader.records());
     }
     let mut totals = reader.set_aside_totals(options);
@@ -94,12 +94,15 @@ impl<'a> Reader<'a> {
         self.lines_where(RowRole::is_kept)
     }
 
+    fn is_edited(&self, line: usize, column: usize) -> bool {
+        self.body.edits.get(&line).is_some_and(|edits| edits.iter().any(|(at, _)| *at == column))
+    }
+
     fn edit(&mut self, fills: Vec<Fill>) -> usize {
         let mut count = 0;
         for Fill { line, column, text } in fills {
             let is_kept = self.body.roles.get(&line).is_none_or(|role| role.is_kept());
-            let is_edited = self.body.edits.get(&line).is_some_and(|edits| edits.iter().any(|(at, _)| *at == column));
-            if is_kept && !is_edited {
+            if is_kept && !self.is_edited(line, column) {
                 self.body.edits.entry(line).or_default().push((column, text));
                 count += 1;
             }
@@ -107,7 +110,7 @@ impl<'a> Reader<'a> {
         count
     }
 
-    fn set_aside_notes(&mut self) {
+    fn set_aside_notes(&mut self, skipped: &[usize]) {
         let records = self.records();
         let profile = &self.body.profile;
         let (above, footnotes) = records.split_at(remarks::start_of_footnotes(&records, profile));
@@ -118,6 +121,16 @@ impl<'a> Reader<'a> {
             remarks::is_note_among_figures(line, profile) || (is_marked && has_figures && labels.is_sentence(line))
         };
         let notes: Vec<usize> = above.iter().filter(is_remark).chain(footnotes).map(Line::number).collect();
+        if let Some(last) = above.last().filter(|last| !notes.contains(&last.number()))
+            && last.is_lone_text()
+            && labels.is_sentence(last)
+            && profile.has_typed_column()
+            && !self.kept.contains(&last.number())
+            && !skipped.contains(&last.number())
+        {
+            let text = format!("Kept line {}, \"{}\", although it may be a footnote.", last.number(), last.excerpt());
+            self.body.notes.push(Note::new(text).with_option("skip_rows"));
+        }
         for line in notes {
             self.set_role(line, RowRole::Note);
         }
@@ -222,7 +235,19 @@ impl<'a> Reader<'a> {
             .map(|index| all[index])
             .collect();
         let merged = self.edit(labels::merged_down(self.rows, merges, &self.body.profile));
-        let blank = self.edit(labels::left_blank(&lines, &self.body.profile, has_subtotals, is_asked));
+        let mut fills = labels::left_blank(&lines, &self.body.profile, has_subtotals, is_asked);
+        fills.retain(|fill| !self.is_edited(fill.line, fill.column));
+        let is_outline = is_asked || has_subtotals || labels::has_signs_of_outline(&lines, &self.body.profile);
+        if !is_outline && let Some(first) = fills.first() {
+            let text = format!(
+                "Left {} empty, starting under \"{}\". If a blank means the same as above, set fill_down.",
+                text::counted(fills.len(), "blank label"),
+                text::clip(&first.text, 60)
+            );
+            self.body.notes.push(Note::new(text).with_option("fill_down"));
+            fills.clear();
+        }
+        let blank = self.edit(fills);
         for (count, cause) in [(merged, "that is merged over them"), (blank, "above them, as they were left blank")] {
             if count > 0 {
                 let text = format!("Filled {} with the label {cause}.", text::counted(count, "cell"));

@@ -7,13 +7,15 @@ use super::{
     totals,
 };
 use crate::{
-    read::{ReadOptions, grid::Merge, numbers},
+    read::{ReadOptions, grid::Merge, numbers, units},
     text,
 };
 use std::{collections::HashSet, ops::Range};
 
 /// The lines from which the width of a table is judged.
 const SAMPLE_LINES: usize = 60;
+/// A record may have this many different words, such as `absent`, in place of its figures.
+const WORDS_FOR_NO_FIGURE: usize = 3;
 const UNIT_LABELS: &str = "unit units einheit einheiten unite unites unidad unidades unita unidade eenheid enhet \
     enhed yksikko jednostka jednotka единица 单位 単位 단위";
 
@@ -226,11 +228,12 @@ impl Finder<'_> {
         if fills_holes && line.ordered_years().len() > 1 && is_numbered(line, below) {
             return true;
         }
-        fit.values == 0 && fit.misfits > 0 && self.has_words_over_figures(line, below, fills_holes || above.len() > 1)
+        let is_expected = fills_holes || above.len() > 1;
+        fit.values == 0 && fit.misfits > 0 && self.has_words_over_figures(line, previous, below, is_expected)
     }
 
     /// Tells units and the like from a first record that has words such as `pending` in place of its figures.
-    fn has_words_over_figures(&self, line: &Line<'_>, below: &[Line<'_>], is_expected: bool) -> bool {
+    fn has_words_over_figures(&self, line: &Line<'_>, names: &Line<'_>, below: &[Line<'_>], is_expected: bool) -> bool {
         let key = self.profile.key;
         let columns: Vec<usize> = self.profile.typed_columns().filter(|column| line.has(*column)).collect();
         let words: Vec<&str> =
@@ -250,13 +253,25 @@ impl Finder<'_> {
             return true;
         }
         let is_plain_word = |word: &&str| !word.contains(|character: char| character.is_ascii_digit());
-        let are_distinct = words.iter().collect::<HashSet<_>>().len() > 1;
+        let distinct_words = words.iter().collect::<HashSet<_>>().len();
+        let are_descriptions = distinct_words > WORDS_FOR_NO_FIGURE
+            || (distinct_words > 1 && words.iter().any(|word| units::named(word).is_some()))
+            || (distinct_words > 1 && echoes(line, names));
         let covers_all = words.len() == self.profile.typed_columns().count();
         let asks_questions = line.texts().count() == line.filled && line.texts().any(|(_, text)| text.ends_with('?'));
         let has_plain_words = words.len() > 1 && words.iter().any(is_plain_word);
-        (below.len() > 1 && has_plain_words && (self.profile.is_typed(key) || (are_distinct && covers_all)))
+        (below.len() > 1 && has_plain_words && (self.profile.is_typed(key) || (are_descriptions && covers_all)))
             || (covers_all && asks_questions)
     }
+}
+
+/// Whether half of a line's cells repeat a word of the name above them, as `Age in years` does under `age`.
+fn echoes(line: &Line<'_>, names: &Line<'_>) -> bool {
+    let repeats_name = |(column, cell): &(usize, &str)| {
+        let name = text::words(names.cell(*column));
+        text::words(cell).iter().any(|word| word.len() > 1 && name.contains(word))
+    };
+    line.texts().filter(repeats_name).count() * 2 >= line.filled
 }
 
 /// In brackets, or a currency or `%`.

@@ -148,6 +148,21 @@ pub(super) fn left_blank(lines: &[Line<'_>], profile: &Profile, has_subtotals: b
     fills
 }
 
+/// Whether more than its blank cells shows the first column to be an outline. A column of coupons has such blanks too.
+pub(super) fn has_signs_of_outline(lines: &[Line<'_>], profile: &Profile) -> bool {
+    let key = profile.key;
+    let (starts, others): (Vec<&Line<'_>>, Vec<&Line<'_>>) = lines.iter().partition(|line| line.has(key));
+    let Some(first) = starts.first() else { return false };
+    let restarts_in = |inner: usize| {
+        let is_first_label = |line: &&Line<'_>| line.cell(inner) == first.cell(inner);
+        starts.iter().all(is_first_label) && !others.iter().any(is_first_label)
+    };
+    let are_set_apart = starts[1..].iter().all(|line| line.gap > 0) && others.iter().all(|line| line.gap == 0);
+    let are_rising_years =
+        starts.iter().all(|line| line.class(key).is_year()) && starts.is_sorted_by_key(|line| line.class(key).number());
+    profile.used_columns().find(|column| *column > key).is_some_and(restarts_in) || are_set_apart || are_rising_years
+}
+
 /// Blank cells may as well be missing values, so the column must look like the outer level of a list.
 fn is_outline(lines: &[Line<'_>], column: usize, inner: &[usize], profile: &Profile, has_subtotals: bool) -> bool {
     let Some(start) = lines.iter().take(2).position(|line| line.has(column)) else { return false };

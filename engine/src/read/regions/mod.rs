@@ -21,6 +21,7 @@ pub(super) use region::Region;
 pub(super) use remarks::has_comment_mark;
 pub(super) use sheet::{Sheet, Spelling};
 pub(super) use tail::ColumnSum;
+pub(super) use totals::is_total_label;
 
 use super::ReadOptions;
 use crate::{Result, refuse};

@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 
 /// The titles that a note quotes, as they often give the unit.
 const QUOTED_TITLES: usize = 6;
+const QUOTED_LABELS: usize = 12;
 const MOST_LABELS: usize = 50;
 
 pub(super) fn on_header(region: &Region, titles: &[Line<'_>], options: &ReadOptions) -> Vec<Note> {
@@ -70,7 +71,11 @@ pub(super) fn on_body(roles: &BTreeMap<usize, RowRole>, rows: &[Line<'_>]) -> Ve
 fn on_possible_totals(lines: &[&Line<'_>], is_last_row: bool) -> Note {
     let excerpt = lines[0].excerpt();
     let numbers = line_numbers(lines.iter().map(|line| line.number()));
-    let text = match lines.len() {
+    let labels: IndexSet<&str> = lines.iter().map(|line| totals::label_of(line)).collect();
+    let are_parts = labels.iter().all(|label| totals::is_part_label(label));
+    let mut text = match lines.len() {
+        1 if are_parts => format!("Kept {numbers}, \"{excerpt}\", although another row may include it."),
+        _ if are_parts => format!("Kept {numbers}, starting with \"{excerpt}\", although other rows may include them."),
         1 if is_last_row => format!("Kept the last row, \"{excerpt}\", although it may be a total."),
         1 => format!("Kept {numbers}, \"{excerpt}\", although it may be a total."),
         count => {
@@ -80,7 +85,10 @@ fn on_possible_totals(lines: &[&Line<'_>], is_last_row: bool) -> Note {
             )
         }
     };
-    let labels: IndexSet<&str> = lines.iter().map(|line| totals::label_of(line)).collect();
+    let named: Vec<&str> = labels.iter().copied().filter(|label| !label.is_empty()).collect();
+    if named.len() > 1 {
+        text += &format!(" Their labels are {}.", text::some_of(&named, QUOTED_LABELS));
+    }
     // An empty label stands for rows that no label picks out.
     let labels =
         if labels.len() > MOST_LABELS { vec![String::new()] } else { labels.into_iter().map(String::from).collect() };

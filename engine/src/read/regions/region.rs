@@ -180,6 +180,13 @@ impl Region {
         self.profile.columns_of(Holds::Numbers).chain(self.profile.columns_of(Holds::Dates))
     }
 
+    /// The numbers in the first records, by the sheet's columns.
+    pub fn first_figures(&self, sheet: &Sheet, count: usize) -> Vec<Vec<Option<f64>>> {
+        let lines = sheet.lines(&(self.first_data_line..self.lines.end), &self.columns);
+        let records = lines.iter().filter(|line| self.role(line.number()).is_kept()).take(count);
+        records.map(|line| (0..line.end).map(|column| line.class(column).number()).collect()).collect()
+    }
+
     fn outline_of(&self, sheet: &Sheet, lines: &[Line<'_>]) -> Vec<OutlineRow> {
         let mut outline = Vec::new();
         let mut others = 0;

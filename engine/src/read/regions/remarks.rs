@@ -11,6 +11,8 @@ const FOOTNOTE_STARTS: [&str; 8] = ["*", "©", "†", "‡", "※", "```", "gene
 const LEAD_INS: &str = "source sources note notes quelle quellen hinweis anmerkung fuente nota notas fonte bron kalla \
     kilde lahde zrodło zdroj kaynak источник 来源 资料来源 注 出典 資料 출처";
 const WORDS_IN_A_SENTENCE: usize = 5;
+/// In bytes. A shorter sentence may be a record's label, such as a task that has no hours yet.
+const LONGEST_LABEL: usize = 90;
 
 /// `# text` and `##text`, but not `#`, `#103`, `#tag` or the `####` of a narrow column.
 #[inline]
@@ -46,18 +48,20 @@ pub(super) fn start_of_footnotes(lines: &[Line<'_>], profile: &Profile) -> usize
     let is_spaced = records.iter().skip(1).filter(|record| record.gap > 0).count() * 3 > records.len();
     let labels = Labels::of(records, profile.key);
     let follows_total = records[last_record].texts().any(|(_, label)| totals::is_total_label(label));
+    let ends_in_remark = lines.get(last_record + 2).is_some_and(|next| next.gap == 0 && labels.is_marked_remark(next));
     let is_footnote = |line: &Line<'_>| {
         let text = line.first_cell();
         let has_words = text.contains(' ') || !text.is_ascii() || line.is_wide();
         let is_apart = line.gap > 0 && !is_spaced && has_words;
         let is_out_of_place = profile.is_typed(line.first) && has_words && line.class(line.first) == Class::Text;
         let is_short_record = line.row.cells.len() == 1 && word_count(text) > 2;
+        let is_no_label = text.len() > LONGEST_LABEL || !text.starts_with(char::is_alphabetic) || ends_in_remark;
         follows_total
             || is_apart
             || is_out_of_place
             || line.is_merged_across
             || labels.is_marked_remark(line)
-            || (profile.has_typed_column() && (is_short_record || labels.is_sentence(line)))
+            || (profile.has_typed_column() && (is_short_record || (labels.is_sentence(line) && is_no_label)))
     };
     (last_record + 1..lines.len()).find(|index| is_footnote(&lines[*index])).unwrap_or(lines.len())
 }

@@ -166,6 +166,13 @@ impl Group {
         removed
     }
 
+    /// Whether a file that is not in the group has its words and more, so that one might expect it there.
+    pub fn shares_name_with(&self, other: &Candidate) -> bool {
+        let has_stem = self.stem.iter().all(|word| other.name.stem.contains(word));
+        let is_akin = !self.stem.is_empty() || self.likeness == Likeness::Partitions || other.name.has_marks();
+        other.folder == self.folder && other.sheet == self.sheet && has_stem && is_akin
+    }
+
     /// Whether a file that is not in the group is named like those that are, as a copy of one would be.
     pub fn is_named_like(&self, other: &Candidate) -> bool {
         let has_stem = self.stem.iter().all(|word| other.name.stem.contains(word));

@@ -3,7 +3,7 @@
 use super::member::{Member, column_keys};
 use crate::{
     Catalog, Engine, Kind, Result,
-    data::{Unit, cell_texts, timestamp_type},
+    data::{Unit, UnitKind, cell_texts, timestamp_type},
     read::survey::{Presence, presence},
     text,
 };
@@ -62,6 +62,15 @@ impl SetColumn {
             }
         }
         files_by_unit
+    }
+
+    /// The labels of the files that have plain numbers in the column, if the others have percentages.
+    pub fn files_without_percent<'a>(&self, members: &'a [Member]) -> Vec<&'a String> {
+        let files_by_unit = self.files_by_unit(members);
+        let [(Unit { kind: UnitKind::Percent, .. }, percents)] = &files_by_unit[..] else { return Vec::new() };
+        let has_numbers = |data_type: &Option<DataType>| data_type.as_ref().is_some_and(DataType::is_numeric);
+        let numeric = members.iter().zip(&self.types).filter(|(_, data_type)| has_numbers(data_type));
+        numeric.map(|(member, _)| &member.label).filter(|label| !percents.contains(label)).collect()
     }
 
     /// A column that is empty in one file is read as text there, which says nothing of its type.

@@ -139,13 +139,26 @@ impl Finder<'_> {
             !inside.contains(&other.position)
                 && (overlapping.contains(&other.position) || (group.is_named_like(other) && usual.fit(table)))
         };
-        let positions = self.candidates.iter().filter(is_left_out).map(|other| other.position);
-        let labels: Vec<String> = self.members(positions, group).into_iter().map(|member| member.label).collect();
-        if labels.is_empty() {
-            return Vec::new();
+        let is_alike = |other: &&Candidate| {
+            !inside.contains(&other.position)
+                && group.shares_name_with(other)
+                && usual.fit(&self.tables[other.position])
+                && !is_left_out(other)
+        };
+        let copies: Vec<&Candidate> = self.candidates.iter().filter(is_left_out).collect();
+        let others: Vec<&Candidate> = self.candidates.iter().filter(is_alike).collect();
+        let mut notes = Vec::new();
+        for (files, cause) in [
+            (copies, "the name suggests a copy, or rows that other files hold too"),
+            (others, "the columns fit, but the name does not follow those of the other files"),
+        ] {
+            let members = self.members(files.iter().map(|file| file.position), group);
+            let labels: Vec<String> = members.into_iter().map(|member| member.label).collect();
+            if !labels.is_empty() {
+                notes.push(Note::new(format!("Left out {}: {cause}.", text::some_of(&labels, 5))));
+            }
         }
-        let files = text::some_of(&labels, 5);
-        vec![Note::new(format!("Left out {files}: the name suggests a copy, or rows that other files hold too."))]
+        notes
     }
 }
 

@@ -38,6 +38,7 @@ impl SetLayout {
             }
             if let [(unit, _)] = column.files_by_unit(members)[..]
                 && data_type.is_numeric()
+                && column.files_without_percent(members).is_empty()
             {
                 layout.units.insert(column.name.clone(), unit.clone());
             }

@@ -33,7 +33,10 @@ pub(super) fn on_misfits(misfits: &[(String, String)]) -> Vec<Note> {
 
 pub(super) fn on_absence(column: &SetColumn, members: &[Member]) -> Option<Note> {
     let lacking = members.iter().zip(&column.positions).filter(|(_, position)| position.is_none());
-    let labels: Vec<&String> = lacking.map(|(member, _)| &member.label).collect();
+    let has_folder =
+        |member: &Member| member.keys().iter().any(|(key, _)| key.to_lowercase() == column.name.to_lowercase());
+    let labels: Vec<&String> =
+        lacking.filter(|(member, _)| !has_folder(member)).map(|(member, _)| &member.label).collect();
     if labels.is_empty() {
         return None;
     }
@@ -55,7 +58,14 @@ pub(super) fn on_mixed_types(column: &SetColumn, members: &[Member]) -> Note {
 pub(super) fn on_mixed_units(column: &SetColumn, members: &[Member]) -> Option<Note> {
     let files_by_unit = column.files_by_unit(members);
     if files_by_unit.len() < 2 {
-        return None;
+        let plain = column.files_without_percent(members);
+        let (_, percents) = files_by_unit.first().filter(|_| !plain.is_empty())?;
+        let text = format!(
+            "it has a % sign in {} and none in {}. 12% is read as 12, so sums mix two scales if 0.12 means 12% there.",
+            text::some_of(percents, 2),
+            text::some_of(&plain, 2)
+        );
+        return Some(Note::on(&column.name, text));
     }
     let units = files_by_unit.iter().map(|(unit, labels)| format!("{} in {}", unit.symbol, text::some_of(labels, 2)));
     let units = units.collect::<Vec<_>>().join("; ");

@@ -1,6 +1,7 @@
 //! The verdict on each row of a table, as the searches and the labels add to it.
 
 use super::{
+    pivot,
     search::{Entry, Found, Search},
     sums::{FigureColumn, Sum},
     verdict::{Look, Verdict},
@@ -69,6 +70,15 @@ impl<'a> Judged<'a> {
             self.take(possible);
         }
         is_confirmed
+    }
+
+    /// A group of one item has a subtotal that only the shape of the whole table gives away.
+    pub fn judge_as_pivot(&mut self) {
+        let Some(found) = pivot::totals(self.search, &self.verdicts) else { return };
+        if found.iter().all(|total| total.verdict == Verdict::Total) {
+            self.verdicts.fill(Verdict::Record);
+        }
+        self.take(&found);
     }
 
     /// Where each area has a row for each year, the totals are among the rows of one year.

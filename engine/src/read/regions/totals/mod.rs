@@ -1,6 +1,8 @@
 //! Finds the rows that are sums of other rows. Arithmetic decides, and a label lowers the proof that it must give.
 
+mod derived;
 mod judged;
+mod pivot;
 mod search;
 mod sums;
 mod verdict;
@@ -8,7 +10,8 @@ mod words;
 
 pub(in crate::read) use sums::Sum;
 pub(in crate::read) use verdict::Verdict;
-pub(super) use words::{is_only_total_word, is_total_label};
+pub(in crate::read) use words::is_total_label;
+pub(super) use words::{is_only_total_word, is_part_label};
 
 use super::{
     profile::{Holds, Profile},
@@ -18,7 +21,7 @@ use judged::Judged;
 use search::{Entry, Search};
 use std::{cell::Cell, collections::BTreeMap};
 use sums::{Agreement, FigureColumn};
-use verdict::Signs;
+use verdict::{Look, Signs};
 use words::Wording;
 
 /// More columns than this add no certainty.
@@ -39,23 +42,51 @@ pub(super) fn find(lines: &[Line<'_>], profile: &Profile, skipped: &[usize]) -> 
     let columns: Vec<FigureColumn> = indexes.map(|index| FigureColumn::of(lines, index)).collect();
     let label_columns = label_columns(lines, profile);
     let has_figure = |line: &&Line<'_>| columns.iter().any(|column| line.class(column.index).number().is_some());
-    let entries: Vec<Entry<'_>> = lines
+    let mut entries: Vec<Entry<'_>> = lines
         .iter()
         .filter(has_figure)
         .map(|line| Entry { line: *line, signs: Signs::of(line, &label_columns) })
         .collect();
+    mark_keyed_records(&mut entries, &label_columns);
     let search = Search { entries: &entries, columns: &columns, steps_left: Cell::new(search::MOST_STEPS) };
     let mut table = Judged::new(&search, profile.columns_of(Holds::Text).count() == 1);
     table.judge_by_sums(&[]);
     if !skipped.is_empty() {
         table.judge_by_sums(skipped);
     }
+    table.judge_as_pivot();
+    let parts = derived::parts_of_rows(&search, &table.verdicts);
+    if !parts.is_empty() {
+        let part_lines = parts.iter().map(|row| entries[*row].line.number());
+        table.judge_by_sums(&part_lines.chain(skipped.iter().copied()).collect::<Vec<_>>());
+    }
     table.judge_interleaved(profile);
     table.judge_by_labels();
     table.judge_averages();
+    derived::judge(&search, &parts, &mut table.verdicts);
     let judged = entries.iter().zip(table.verdicts).filter(|(_, verdict)| *verdict >= Verdict::Possible);
     let verdicts = judged.map(|(entry, verdict)| (entry.line.number(), verdict)).collect();
     Totals { verdicts, groups: table.groups, has_subtotals: table.has_subtotals }
+}
+
+/// A row with an id or a date that its neighbours do not share is a record, even if one of its labels is missing.
+fn mark_keyed_records(entries: &mut [Entry<'_>], label_columns: &[usize]) {
+    for row in 0..entries.len() {
+        let Entry { line, signs } = &entries[row];
+        if signs.look != Look::LacksLabel || signs.wording != Wording::Other {
+            continue;
+        }
+        let is_own_key = |column: &usize| {
+            let is_shared =
+                |other: usize| entries.get(other).is_some_and(|entry| entry.line.cell(*column) == line.cell(*column));
+            let class = line.class(*column);
+            class.is_typed() && !class.is_year() && !is_shared(row.wrapping_sub(1)) && !is_shared(row + 1)
+        };
+        let labels = label_columns.iter().filter(|column| line.has(**column)).count();
+        if labels * 2 > label_columns.len() && label_columns.iter().any(is_own_key) {
+            entries[row].signs.look = Look::Keyed;
+        }
+    }
 }
 
 /// The columns that most lines fill with a label, a date or a key.

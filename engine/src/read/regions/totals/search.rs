@@ -13,6 +13,8 @@ const UNLABELLED_REACH: usize = 300;
 /// The longest tables in which rows with no sign of a total are tried. Negative figures let no search end early.
 const PLAIN_TABLE: usize = 5000;
 const PLAIN_TABLE_WITH_NEGATIVES: usize = 300;
+/// In a longer table, a few rows that are the sums of their neighbours are chance and no running totals.
+const LONGEST_STATEMENT: usize = 120;
 /// The additions after which only a table's last row is still tried.
 pub(super) const MOST_STEPS: usize = 20_000_000;
 
@@ -86,7 +88,8 @@ impl Search<'_> {
         let proof: f64 = found.iter().map(|total| total.proof).sum();
         if subtotals.is_empty() || !(covers_table || is_confirmed) {
             // Running totals, as in a statement of profit and loss.
-            let ends_in_total = !subtotals.is_empty() && subtotals.len() < found.len();
+            let is_statement = !subtotals.is_empty() && rows <= LONGEST_STATEMENT;
+            let ends_in_total = is_statement && found.iter().any(|total| total.is_grand && !total.is_loose);
             return if ends_in_total && proof >= 4.0 { Verdict::Possible } else { Verdict::Record };
         }
         let signs = |total: &Found| self.entries[total.row].signs;

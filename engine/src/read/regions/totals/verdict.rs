@@ -93,7 +93,10 @@ impl<'a> Signs<'a> {
             Look::LacksLabel => (proof >= 3.0, proof >= 1.0 || parts > 2),
             // With two parts it may be a profit, or some other figure that is asked for by name.
             Look::Plain => (proof >= 4.0 && parts > 2, proof >= 1.0 || (parts > 2 && proof >= 0.5)),
-            Look::Keyed => (proof >= 6.0 && parts > 2 && matched == figures && matched > 1, proof >= 2.5 && parts > 2),
+            Look::Keyed => (
+                proof >= 6.0 && parts > 2 && matched == figures && matched > 1,
+                (proof >= 2.5 && parts > 2) || (proof >= 4.0 && matched > 1),
+            ),
         };
         match (is_total, is_possible) {
             (true, _) => Verdict::Total,

@@ -17,6 +17,16 @@ const TOTALS_WITHIN: [&str; 9] = ["合计", "总计", "小计", "合計", "総�
 const QUALIFIERS: &str = "grand sub sous general generale geral genel ara cong is общий общии";
 const AVERAGES: &str = "average mean avg durchschnitt mittelwert moyenne media promedio gemiddelde medel snitt \
     keskiarvo srednia prumer среднее 平均 평균";
+/// A label that starts with one of these names a part of the row above it.
+const PARTS: &str = "of which,thereof,davon,darunter,dont,di cui,de los cuales,del cual,dos quais,waarvan,varav,heraf,\
+    hvorav,josta,w tym,z toho,в том числе,из них";
+/// A label that starts with one of these names a figure that is worked out from other rows.
+const RESULTS: &str = "closing balance,ending balance,final balance,net profit,gross profit,net loss,\
+    operating profit,net income,operating income,net result,profit before tax,profit after tax,ebit,ebitda,endsaldo,\
+    schlusssaldo,neuer saldo,neuer kontostand,jahresuberschuss,betriebsergebnis,rohertrag,solde final,nouveau solde,\
+    resultat net,saldo final,saldo finale,beneficio neto,utile netto,lucro liquido,eindsaldo,nettowinst";
+const CARRIED: &str = "carried forward,brought forward,balance carried forward,balance brought forward,balance b/f,\
+    balance c/f,ubertrag,vortrag,a reporter,riporto,suma anterior,suma y sigue";
 const LONGEST_LABEL: usize = 80;
 
 #[derive(Debug, Clone, Copy, PartialEq, PartialOrd)]
@@ -60,11 +70,35 @@ pub(super) fn wording(label: &str) -> Wording {
 }
 
 /// Whether a label has a word for a total in it.
-pub(in crate::read::regions) fn is_total_label(label: &str) -> bool {
+pub(in crate::read) fn is_total_label(label: &str) -> bool {
     wording(label) >= Wording::HasTotal
 }
 
 /// Whether a label says no more than "total".
 pub(in crate::read::regions) fn is_only_total_word(label: &str) -> bool {
     wording(label) == Wording::IsTotal
+}
+
+/// As in `of which wages`.
+pub(in crate::read::regions) fn is_part_label(label: &str) -> bool {
+    starts_with_any(label, PARTS)
+}
+
+/// As in `Net profit` or `Closing balance`.
+pub(super) fn is_result_label(label: &str) -> bool {
+    starts_with_any(label, RESULTS)
+}
+
+/// As in `Brought forward`.
+pub(super) fn is_carried_label(label: &str) -> bool {
+    starts_with_any(label, CARRIED)
+}
+
+fn starts_with_any(label: &str, phrases: &str) -> bool {
+    if label.is_empty() || label.len() > LONGEST_LABEL {
+        return false;
+    }
+    let label = text::fold(label.trim_start_matches(|first: char| !first.is_alphabetic()));
+    let mut rests = phrases.split(',').filter_map(|phrase| label.strip_prefix(phrase));
+    rests.any(|rest| !rest.starts_with(char::is_alphabetic))
 }

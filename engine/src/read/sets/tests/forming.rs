@@ -198,3 +198,36 @@ async fn uploads_of_like_names_form_a_set() {
     let rows = rows_in(&folder.engine, &catalog, "SELECT * FROM sales").await;
     assert_eq!(rows, "nut|1|sales_2024_01.csv / bolt|2|sales_2024_02.csv");
 }
+
+#[tokio::test]
+async fn a_like_named_file_that_is_not_taken_in_is_named() {
+    let folder = one_row_each(&[JANUARY.0, FEBRUARY.0, "sales_2024_03_east.csv"]);
+    assert_says(&folder.open().await.notes(SUM).await, "Left out sales_2024_03_east.csv: the columns fit");
+}
+
+#[tokio::test]
+async fn a_file_that_is_the_total_of_the_others_gets_a_warning() {
+    let folder = Folder::with(&[
+        ("sales_national.csv", "item,units\nnut,66\n"),
+        ("sales_north.csv", "item,units\nnut,30\n"),
+        ("sales_south.csv", "item,units\nnut,36\n"),
+    ]);
+    assert_says(&folder.open().await.notes(SUM).await, "sales_national.csv may be the total of the other files");
+}
+
+#[tokio::test]
+async fn files_that_overlap_get_a_warning() {
+    let folder = Folder::with(&[
+        ("sales_1.csv", "day,units\n2024-01-05,1\n2024-02-10,10\n"),
+        ("sales_2.csv", "day,units\n2024-02-10,10\n2024-03-10,100\n"),
+    ]);
+    assert_says(&folder.open().await.notes(SUM).await, "sales_1.csv and sales_2.csv seem to overlap");
+}
+
+#[tokio::test]
+async fn a_column_that_a_folder_supplies_is_not_called_null() {
+    let folder = Folder::with(&[("year=2023/p.csv", "n,year\n1,2023\n"), ("year=2024/p.csv", "n\n2\n")]);
+    let opened = folder.open().await;
+    assert_eq!(opened.rows("SELECT year FROM data ORDER BY 1").await, "2023 / 2024");
+    assert!(!opened.notes("SELECT year FROM data").await.contains("null"));
+}

@@ -99,3 +99,9 @@ async fn a_set_can_be_read_with_other_options() {
     let catalog = Catalog::of([Arc::new(folder.engine.read_with(&set, &options).await.unwrap())]);
     assert_eq!(rows_in(&folder.engine, &catalog, "SELECT day FROM sales").await, "2024-01-03 / 2024-02-01");
 }
+
+#[tokio::test]
+async fn percentages_beside_plain_numbers_get_a_warning() {
+    let folder = two_files("item,units\nnut,12%\n", "item,units\nbolt,0.12\n");
+    assert_says(&folder.open().await.notes(SUM).await, "a % sign in sales_1.csv and none in sales_2.csv");
+}

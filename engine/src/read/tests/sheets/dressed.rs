@@ -18,7 +18,11 @@ async fn a_dressed_table_comes_back() {
         let known = Known::random(&mut random);
         let dress = Dress::random(&mut random);
         let page = dress.apply(&known);
-        let tables = tables_with(&page.bytes(dress.container), json!({})).await;
+        // Without merges or subtotals, nothing tells a label that is written once from a sparse column.
+        let is_bare =
+            dress.labels == GroupLabels::Once && dress.container != Container::Workbook && !dress.has_subtotals;
+        let options = if is_bare { json!({"fill_down": true}) } else { json!({}) };
+        let tables = tables_with(&page.bytes(dress.container), options).await;
 
         let mut expected = vec![dress.expected(&known)];
         if dress.other_table != OtherTable::None {

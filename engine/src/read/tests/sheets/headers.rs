@@ -137,3 +137,48 @@ async fn the_name_of_an_index_heads_its_column() {
     let table = table(csv).await;
     assert_eq!(shown(&table), "idx|a x|a y / r1|1|2 / r2|4|5");
 }
+
+#[tokio::test]
+async fn a_first_record_with_different_words_for_figures_stays() {
+    let csv = "name,a,b\nAnn,absent,unknown\nBob,1,2\nCy,3,5\nDi,7,4\n";
+    let table = table(csv).await;
+    assert_eq!(shown(&table), "name|a|b / Ann|absent|unknown / Bob|1|2 / Cy|3|5 / Di|7|4");
+}
+
+#[tokio::test]
+async fn units_beside_a_label_describe_the_columns() {
+    let csv = "name,a,b\nfirst,kg,cm\nBob,1,2\nCy,3,5\nDi,7,4\n";
+    let table = table(csv).await;
+    assert_eq!(shown(&table), "name|a|b / Bob|1|2 / Cy|3|5 / Di|7|4");
+}
+
+#[tokio::test]
+async fn a_total_of_the_years_is_not_turned_into_rows() {
+    let csv = "land,2019,2020,Total\nx,1,2,3\n";
+    let table = table_with(csv, json!({"unpivot": true})).await;
+    assert_eq!(shown(&table), "land|year|value / x|2019|1 / x|2020|2");
+    assert!(notes(&table).contains("totals of those columns: Total"), "{}", notes(&table));
+}
+
+#[tokio::test]
+async fn a_quarter_beside_its_months_is_not_turned_into_rows() {
+    let csv = "land,Jan 2024,Feb 2024,Q1 2024\nx,1,2,3\n";
+    let table = table_with(csv, json!({"unpivot": true})).await;
+    assert_eq!(shown(&table), "land|period|value / x|2024-01-01|1 / x|2024-02-01|2");
+    assert!(notes(&table).contains("totals of those columns: Q1 2024"), "{}", notes(&table));
+}
+
+#[tokio::test]
+async fn a_year_that_is_a_sum_by_chance_is_turned_into_rows() {
+    let csv = "land,2019,2020,2021\nx,1,2,3\n";
+    let table = table_with(csv, json!({"unpivot": true})).await;
+    assert_eq!(shown(&table), "land|year|value / x|2019|1 / x|2020|2 / x|2021|3");
+}
+
+#[tokio::test]
+async fn a_total_column_that_does_not_add_up_stays_with_a_note() {
+    let csv = "land,2019,2020,Total\nx,1,2,9\n";
+    let table = table_with(csv, json!({"unpivot": true})).await;
+    assert_eq!(shown(&table), "land|Total|year|value / x|9|2019|1 / x|9|2020|2");
+    assert!(notes(&table).contains("not to be summed: Total"), "{}", notes(&table));
+}

@@ -18,17 +18,17 @@ async fn a_merged_figure_is_counted_once() {
 
 #[tokio::test]
 async fn an_outline_is_filled() {
-    let csv = "Region,Town,n\nN,a,10\n,b,20\nS,c,7\n,d,9\n";
+    let csv = "Region,Crop,n\nN,a,10\n,b,20\nS,a,7\n,d,9\n";
     let table = table(csv).await;
-    assert_eq!(shown(&table), "Region|Town|n / N|a|10 / N|b|20 / S|c|7 / S|d|9");
+    assert_eq!(shown(&table), "Region|Crop|n / N|a|10 / N|b|20 / S|a|7 / S|d|9");
     assert!(notes(&table).contains("Filled 2 cells"), "{}", notes(&table));
 }
 
 #[tokio::test]
 async fn filling_can_be_turned_off() {
-    let csv = "Region,Town,n\nN,a,10\n,b,20\nS,c,7\n,d,9\n";
+    let csv = "Region,Crop,n\nN,a,10\n,b,20\nS,a,7\n,d,9\n";
     let table = table_with(csv, json!({"fill_down": false})).await;
-    assert_eq!(shown(&table), "Region|Town|n / N|a|10 / ∅|b|20 / S|c|7 / ∅|d|9");
+    assert_eq!(shown(&table), "Region|Crop|n / N|a|10 / ∅|b|20 / S|a|7 / ∅|d|9");
 }
 
 #[tokio::test]
@@ -99,4 +99,34 @@ async fn a_subtotal_above_its_group_lends_its_label() {
 async fn a_remark_stays_in_a_column_that_is_given_as_text() {
     let table = table_with("a,n\nx,1\ny,see note 3\nz,5\nw,9\n", json!({"types": {"n": "text"}})).await;
     assert_eq!(shown(&table), "a|n / x|1 / y|see note 3 / z|5 / w|9");
+}
+
+#[tokio::test]
+async fn a_sparse_first_column_is_left_and_filling_is_offered() {
+    let csv = "code,who,n\nMAY,a,10\n,b,23\nVIP,c,47\n,d,5\n";
+    let table = table(csv).await;
+    assert_eq!(shown(&table), "code|who|n / MAY|a|10 / ∅|b|23 / VIP|c|47 / ∅|d|5");
+    assert!(notes(&table).contains("set fill_down"), "{}", notes(&table));
+}
+
+#[tokio::test]
+async fn a_sparse_first_column_is_filled_on_request() {
+    let csv = "code,who,n\nMAY,a,10\n,b,23\nVIP,c,47\n,d,5\n";
+    let table = table_with(csv, json!({"fill_down": true})).await;
+    assert_eq!(shown(&table), "code|who|n / MAY|a|10 / MAY|b|23 / VIP|c|47 / VIP|d|5");
+}
+
+#[tokio::test]
+async fn a_constant_second_column_is_no_sign_of_an_outline() {
+    let csv = "code,state,n\nMAY,ok,10\n,ok,23\nVIP,ok,47\n,ok,5\n";
+    let table = table(csv).await;
+    assert_eq!(shown(&table), "code|state|n / MAY|ok|10 / ∅|ok|23 / VIP|ok|47 / ∅|ok|5");
+}
+
+#[tokio::test]
+async fn a_last_sentence_with_no_figure_is_kept() {
+    let csv = "task,hours\nPlan,3\nBuild,5\nTest,9\nWrite the guide for the next release.,\n";
+    let table = table(csv).await;
+    assert_eq!(table.rows, Some(4));
+    assert!(notes(&table).contains("may be a footnote"), "{}", notes(&table));
 }

@@ -5,6 +5,7 @@ mod headers;
 mod labels;
 mod long_files;
 mod several_tables;
+mod summaries;
 mod totals;
 
 use super::lines_of;
