@@ -19,6 +19,10 @@ const PREFIXES: [&str; 8] = [
 
 static COMPILED_RULES: LazyLock<Vec<(Regex, &str)>> =
     LazyLock::new(|| RULES.iter().filter_map(|(pattern, message)| Some((compile(pattern)?, *message))).collect());
+/// A statistic says itself which argument is wrong, and DataFusion wraps that in words of its own.
+static OWN_ADVICE: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    Regex::new(r"(Argument \d+ of .+? must be [^.]+|\w+ has the wrong number of arguments\. Write [^.]+)").ok()
+});
 static WRONG_CALL: LazyLock<Option<Regex>> =
     LazyLock::new(|| compile("matches the given name and argument types '<name>(<type>)'. You might"));
 static WRONG_OPERANDS: LazyLock<Option<Regex>> = LazyLock::new(|| {
@@ -38,6 +42,9 @@ fn compile(pattern: &str) -> Option<Regex> {
 
 /// Our sentence for a message, if we have one.
 pub(super) fn reworded(message: &str) -> Option<String> {
+    if let Some(advice) = OWN_ADVICE.as_ref()?.captures(message) {
+        return Some(format!("{}.", &advice[1]));
+    }
     if let Some(call) = WRONG_CALL.as_ref()?.captures(&message.replace("()'. You", "(nothing)'. You")) {
         return Some(wrong_call(&call["name"], &in_sql_words(&call["type"])));
     }
