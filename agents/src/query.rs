@@ -47,6 +47,7 @@ pub(crate) async fn run(turn: &Turn, tables: &Catalog, results: &[ResultRecord],
     let review = turn.engine().review(&answer).await;
     let mut tracer = Tracer::new(&result_tables);
     tracer.trace(turn, &answer);
+    tracer.lineage.possible_totals = turn.engine().possible_totals_in(&answer).await;
     tracer.add_caveats(&answer, &review);
     tracer.inherit_caveats(turn);
     tracer.check_period(turn, &answer).await;

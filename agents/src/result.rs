@@ -64,7 +64,11 @@ impl NamedResult {
     /// The result as a table that a query can name.
     pub fn to_table(&self) -> candela_engine::Result<Arc<Table>> {
         let definition = self.record.standalone_sql().map(String::from);
-        Ok(Arc::new(Table::of_result(&self.record.name, &self.data, definition)?))
+        let mut table = Table::of_result(&self.record.name, &self.data, definition)?;
+        if let Some(lineage) = &self.record.lineage {
+            table.doubts.possible_totals.clone_from(&lineage.possible_totals);
+        }
+        Ok(Arc::new(table))
     }
 
     pub fn provenance(&self) -> Provenance {

@@ -38,7 +38,7 @@ pub use http::{client_builder, describe_failure, without_secrets};
 pub use outbound::{ChosenBy, file_name_of};
 pub use polars_core as polars;
 pub use remote::zone_in_address;
-pub use table::{Catalog, Fetched, ForeignKey, Note, Origin, Source, Table};
+pub use table::{Catalog, Doubts, Fetched, ForeignKey, Note, Origin, Source, Table};
 pub use time_zone::TimeZone;
 
 /// Named JSON values: arguments, or the state of a form.

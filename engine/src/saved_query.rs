@@ -1,6 +1,9 @@
 //! A query that stands as a table. It runs each time that the table is read.
 
-use crate::{Catalog, Column, Data, Engine, ErrorKind, Kind, Origin, Result, Table, data::cast_batch, refuse, text};
+use crate::{
+    Catalog, Column, Data, Engine, ErrorKind, Kind, Origin, Result, Table, data::cast_batch, lock, refuse, sql::Answer,
+    text,
+};
 use async_trait::async_trait;
 use datafusion::{
     arrow::datatypes::SchemaRef,
@@ -9,7 +12,7 @@ use datafusion::{
     logical_expr::{Expr, TableType},
     physical_plan::ExecutionPlan,
 };
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 struct SavedQuery {
     engine: Engine,
@@ -17,20 +20,38 @@ struct SavedQuery {
     name: String,
     sql: String,
     schema: SchemaRef,
+    last_answer: Mutex<Option<Answer>>,
+}
+
+/// What a saved query read when it last ran, without its rows. `None` for any other table.
+pub(crate) fn last_answer_of(table: &Table) -> Option<Answer> {
+    let query = table.provider.downcast_ref::<SavedQuery>()?;
+    lock(&query.last_answer).clone()
 }
 
 impl Engine {
     /// A table over a query, which does not run yet. `shape` has the columns that the query gave when it was saved.
     pub fn table_of_query(&self, name: &str, catalog: Catalog, sql: &str, shape: &Data) -> Result<Table> {
         let schema = shape.with_unique_names()?.schema;
-        let query = SavedQuery { engine: self.clone(), catalog, name: name.into(), sql: sql.into(), schema };
+        let query = SavedQuery {
+            engine: self.clone(),
+            catalog,
+            name: name.into(),
+            sql: sql.into(),
+            schema,
+            last_answer: Mutex::default(),
+        };
         Ok(Table::over(name, Origin::Memory, Arc::new(query)))
     }
 }
 
 impl SavedQuery {
     async fn rows(&self) -> Result<Data> {
-        let data = self.engine.query(&self.catalog, &self.sql).await?.data.with_unique_names()?;
+        let mut answer = self.engine.query(&self.catalog, &self.sql).await?;
+        let data = answer.data.with_unique_names()?;
+        // A review looks at what was read, and a slice would keep all the rows in memory.
+        answer.data = Data::new(data.schema.clone(), Vec::new());
+        *lock(&self.last_answer) = Some(answer);
         let columns = data.columns();
         let mut positions = Vec::new();
         for saved in Column::all(&self.schema) {

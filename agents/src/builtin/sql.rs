@@ -14,7 +14,10 @@ use crate::{
 };
 use anyhow::bail;
 use candela_derive::Keys;
-use candela_engine::{Catalog, Source, insight::Review};
+use candela_engine::{
+    Catalog, Source,
+    insight::{Review, WarningKind},
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
@@ -184,7 +187,7 @@ impl Solver<'_> {
                 doubts.push(unmatched.to_string());
             }
         }
-        for warning in &review.warnings {
+        for warning in review.warnings.iter().filter(|warning| warning.kind != WarningKind::Inherited) {
             let quoted: Vec<ColumnRead> =
                 warning.columns.iter().map(|(table, column)| ColumnRead::of(table, column)).collect();
             if gate.allows_quoting(&quoted).await {

@@ -20,6 +20,10 @@ pub struct Lineage {
     pub untraced: bool,
     /// The notes and warnings that quote stored values.
     pub quotations: Vec<Quotation>,
+    /// The labels of its rows that may be totals. An empty label stands for any row.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[ts(skip)]
+    pub possible_totals: Vec<String>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]

@@ -62,6 +62,7 @@ impl Pinboard {
     fn add_table(&mut self, table: PinnedTable) -> String {
         if let Some((key, known)) = self.tables.iter_mut().find(|(_, known)| known.is_same_as(&table)) {
             known.provenance = table.provenance;
+            known.was_set = table.was_set;
             return key.clone();
         }
         let key = crate::names::first_free(&text::table_name(&table.name), |key| self.tables.contains_key(key));
@@ -83,11 +84,18 @@ impl PinnedTable {
         };
         let filterable = table.columns().into_iter().filter(|column| column.kind != Kind::Other);
         let columns = filterable.map(|column| column.name).collect();
-        Ok(Self { name: table.name.clone(), location, provenance, columns, filters: Vec::new() })
+        Ok(Self {
+            name: table.name.clone(),
+            location,
+            provenance,
+            was_set: table.is_set(),
+            columns,
+            filters: Vec::new(),
+        })
     }
 
     fn is_same_as(&self, newer: &Self) -> bool {
-        if self.name != newer.name {
+        if self.name != newer.name || (self.was_set && !newer.was_set) {
             return false;
         }
         let is_same_location = self.location == newer.location;

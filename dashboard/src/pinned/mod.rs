@@ -10,7 +10,7 @@ pub use add::{NewPin, PinnedRows};
 pub use files::SpecFiles;
 
 use crate::{Board, Pins};
-use candela_engine::{Result, Table, chart::Chart, read::FileOrigin, refuse, text};
+use candela_engine::{Catalog, Result, Table, chart::Chart, read::FileOrigin, refuse, text};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
@@ -53,6 +53,9 @@ struct PinnedTable {
     location: TableLocation,
     #[serde(default)]
     provenance: Provenance,
+    /// Whether it was a set of files. A single file may come to take its name.
+    #[serde(default)]
+    was_set: bool,
     columns: Vec<String>,
     filters: Vec<String>,
 }
@@ -116,6 +119,13 @@ impl Pin {
 }
 
 impl PinnedTable {
+    fn no_longer_a_set(&self, served: &Catalog) -> Option<String> {
+        match &self.provenance {
+            Provenance::Server(name) if self.was_set => name.find_in(served)?.no_longer_a_set(),
+            _ => None,
+        }
+    }
+
     fn copy_file(&self) -> Option<&str> {
         match &self.location {
             TableLocation::Copy { file } => Some(file),
@@ -133,12 +143,14 @@ impl Pinboard {
         (0..self.pins.len()).find(|index| tile == format!("0-{index}"))
     }
 
-    /// Puts each pin's warnings under its view.
-    pub fn add_warnings(&self, board: &mut Board) {
+    /// Puts each pin's warnings under its view. `served` holds the server's tables of today.
+    pub fn add_warnings(&self, board: &mut Board, served: &Catalog) {
         let cards = board.sections.iter_mut().flat_map(|section| &mut section.cards);
         for tile in cards.flat_map(|card| card.rows.iter_mut().flatten()) {
             if let Some(index) = self.index_of(&tile.id) {
                 tile.notes.extend_from_slice(&self.pins[index].warnings);
+                let tables = self.pins[index].reads.values().filter_map(|key| self.tables.get(key));
+                tile.notes.extend(tables.filter_map(|table| table.no_longer_a_set(served)));
             }
         }
     }

@@ -2,6 +2,7 @@
 
 mod abbreviations;
 mod exposure;
+mod inherited;
 mod joins;
 mod mentions;
 mod possible_totals;

@@ -2,15 +2,17 @@
 
 use super::{Warning, WarningKind};
 use crate::{
-    Engine, Note, Table,
+    Doubts, Engine, Note, Table,
+    saved_query::last_answer_of,
     sql::{Answer, ColumnRef},
 };
+use futures::{FutureExt, future::BoxFuture};
 use std::sync::Arc;
 
 impl Engine {
     pub(super) async fn possible_total_warnings(&self, answer: &Answer) -> Vec<Warning> {
         let mut warnings = Vec::new();
-        if !answer.facts.row_uses.iter().any(|row_use| row_use.adds_up) {
+        if !adds_up(answer) {
             return warnings;
         }
         for table in &answer.tables {
@@ -20,7 +22,46 @@ impl Engine {
                 }
             }
         }
+        for table in answer.tables.iter().chain(&answer.results) {
+            let labels = self.inherited_totals(table).await;
+            if self.may_count_any(answer, table, &labels).await {
+                warnings.push(inherited_warning(table));
+            }
+        }
         warnings
+    }
+
+    /// The labels of the possible totals that may be among an answer's rows. A sum has had its warning, and has none.
+    pub fn possible_totals_in<'a>(&'a self, answer: &'a Answer) -> BoxFuture<'a, Vec<String>> {
+        async move {
+            let mut passed = Vec::new();
+            if adds_up(answer) {
+                return passed;
+            }
+            for table in answer.tables.iter().chain(&answer.results) {
+                let mut labels = self.inherited_totals(table).await;
+                for note in &table.notes {
+                    labels.extend_from_slice(&note.possible_totals);
+                }
+                for label in labels {
+                    if label.is_empty() || !self.deals_with(answer, table, &label).await {
+                        passed.push(if table.hides_origins { String::new() } else { label });
+                    }
+                }
+            }
+            passed.sort();
+            passed.dedup();
+            passed
+        }
+        .boxed()
+    }
+
+    /// The possible totals that a result or a saved table took over from the tables that it read.
+    async fn inherited_totals(&self, table: &Table) -> Vec<String> {
+        match last_answer_of(table) {
+            Some(answer) => self.possible_totals_in(&answer).await,
+            None => table.doubts.possible_totals.clone(),
+        }
     }
 
     async fn may_count_any(&self, answer: &Answer, table: &Table, labels: &[String]) -> bool {
@@ -48,11 +89,25 @@ impl Engine {
     }
 }
 
+fn adds_up(answer: &Answer) -> bool {
+    answer.facts.row_uses.iter().any(|row_use| row_use.adds_up)
+}
+
+fn inherited_warning(table: &Table) -> Warning {
+    let text = format!(
+        "{} {} was made from a table with a row that may be a total. Look for that row, and leave it out in the query.",
+        Doubts::COUNTS_A_TOTAL,
+        table.name
+    );
+    Warning { kind: WarningKind::PossibleTotal, text, columns: Vec::new() }
+}
+
 fn warning(table: &Arc<Table>, note: &Note) -> Warning {
     let text = format!(
-        "This may count a total along with its parts. In {}: {} \
-         Leave such rows out in the query, or set them aside in the table's reading options.",
-        table.name, note.text
+        "{} In {}: {} Leave such rows out in the query, or set them aside in the table's reading options.",
+        Doubts::COUNTS_A_TOTAL,
+        table.name,
+        note.text
     );
     // The note quotes a whole row.
     let columns = table.column_names().into_iter().map(|column| (table.clone(), column)).collect();

@@ -46,6 +46,7 @@ impl Engine {
             add_warning(&mut review.warnings, warning);
         }
         review.warnings.extend(self.possible_total_warnings(answer).await);
+        review.warnings.extend(self.inherited_warnings(answer).await);
         for join in answer.facts.joins.iter().take(MOST_JOINS) {
             if let Ok(true) = self.repeats_rows(join).await {
                 add_warning(&mut review.warnings, repeated_rows_warning(join));

@@ -20,6 +20,8 @@ pub enum WarningKind {
     OtherDialect,
     /// A row that may be a total is added up with the others.
     PossibleTotal,
+    /// The query that made a saved table has a warning.
+    Inherited,
 }
 
 /// One doubt about a result.

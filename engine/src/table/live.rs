@@ -88,6 +88,14 @@ impl Table {
         warnings
     }
 
+    /// A warning for what was made to read a set, if a single file has that name now.
+    pub fn no_longer_a_set(&self) -> Option<String> {
+        if self.is_set() || self.fault().is_some() {
+            return None;
+        }
+        Some(format!("The table {} was a set of files, and is now a single file that took its name.", self.name))
+    }
+
     /// Whether it is a set, and the other table is one of its files or a smaller set of them.
     pub fn holds_rows_of(&self, other: &Self) -> bool {
         let files = &self.findings.files;

@@ -1,6 +1,7 @@
 //! Tables, the sources that group them, and the catalog that a query sees.
 
 mod catalog;
+mod doubts;
 mod file;
 mod findings;
 mod former;
@@ -11,6 +12,7 @@ mod unreadable;
 
 pub use catalog::Catalog;
 pub(crate) use catalog::is_same_name;
+pub use doubts::Doubts;
 pub use file::{FileOrigin, ReadOptions};
 pub(crate) use findings::{Conventions, Files, Findings};
 pub(crate) use former::uses_name;
@@ -96,6 +98,9 @@ pub struct Table {
     /// Unknown for a database's tables, which are not counted at start-up.
     pub rows: Option<usize>,
     pub notes: Vec<Note>,
+    pub doubts: Doubts,
+    /// Set where the reader may not know what the table was made from.
+    pub hides_origins: bool,
     pub comment: Option<String>,
     pub column_comments: IndexMap<String, String>,
     /// The units of the columns that have one.
@@ -166,6 +171,8 @@ impl Table {
             origin,
             rows: None,
             notes: Vec::new(),
+            doubts: Doubts::default(),
+            hides_origins: false,
             comment: None,
             column_comments: IndexMap::new(),
             units: IndexMap::new(),

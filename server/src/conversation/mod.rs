@@ -9,6 +9,7 @@ mod namesakes;
 mod privacy;
 mod privacy_choices;
 mod reactions;
+mod reading_options;
 mod related_choices;
 mod result_cache;
 mod results;
@@ -31,6 +32,7 @@ pub(crate) use namesakes::IfExists;
 #[cfg(test)]
 pub(crate) use privacy::ColumnExposure;
 pub(crate) use privacy::{ExposureChoices, TableExposures};
+pub(crate) use reading_options::{check_same_file, file_version, shown_options};
 pub(crate) use result_cache::ResultCache;
 pub(crate) use saving::Keep;
 pub(crate) use tables::Listing;

@@ -46,8 +46,14 @@ impl Conversation {
         if_exists: Option<IfExists>,
     ) -> Result<Namesakes, Failure> {
         let state = self.tables.lock().await;
-        let is_namesake = |stored: &&StoredTable| stored.file_name_to_match() == Some(file_name);
-        let tables: Vec<StoredTable> = state.stored.added.iter().filter(is_namesake).cloned().collect();
+        let added = &state.stored.added;
+        let mut tables = tables_of_file(added, |name| name == file_name);
+        // To a client of the first release, which makes no choice, a name in another case is another file.
+        if tables.is_empty() && if_exists.is_some() {
+            let mut names = added.iter().filter_map(StoredTable::file_name_to_match);
+            let like_name = names.find(|name| name.to_lowercase() == file_name.to_lowercase());
+            tables = tables_of_file(added, |name| Some(name) == like_name);
+        }
         let treatment = match if_exists {
             _ if tables.is_empty() => Treatment::Replace,
             Some(IfExists::Ask) => {
@@ -68,8 +74,9 @@ impl Conversation {
     pub(super) fn keep_upload(&self, state: &mut TableState, received: &ReceivedFile, arrival: Arrival) -> Vec<String> {
         let Arrival { parts, namesakes, is_database } = arrival;
         let treatment = namesakes.treatment;
-        let is_earlier =
-            |stored: &StoredTable| stored.file != received.file && stored.file_name_to_match() == Some(received.name);
+        let is_earlier = |stored: &StoredTable| {
+            !stored.upload.is_apart && namesakes.tables.iter().any(|earlier| earlier.file == stored.file)
+        };
         if treatment == Treatment::SetAside {
             self.set_aside(state, &namesakes.tables);
         }
@@ -131,6 +138,16 @@ impl Conversation {
                 .copy_choices(&format!("{UPLOADS_SOURCE}.{}", earlier.name), &format!("{UPLOADS_SOURCE}.{name}"));
         }
     }
+}
+
+/// The tables of the file of a name, and what was appended to them under any name.
+fn tables_of_file(added: &[StoredTable], is_its_name: impl Fn(&str) -> bool) -> Vec<StoredTable> {
+    let is_of_file = |stored: &StoredTable| stored.file_name_to_match().is_some_and(&is_its_name);
+    let belongs = |stored: &&StoredTable| match &stored.upload.appended_to {
+        Some(name) => added.iter().any(|first| first.name == *name && is_of_file(first)),
+        None => is_of_file(stored),
+    };
+    added.iter().filter(belongs).cloned().collect()
 }
 
 impl Namesakes {

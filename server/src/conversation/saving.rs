@@ -3,11 +3,12 @@
 use super::{Conversation, stored_tables::UPLOADS_SOURCE};
 use crate::{
     failure::Failure,
-    library::{Ancestry, ColumnAncestry, Draft, QueryInput, SavedQuery, is_lasting, table_key},
+    library::{Ancestry, ColumnAncestry, Draft, QueryInput, SavedQuery, WHEN_SAVED, is_lasting, table_key},
 };
 use candela_agents::feed::{ColumnRead, Item, Lineage, ResultRecord};
 use candela_dashboard::TableName;
-use candela_engine::{Catalog, Note, Table, insight::Exposure, text};
+use candela_engine::{Catalog, Doubts, Note, Table, insight::Exposure, text};
+use indexmap::IndexSet;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::{collections::HashMap, sync::Arc};
@@ -34,8 +35,12 @@ impl Conversation {
         if let Some(call) = &table.fetched {
             notes.push(Note::new(format!("Fetched by {} on {}.", call.function, call.at.date_naive())));
         }
+        let mut copy = Table::clone(table);
+        if table.hides_origins {
+            copy.doubts.possible_totals.fill(String::new());
+        }
         Ok(Draft {
-            table: Table::clone(table),
+            table: copy,
             query: None,
             copy_of: self.table_version(table).map(|version| (table_key(table), version)),
             made_from: vec![table.name.clone()],
@@ -57,12 +62,14 @@ impl Conversation {
             query: None,
             copy_of: None,
             made_from: lineage.tables.iter().map(|read| read.name.clone()).collect(),
-            notes: caveats_of(&result),
+            notes: notes_of(&result),
             ancestry: Ancestry::default(),
         };
         if keep == Keep::Query {
             self.keep_as_query(&mut draft, &result, &catalog).await?;
         } else {
+            draft.table.doubts.warnings = warnings_of(&result);
+            draft.table.doubts.possible_totals.clone_from(&lineage.possible_totals);
             draft.ancestry = self.ancestry_of(&lineage, &draft.table.column_names(), &catalog).await?;
             self.absorb_parents(&mut draft.ancestry).await;
         }
@@ -207,21 +214,52 @@ fn refuse_unless_upload(source: &str, name: &str) -> Result<(), Failure> {
     Err(Failure::invalid(message))
 }
 
-/// Others may come to see these, so a caveat that quotes stored values only names their columns.
-fn caveats_of(result: &ResultRecord) -> Vec<Note> {
-    let mut texts = indexmap::IndexSet::new();
+/// The stored columns whose values a note or a warning quotes.
+fn quoted_by<'a>(lineage: &'a Lineage, caveat: &str) -> Option<&'a [ColumnRead]> {
+    let quotation = lineage.quotations.iter().find(|quotation| quotation.text == caveat)?;
+    Some(&quotation.columns)
+}
+
+fn tables_of(columns: &[ColumnRead]) -> String {
+    let names: IndexSet<&str> = columns.iter().map(|column| column.table.as_str()).collect();
+    text::some_of(&Vec::from_iter(names), 3)
+}
+
+/// What the model may see of a saved table says nothing of its inputs, so their values are not quoted.
+fn notes_of(result: &ResultRecord) -> Vec<Note> {
+    let mut texts = IndexSet::new();
     for caveat in result.caveats() {
         let Some(lineage) = &result.lineage else {
             return vec![Note::new("This had a note or a warning in its conversation.")];
         };
-        texts.insert(match lineage.quotations.iter().find(|quotation| quotation.text == caveat) {
-            Some(quotation) => {
-                let names: Vec<&str> = quotation.columns.iter().map(|column| column.column.as_str()).collect();
-                let kind = if result.warnings.contains(&caveat) { "warning" } else { "note" };
-                format!("When this was saved, it had a {kind} about the values of {}.", text::some_of(&names, 3))
-            }
-            None => format!("When this was saved: {caveat}"),
+        if result.warnings.contains(&caveat) {
+            continue;
+        }
+        texts.insert(match quoted_by(lineage, &caveat) {
+            Some(columns) => format!("{WHEN_SAVED}, {} had a note on how it was read.", tables_of(columns)),
+            None => format!("{WHEN_SAVED}: {caveat}"),
         });
     }
     texts.into_iter().map(Note::new).collect()
+}
+
+/// Like the notes, these quote no stored value.
+fn warnings_of(result: &ResultRecord) -> Vec<String> {
+    let Some(lineage) = &result.lineage else { return Vec::new() };
+    let mut texts = IndexSet::new();
+    for warning in &result.warnings {
+        let Some(columns) = quoted_by(lineage, warning) else {
+            texts.insert(warning.clone());
+            continue;
+        };
+        let tables = tables_of(columns);
+        let cause = if warning.contains(Doubts::COUNTS_A_TOTAL) {
+            format!("{} A row of {tables} may be a total.", Doubts::COUNTS_A_TOTAL)
+        } else {
+            let names: Vec<&str> = columns.iter().map(|column| column.column.as_str()).collect();
+            format!("Its query had a warning about a value of {} in {tables}.", text::some_of(&names, 3))
+        };
+        texts.insert(format!("{cause} Ask again to see which. Then mend the query, and save it again."));
+    }
+    texts.into_iter().collect()
 }

@@ -19,6 +19,8 @@ fn redacted(mut event: Event) -> Event {
             warnings.clear();
             *lineage = None;
         }
+        // These labels may be of a column that the result does not show.
+        Event::Item { item: Item::Result { lineage: Some(lineage), .. }, .. } => lineage.possible_totals.clear(),
         _ => {}
     }
     event

@@ -75,6 +75,10 @@ pub(super) fn without_row_numbers(options: &ReadOptions) -> ReadOptions {
     options
 }
 
+pub(super) fn chooses_rows(options: &ReadOptions) -> bool {
+    options.skip_rows.iter().chain(&options.keep_rows).any(|lines| !lines.is_empty())
+}
+
 impl StoredTables {
     /// The added tables that no later one covers.
     pub fn uncovered(&self) -> Vec<&StoredTable> {
@@ -107,13 +111,31 @@ impl StoredTables {
             self.options.insert(table_key(table), new_options);
             return;
         }
+        for stored in self.added.iter_mut().filter(|stored| stored.is_named_like(table)) {
+            if let TableContent::Upload { options, .. } = &mut stored.content {
+                options.clone_from(&new_options);
+                stored.upload.notes.clear();
+            }
+        }
+    }
+
+    /// Gives options to one of several uploads, and to what was appended to it. `shown` are the whole table's so far.
+    ///
+    /// Each file keeps its own choice of rows, and its own header unless that is what changes.
+    pub fn set_shared_options(&mut self, file: &Table, shown: &ReadOptions, new_options: &ReadOptions) {
+        let keeps_header = shown.header_row == new_options.header_row && shown.header_rows == new_options.header_rows;
         for stored in &mut self.added {
-            let is_first_file = stored.is_named_like(table);
-            let is_appended = stored.upload.appended_to.as_ref() == Some(&table.name);
+            let is_piece = stored.is_named_like(file) || stored.upload.appended_to.as_ref() == Some(&file.name);
             if let TableContent::Upload { options, .. } = &mut stored.content
-                && (is_first_file || is_appended)
+                && is_piece
             {
-                *options = if is_appended { without_row_numbers(&new_options) } else { new_options.clone() };
+                let earlier = std::mem::replace(options, new_options.clone());
+                options.skip_rows = earlier.skip_rows;
+                options.keep_rows = earlier.keep_rows;
+                if keeps_header {
+                    options.header_row = earlier.header_row;
+                    options.header_rows = earlier.header_rows;
+                }
                 stored.upload.notes.clear();
             }
         }

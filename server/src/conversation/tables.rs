@@ -5,7 +5,7 @@ use super::{
     added_tables::OpenedTables,
     inherited::Inherited,
     new_id,
-    stored_tables::{StoredTable, StoredTables, TableContent, UPLOADS_SOURCE, UploadFacts, without_row_numbers},
+    stored_tables::{StoredTable, StoredTables, TableContent, UPLOADS_SOURCE, UploadFacts},
 };
 use crate::{
     failure::{Failure, FailureKind},
@@ -13,7 +13,7 @@ use crate::{
 };
 use anyhow::Context as _;
 use candela_agents::feed::Event;
-use candela_engine::{Catalog, Origin, Table, read::ReadOptions};
+use candela_engine::{Catalog, Origin, Table};
 use std::{collections::HashMap, sync::Arc};
 
 /// The kind of record that holds [`StoredTables`].
@@ -200,7 +200,7 @@ impl Conversation {
     }
 
     /// The uploads that a table was formed from because of their names.
-    async fn uploads_in_set(&self, table: &Table) -> Vec<Arc<Table>> {
+    pub(super) async fn uploads_in_set(&self, table: &Table) -> Vec<Arc<Table>> {
         if !is_upload(table) {
             return Vec::new();
         }
@@ -227,58 +227,9 @@ impl Conversation {
         }
         listings
     }
-
-    /// The table as it would be with these reading options.
-    pub async fn preview(&self, table: &Table, options: ReadOptions) -> anyhow::Result<Table> {
-        if table.reading_options().is_none() {
-            let message = "This table is not read from text or a workbook, so it has no reading options.";
-            return Err(Failure::invalid(message).into());
-        }
-        // Each reading of a large file leaves a copy.
-        self.app.recheck_disk(&self.owner).await?;
-        if is_upload(table) && table.is_set() {
-            return self.preview_files(table, &options).await;
-        }
-        Ok(self.engine_for(table).read_with(table, &options).await?)
-    }
-
-    /// Several uploads as one table, each read with these options. Line numbers count only in a table's first file.
-    async fn preview_files(&self, table: &Table, options: &ReadOptions) -> anyhow::Result<Table> {
-        let set_files = self.uploads_in_set(table).await;
-        let mut stored = self.tables.lock().await.stored.clone();
-        for file in &set_files {
-            stored.set_options(file, without_row_numbers(options));
-        }
-        if set_files.is_empty() {
-            stored.set_options(table, options.clone());
-        }
-        let changed = set_files.iter().map(Arc::as_ref).chain([table]);
-        let firsts: Vec<&StoredTable> = changed.filter_map(|changed| stored.find_added(changed)).collect();
-        let files: Vec<&StoredTable> = firsts.into_iter().flat_map(|first| stored.pieces_of(first)).collect();
-        let mut tables = Vec::new();
-        for file in files {
-            tables.push(self.open_stored(file).await?);
-        }
-        Ok(self.join_files(&table.name, &tables).await?)
-    }
-
-    /// Takes effect only if the file can be read that way.
-    pub async fn set_options(&self, table: &Table, options: ReadOptions) -> anyhow::Result<()> {
-        self.preview(table, options.clone()).await?;
-        let files = self.uploads_in_set(table).await;
-        self.change_tables(|state| {
-            for file in files.iter().filter(|file| file.reading_options().is_some()) {
-                state.stored.set_options(file, without_row_numbers(&options));
-            }
-            if files.is_empty() {
-                state.stored.set_options(table, options);
-            }
-        })
-        .await
-    }
 }
 
 /// A file that was uploaded, or a set of them.
-fn is_upload(table: &Table) -> bool {
+pub(super) fn is_upload(table: &Table) -> bool {
     table.origin == Origin::Upload && table.source == UPLOADS_SOURCE
 }

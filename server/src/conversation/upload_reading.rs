@@ -3,7 +3,7 @@
 use super::{
     Conversation,
     namesakes::{Namesakes, Treatment},
-    stored_tables::{StoredTable, without_row_numbers},
+    stored_tables::{StoredTable, chooses_rows, without_row_numbers},
     uploads::ReceivedFile,
 };
 use crate::failure::Failure;
@@ -69,9 +69,16 @@ impl Conversation {
         let mut parts = Vec::new();
         for table in tables {
             let earlier = namesakes.earlier_of(&table, is_only_table);
-            let mut part = match earlier.and_then(StoredTable::options) {
-                Some(options) if is_repeat && is_one_file => self.read_with(table, options.clone()).await,
-                Some(options) => self.read_with(table, without_row_numbers(options)).await,
+            let mut part = match earlier.zip(earlier.and_then(StoredTable::options)) {
+                Some((_, options)) if is_repeat && is_one_file => self.read_with(table, options.clone()).await,
+                Some((earlier, options)) => {
+                    let (mut part, dropped) = self.read_like(table, earlier, options).await;
+                    // An appended file takes nothing from the earlier one, which keeps its options.
+                    if !is_append {
+                        part.notes.extend(dropped);
+                    }
+                    part
+                }
                 None => ReadPart::as_read(table),
             };
             if let Some(earlier) = earlier.filter(|_| is_append) {
@@ -113,6 +120,35 @@ impl Conversation {
             Some(options) => engine.read_file(&received.path, received.name, &options, progress).await.or(Err(error)),
             None => Err(error),
         }
+    }
+
+    /// Reads another file with an earlier one's options. The notes name the line numbers that do not hold for it.
+    async fn read_like(&self, table: Table, earlier: &StoredTable, options: &ReadOptions) -> (ReadPart, Vec<Note>) {
+        let mut dropped = Vec::new();
+        if chooses_rows(options) {
+            dropped.push(Note::new("Rows that were set aside or taken back in the earlier file are not carried over."));
+        }
+        let mut options = without_row_numbers(options);
+        let part = self.read_with(table.clone(), options.clone()).await;
+        let places_header = options.header_row.is_some() || options.header_rows.is_some();
+        if !places_header || self.has_header_of(earlier, &part.table).await {
+            return (part, dropped);
+        }
+        options.header_row = None;
+        options.header_rows = None;
+        let part = self.read_with(table, options).await;
+        let text = "The earlier file's header row does not hold the same names in this one, so it is not carried over.";
+        dropped.push(Note { option: Some("header_row".into()), ..Note::new(text) });
+        (part, dropped)
+    }
+
+    /// Whether the table has most of the earlier one's column names.
+    async fn has_header_of(&self, earlier: &StoredTable, table: &Table) -> bool {
+        let Ok(earlier) = self.open_stored(earlier).await else { return false };
+        let earlier_names = earlier.column_names();
+        let names: Vec<String> = table.column_names().iter().map(|name| name.to_lowercase()).collect();
+        let shared = earlier_names.iter().filter(|name| names.contains(&name.to_lowercase())).count();
+        shared * 2 > earlier_names.len()
     }
 
     /// Keeps as many of the options as fit the new file, and says which did not.

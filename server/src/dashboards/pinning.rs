@@ -4,7 +4,7 @@ use super::{StoredDashboard, same_rows::are_same_rows};
 use crate::{conversation::Conversation, failure::Failure, library::is_lasting};
 use candela_agents::feed::{Item, ResultRecord, TableRead};
 use candela_dashboard::{Look, NewPin, PinnedRows, TableName};
-use candela_engine::{Catalog, Data, chart::Chart, text};
+use candela_engine::{Catalog, Data, Doubts, chart::Chart, text};
 
 const UPLOADS_SOURCE: &str = "uploads";
 const LONGEST_TITLE: usize = 120;
@@ -82,6 +82,7 @@ fn warnings_of(result: &ResultRecord) -> Vec<String> {
             return vec!["This result had a warning in its conversation.".into()];
         };
         warnings.push(match lineage.quotations.iter().find(|quotation| quotation.text == *warning) {
+            Some(_) if warning.contains(Doubts::COUNTS_A_TOTAL) => Doubts::COUNTS_A_TOTAL.into(),
             Some(quotation) => {
                 let names: Vec<&str> = quotation.columns.iter().map(|column| column.column.as_str()).collect();
                 let columns = text::some_of(&names, 3);

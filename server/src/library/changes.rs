@@ -160,20 +160,21 @@ impl App {
         let folder = folder_of(self, owner);
         let path = folder.join(&file);
         unstored.0 = Some(path.clone());
-        let writing = async {
-            match in_memory {
-                Some(data) => tokio::task::spawn_blocking(move || data.save(&path)).await??,
-                None => self.engine().write_snapshot(&draft.table, &path).await?,
-            }
-            anyhow::Ok(())
-        };
-        self.within_disk_limit(owner, &folder, writing).await?;
+        if let Some(data) = in_memory {
+            // This cannot be stopped halfway: the file would appear after it was to be removed.
+            tokio::task::spawn_blocking(move || data.save(&path)).await??;
+            self.recheck_disk(owner).await?;
+        } else {
+            let writing = async { anyhow::Ok(self.engine().write_snapshot(&draft.table, &path).await?) };
+            self.within_disk_limit(owner, &folder, writing).await?;
+        }
         Ok(Content {
             file,
             query: draft.query,
             copy_of: draft.copy_of,
             made_from: draft.made_from,
             notes: draft.notes,
+            doubts: draft.table.doubts,
             column_comments: draft.table.column_comments,
             units: draft.table.units,
             ancestry: draft.ancestry,

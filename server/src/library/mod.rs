@@ -10,7 +10,7 @@ pub(crate) use ancestry::{Ancestry, ColumnAncestry, DerivedTable, table_key};
 pub(crate) use changes::{Change, Draft, IfTaken, Naming};
 pub(crate) use open::LibraryEntry;
 pub(crate) use pipelines::pipelines_among;
-pub(crate) use stored::{QueryInput, SavedQuery, SavedTable, folder_of};
+pub(crate) use stored::{QueryInput, SavedQuery, SavedTable, WHEN_SAVED, folder_of};
 
 use candela_engine::{Table, lock};
 use moka::sync::Cache;

@@ -3,12 +3,12 @@
 use super::{
     OpenTable, PIPELINES, SAVED_BY_OTHERS, SAVED_BY_READER,
     ancestry::{Ancestry, DerivedTable},
-    stored::{QueryInput, SavedTable},
+    stored::{QueryInput, SavedTable, WHEN_SAVED},
 };
 use crate::app::App;
 use anyhow::{Context as _, bail};
 use candela_engine::{
-    Catalog, Data, Origin, Table,
+    Catalog, Data, Doubts, Note, Origin, Table,
     read::{Progress, ReadOptions},
     text,
 };
@@ -124,6 +124,7 @@ impl<'a> Opener<'a> {
             let mut table = Table::clone(&opened.table);
             table.source = SAVED_BY_OTHERS.source.into();
             table.rank = SAVED_BY_OTHERS.rank;
+            hide_origins(&mut table);
             Ok(DerivedTable { table: Arc::new(table), ..opened })
         }
         .boxed()
@@ -136,8 +137,13 @@ impl<'a> Opener<'a> {
         let mut ancestry = saved.content.ancestry.clone();
         self.check_still_served(&ancestry)?;
         let mut inputs = Vec::new();
+        let mut doubts = saved.content.doubts.clone();
         for input in saved.inputs() {
-            inputs.push(self.open_input(&saved.owner, input, &mut ancestry, depth).await?);
+            let table = self.open_input(&saved.owner, input, &mut ancestry, depth).await?;
+            if input.was_set {
+                doubts.warnings.extend(table.no_longer_a_set());
+            }
+            inputs.push(table);
         }
         let mut table = Table::clone(&*self.rows_of(saved, inputs).await?);
         table.name.clone_from(&saved.name);
@@ -146,6 +152,7 @@ impl<'a> Opener<'a> {
         table.source = SAVED_BY_READER.source.into();
         table.rank = SAVED_BY_READER.rank;
         table.notes.clone_from(&saved.content.notes);
+        table.doubts = doubts;
         table.column_comments.clone_from(&saved.content.column_comments);
         table.units.clone_from(&saved.content.units);
         table.comment = if saved.description.is_empty() { None } else { Some(saved.description.clone()) };
@@ -223,6 +230,19 @@ impl<'a> Opener<'a> {
         let Some(query) = &saved.content.query else { return Ok(Table::in_memory(&saved.name, &data)?) };
         let named = query.inputs.iter().zip(inputs).map(|(input, table)| Arc::new(input.as_named_in_query(table)));
         Ok(engine.table_of_query(&saved.name, Catalog::of(named), &query.sql, &data)?)
+    }
+}
+
+/// Others may read a published table, but not learn the names or values of what it was made from.
+fn hide_origins(table: &mut Table) {
+    table.hides_origins = true;
+    for warning in &mut table.doubts.warnings {
+        *warning = Doubts::without_origins(warning);
+    }
+    let count = table.notes.len();
+    table.notes.retain(|note| !note.text.starts_with(WHEN_SAVED));
+    if table.notes.len() < count {
+        table.notes.push(Note::new(format!("{WHEN_SAVED}, it had notes or warnings that its publisher can see.")));
     }
 }
 

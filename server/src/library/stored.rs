@@ -3,13 +3,15 @@
 use super::ancestry::Ancestry;
 use crate::{app::App, failure::Failure};
 use candela_dashboard::TableName;
-use candela_engine::{Note, Table, data::Unit, text};
+use candela_engine::{Doubts, Note, Table, data::Unit, text};
 use chrono::{DateTime, Utc};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::{collections::BTreeSet, path::PathBuf};
 
 const KIND: &str = "table";
+/// Starts the notes that a saved result has from its inputs. They may name tables and columns that are private.
+pub(crate) const WHEN_SAVED: &str = "When this was saved";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct SavedTable {
@@ -37,6 +39,9 @@ pub(crate) struct Content {
     /// The names that the tables which it read had then.
     pub made_from: Vec<String>,
     pub notes: Vec<Note>,
+    /// Of a snapshot. A query's are found each time that it runs.
+    #[serde(default)]
+    pub doubts: Doubts,
     pub column_comments: IndexMap<String, String>,
     pub units: IndexMap<String, Unit>,
     /// A query's does not hold that of its inputs, which may be replaced.
@@ -57,6 +62,9 @@ pub(crate) struct QueryInput {
     pub name: String,
     pub former_names: Vec<String>,
     pub rank: u8,
+    /// Whether the target was a set of files. A single file may come to take its name.
+    #[serde(default)]
+    pub was_set: bool,
 }
 
 impl QueryInput {
@@ -68,6 +76,7 @@ impl QueryInput {
             name: named.name.clone(),
             former_names: named.former_names.clone(),
             rank: named.rank,
+            was_set: target.is_set(),
         }
     }
 

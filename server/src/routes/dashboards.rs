@@ -116,7 +116,7 @@ async fn board(
         None => None,
     };
     if let Some(pinboard) = &dashboard.pinboard {
-        pinboard.add_warnings(&mut board);
+        pinboard.add_warnings(&mut board, &app.catalog());
     }
     let pins = if dashboard.by_link { None } else { dashboard.pinboard.as_ref().map(Pinboard::pins) };
     Ok(Json(DashboardState {

@@ -6,7 +6,7 @@ use super::{
 };
 use crate::{
     access::Person,
-    conversation::{ExposureChoices, IfExists, Listing, TableExposures},
+    conversation::{ExposureChoices, IfExists, Listing, TableExposures, check_same_file, file_version, shown_options},
     failure::Failure,
     library::Ancestry,
 };
@@ -56,6 +56,7 @@ pub(crate) struct TableInfo {
     /// Its id in the library, if it is a saved table.
     saved: Option<String>,
     description: Option<String>,
+    version: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema, TS)]
@@ -81,6 +82,8 @@ pub(crate) struct Reading {
 #[derive(Deserialize, JsonSchema)]
 struct Reread {
     options: ReadOptions,
+    /// The `version` of the table in which the lines were chosen. If it has another now, the reply is 409.
+    version: Option<String>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -173,12 +176,13 @@ async fn describe(engine: &Engine, all: &Catalog, listings: &[Listing]) -> Json<
             hidden: listing.is_hidden,
             is_added: listing.is_added,
             fetched: table.fetched.clone(),
-            options: table.reading_options(),
+            options: shown_options(table),
             file: listing.file_name.clone(),
             listed: table.is_listed,
             part_of: listing.set.as_ref().map(|set| all.label(set)),
             saved: table.saved_id.clone(),
             description: table.comment.clone(),
+            version: file_version(table),
         });
     }
     // The person's own tables are the likeliest subject, and the newest most of all.
@@ -285,6 +289,7 @@ async fn preview(
     Json(body): Json<Reread>,
 ) -> Reply<Json<Preview>> {
     let table = conversation.table(&table).await?;
+    check_same_file(&table, body.version.as_deref(), &body.options)?;
     let table = Arc::new(conversation.preview(&table, body.options).await?);
     let first_rows = PageQuery { limit: Some(20), ..PageQuery::default() };
     let page = conversation.app.engine().page(table.clone(), &first_rows).await?;
@@ -297,6 +302,7 @@ async fn set_options(
     Json(body): Json<Reread>,
 ) -> Reply<StatusCode> {
     let table = conversation.table(&table).await?;
+    check_same_file(&table, body.version.as_deref(), &body.options)?;
     conversation.set_options(&table, body.options).await?;
     DONE
 }

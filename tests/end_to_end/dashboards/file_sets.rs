@@ -65,3 +65,14 @@ async fn a_pin_of_one_file_stays_with_it_when_a_set_forms() {
     place.write("shop/sales_2024_02.csv", "shop,price\neast,1\n");
     assert_has(&tiles(&server, &id, json!({})).await[0], "70");
 }
+
+#[tokio::test]
+async fn a_pin_of_a_set_says_that_a_file_took_its_name() {
+    let place = two_months();
+    let server = place.serve(&["shop"]).await;
+    let id = pin_query(&server.chat().await, TOTAL).await;
+    let board = format!("api/dashboards/{id}");
+    assert_lacks(server.get(&board).await, "was a set of files");
+    place.write("shop/sales.csv", "shop,price\neast,5555\n");
+    assert_has(server.get(&board).await, "sales was a set of files");
+}

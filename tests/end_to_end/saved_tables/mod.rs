@@ -5,6 +5,7 @@ mod keeping;
 mod pipelines;
 mod privacy;
 mod publishing;
+mod warnings;
 
 use crate::harness::*;
 use serde_json::{Value, json};

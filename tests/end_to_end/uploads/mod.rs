@@ -3,6 +3,7 @@
 mod databases;
 mod disk;
 mod namesakes;
+mod row_choices;
 mod sets;
 
 use crate::harness::*;

@@ -165,3 +165,23 @@ async fn an_earlier_type_that_does_not_fit_is_named_and_the_others_stay() {
     assert_eq!(listed(&chat, "options").await, json!([{"types": {"code": "text"}}]));
     assert_has(listed(&chat, "notes").await, "its earlier type, integer, does not fit this file");
 }
+
+#[tokio::test]
+async fn a_name_in_another_case_asks_too() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = chat_with_sales(&server).await;
+    assert_eq!(chat.upload_again("Sales.csv", "ask", FEBRUARY).await.0, 409);
+}
+
+#[tokio::test]
+async fn replacing_removes_what_was_appended_under_a_name_in_another_case() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = chat_with_sales(&server).await;
+    chat.upload_again("Sales.csv", "append", FEBRUARY).await;
+    assert_eq!(chat.ask_for_rows(TOTAL).await, json!([["21"]]));
+    chat.upload_again("Sales.csv", "replace", "shop,units\nwest,300\n").await;
+    assert_eq!(chat.ask_for_rows(TOTAL).await, json!([["300"]]));
+    assert_eq!(stored(&place, &chat), 1);
+}

@@ -108,10 +108,10 @@ export function conversationApi(id: string) {
       remove: () => request("DELETE", url(["tables", name])),
       save: (saveAs: SaveAs) => request<Created>("POST", url(["tables", name, "save"]), saveAs),
       refresh: () => request<Started>("POST", url(["tables", name, "refresh"])),
-      preview: (options: ReadOptions, signal: AbortSignal) =>
-        request<Preview>("POST", url(["tables", name, "preview"]), { options }, signal),
-      setOptions: (options: ReadOptions) =>
-        request("PUT", url(["tables", name, "options"]), { options }),
+      preview: (options: ReadOptions, version: string | null, signal: AbortSignal) =>
+        request<Preview>("POST", url(["tables", name, "preview"]), { options, version }, signal),
+      setOptions: (options: ReadOptions, version: string | null) =>
+        request("PUT", url(["tables", name, "options"]), { options, version }),
     }),
   };
 }

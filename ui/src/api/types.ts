@@ -214,7 +214,7 @@ part_of: string | null,
 /**
  * Its id in the library, if it is a saved table.
  */
-saved: string | null, description: string | null, };
+saved: string | null, description: string | null, version: string | null, };
 export type Tables = { tables: Array<TableInfo>, suggestions: Array<string>, };
 export type Preview = { page: Page, notes: Array<Note>, 
 /**

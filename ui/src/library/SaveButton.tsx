@@ -1,16 +1,18 @@
 import { Save } from "lucide-preact";
 import { useId, useState } from "preact/hooks";
 import { CONFLICT, hasStatus } from "../api/http";
-import type { SaveAs } from "../api/library";
+import { library, type SaveAs } from "../api/library";
 import type { Keep } from "../api/types";
 import { submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
+import { useLoad } from "../lib/use-load";
 import { Dialog } from "../widgets/Dialog";
 import { IconButton } from "../widgets/IconButton";
 import { Failure, Notice } from "../widgets/Notice";
 import { notify } from "../widgets/notifications";
 import { NamingFields } from "./NamingFields";
 import { changingLibrary } from "./version";
+import { replacingWarning } from "./wording";
 
 const KEEPS: { keep: Keep; label: string; about: string }[] = [
   { keep: "snapshot", label: "A snapshot", about: "The rows stay as they are now." },
@@ -41,6 +43,7 @@ function SaveDialog({ name, hasQuery, save, onClose }: Props & { onClose: () => 
   const { busy, problem, run } = useAction();
   const group = useId();
   const replace = takenName === naming.name;
+  const saved = useLoad(takenName, library.tables);
 
   async function submit() {
     const description = naming.description.trim() || undefined;
@@ -80,8 +83,7 @@ function SaveDialog({ name, hasQuery, save, onClose }: Props & { onClose: () => 
         {replace && (
           <div role="alert">
             <Notice tone="warning">
-              Your library has a table of this name. If you replace it, whatever reads it gets the
-              new rows.
+              {replacingWarning(naming.name, saved.loading || saved.error ? undefined : saved.data)}
             </Notice>
           </div>
         )}

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import type { SavedTableInfo } from "../api/types";
-import { consequences, factsOf, matches } from "./wording";
+import { consequences, factsOf, matches, replacingWarning } from "./wording";
 
 const NOTHING = { tables: [], dashboards: [], conversations: [], others: 0 };
 
@@ -48,4 +48,11 @@ test("a search finds a former name and a description", () => {
     true,
     false,
   ]);
+});
+
+test("replacing a published table says that everyone will see the new rows", () => {
+  const published = { name: "sales", own: true, published: true };
+  expect(replacingWarning("Sales", [published])).toContain("It is published, so everyone will see");
+  expect(replacingWarning("sales", [{ ...published, published: false }])).not.toContain("everyone");
+  expect(replacingWarning("sales")).toContain("If it is published, everyone will see");
 });

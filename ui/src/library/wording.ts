@@ -39,3 +39,18 @@ export function matches(table: SavedTableInfo, search: string): boolean {
   const texts = [table.name, table.description, ...table.former_names];
   return texts.some((text) => text.toLowerCase().includes(search.trim().toLowerCase()));
 }
+
+const REPLACING =
+  "Your library has a table of this name. If you replace it, whatever reads it gets the new rows.";
+
+/** The server makes a name from what is typed, so the table may not be found. Nor may the list have loaded. */
+export function replacingWarning(
+  typedName: string,
+  tables: Pick<SavedTableInfo, "name" | "own" | "published">[] = [],
+): string {
+  const replaced = tables.find(({ own, name }) => own && name === typedName.trim().toLowerCase());
+  if (!replaced) return `${REPLACING} If it is published, everyone will see them.`;
+  return replaced.published
+    ? `${REPLACING} It is published, so everyone will see them.`
+    : REPLACING;
+}

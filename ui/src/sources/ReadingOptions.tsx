@@ -28,7 +28,9 @@ interface Props {
 export function ReadingOptions({ table, api, control, onApplied }: Props) {
   const [options, setOptions] = useState<ReadOptions>(table.options ?? {});
   const settled = useDebounced(options);
-  const preview = useLoad(JSON.stringify(settled), (signal) => api.preview(settled, signal));
+  const preview = useLoad(JSON.stringify(settled), (signal) =>
+    api.preview(settled, table.version, signal),
+  );
   const { busy, problem, run } = useAction();
   const change = (part: ReadOptions) => setOptions({ ...options, ...part });
   const columns = preview.data?.page.columns ?? table.columns;
@@ -54,7 +56,7 @@ export function ReadingOptions({ table, api, control, onApplied }: Props) {
     <form
       ref={form}
       class="stack"
-      onSubmit={submitting(() => run(() => api.setOptions(options).then(onApplied)))}
+      onSubmit={submitting(() => run(() => api.setOptions(options, table.version).then(onApplied)))}
     >
       <ReadingFields options={options} change={change} />
       <div data-control="types">
@@ -78,6 +80,12 @@ export function ReadingOptions({ table, api, control, onApplied }: Props) {
       </div>
       <div data-control="skip_rows keep_rows">
         <Disclosure summary={CONTROLS.keep_rows} openFor={wantsRows ? wanted : undefined}>
+          {preview.data?.outline.length === 0 && (
+            <p class="hint">
+              No lines are listed. If this table holds several uploads, choose rows in each file’s
+              own table. An appended file has none, so leave its row out in your query.
+            </p>
+          )}
           <RowChoices outline={preview.data?.outline ?? []} options={options} change={change} />
         </Disclosure>
       </div>

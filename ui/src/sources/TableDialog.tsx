@@ -29,7 +29,14 @@ export function TableDialog({ table, control, onClose }: Props) {
         )}
         {tab === 1 && <ProfileView api={api} />}
         {tab === 2 && (
-          <ReadingOptions table={table} api={api} control={control} onApplied={onClose} />
+          // Lines that were chosen in an earlier file are other rows in a new one.
+          <ReadingOptions
+            key={table.version}
+            table={table}
+            api={api}
+            control={control}
+            onApplied={onClose}
+          />
         )}
       </Tabs>
     </Dialog>
