@@ -3,11 +3,13 @@
 use super::{
     assumptions::Assumptions,
     conditions::Placed,
-    meaning::{Aggregate, Analysis, Key, Measure, Test},
+    meaning::{Aggregate, Analysis, Condition, Key, Measure, Test, When},
     spans::Grain,
+    times::span_of,
 };
 use crate::view::{Concept, FieldId};
 use candela_engine::chart::Mark;
+use chrono::Datelike;
 use std::ops::Range;
 
 /// What "which" or "top 5" is about.
@@ -98,9 +100,19 @@ impl Draft {
         is_about_a_series && !self.names_an_amount() && !self.names_rows && self.concept.is_none()
     }
 
+    /// "Top 3" and "not refunded" name nothing to show.
+    pub fn is_fragment(&self) -> bool {
+        let names_something = self.names_an_amount() || self.names_rows || self.concept.is_some();
+        let has_shape = !self.keys.is_empty() || self.subject.is_some() || self.lists_rows || self.plot;
+        let computes = self.analysis.is_some() || self.share_at.is_some() || self.change.is_some();
+        let narrows = self.high_end.is_some() || !self.filters.is_empty();
+        narrows && !names_something && !has_shape && !computes
+    }
+
     /// This follow-up, laid over the question before it.
-    pub fn over(self, mut base: Self) -> Self {
+    pub fn over(mut self, mut base: Self) -> Self {
         base.forget_places();
+        self.take_year_from(&base);
         if self.analysis.is_some() {
             base = base.only_its_measure();
         }
@@ -115,13 +127,15 @@ impl Draft {
         base.take_measures_from(&self);
         if !self.keys.is_empty() || self.subject.is_some() {
             base.take_keys_from(&self);
+        } else if self.high_end.is_some() && base.subject.is_none() {
+            base.subject = base.keys.pop().map(Subject::Key);
         }
         base.assumptions.notes.extend(self.assumptions.notes);
         base.assumptions.alternatives = self.assumptions.alternatives;
         base.thresholds.extend(self.thresholds);
         Self {
             high_end: self.high_end.or(base.high_end),
-            is_sorted: self.is_sorted || base.is_sorted,
+            is_sorted: self.is_sorted || (base.is_sorted && self.high_end.is_none()),
             limit: self.limit.or(base.limit),
             share_at: self.share_at.or(base.share_at),
             change: self.change.or(base.change),
@@ -137,6 +151,25 @@ impl Draft {
         }
     }
 
+    /// After a question about 2023, "May" is May 2023.
+    fn take_year_from(&mut self, base: &Self) {
+        let year = base.filters.iter().find_map(|placed| match &placed.filter.condition {
+            Condition::Time(When::In(spans, _)) => {
+                let year = spans.first()?.first.year();
+                spans.iter().all(|span| span.first.year() == year && span.last().year() == year).then_some(year)
+            }
+            _ => None,
+        });
+        let Some(year) = year else { return };
+        for placed in &mut self.filters {
+            let Condition::Time(When::Every(cycle, numbers, joiner)) = &placed.filter.condition else { continue };
+            let spans: Option<Vec<_>> = numbers.iter().map(|number| span_of(*cycle, *number, year)).collect();
+            if let Some(spans) = spans {
+                placed.filter.condition = Condition::Time(When::In(spans, *joiner));
+            }
+        }
+    }
+
     fn forget_places(&mut self) {
         for mention in &mut self.mentions {
             mention.words = None;
@@ -145,8 +178,18 @@ impl Draft {
 
     /// A new analysis keeps what was measured and of which rows, and not how that was shown.
     fn only_its_measure(self) -> Self {
-        let Self { filters, measures, mentions, loose_aggregate, concept, names_rows, assumptions, .. } = self;
-        Self { filters, measures, mentions, loose_aggregate, concept, names_rows, assumptions, ..Self::default() }
+        Self {
+            filters: self.filters,
+            measures: self.measures,
+            mentions: self.mentions,
+            loose_aggregate: self.loose_aggregate,
+            inner_key: self.inner_key,
+            share_at: self.share_at,
+            concept: self.concept,
+            names_rows: self.names_rows,
+            assumptions: self.assumptions,
+            ..Self::default()
+        }
     }
 
     fn take_measures_from(&mut self, later: &Self) {

@@ -134,6 +134,11 @@ impl<'a> Parser<'a> {
                 });
             }
             Term::Entity(_) => self.noun_for_a_key(token)?,
+            // "forecast for 12 months"
+            Term::Number(_) if self.draft.analysis == Some(Analysis::Forecast) => {
+                self.at -= 1;
+                self.ahead(token)?;
+            }
             // "the 3 species with the highest…"
             Term::Number(_) if self.draft.limit.is_none() => {
                 self.at -= 1;
@@ -417,6 +422,14 @@ impl<'a> Parser<'a> {
             }
             return Err(format!("I did not find a column after \"{}\".", token.written).into());
         };
+        if let Key::Field(id) = first
+            && token.written == "per"
+            && self.is_amount(id)
+        {
+            let name = self.view.spoken(id);
+            let reason = format!("I do not divide one amount by another. To group by {name}, say \"by {name}\".");
+            return Err(Puzzle::with_choices(reason, vec![Rewording::replacing(&token.words, "by".into())]));
+        }
         self.draft.keys.push(first);
         loop {
             let checkpoint = self.at;

@@ -1,9 +1,11 @@
 //! Accounts for every word of a question: as grammar, a field, an entity, a stored value, a number or the table.
 
 use super::{
+    grammar::is_money,
     meaning::Aggregate,
     names::{FieldName, Names, stems},
-    tokens::{Puzzle, Rewording, Term, Token, loose_root, root},
+    short_values::SmallWord,
+    tokens::{Puzzle, Rewording, Term, Token, as_typed, loose_root, root, split},
     vocabulary::{ATTRIBUTES, NUMBER_WORDS, UNITS, Word, keyword},
 };
 use crate::view::{FieldId, Role, View};
@@ -88,7 +90,9 @@ impl Lexicon {
         Self { names: Names::of(&view), view }
     }
 
-    pub fn read(&self, words: &[String]) -> Result<Vec<Token>, Puzzle> {
+    pub fn read(&self, message: &str) -> Result<Vec<Token>, Puzzle> {
+        let words = &split(message);
+        let typed = as_typed(message);
         let mut tokens = Vec::new();
         let mut unknown = Vec::new();
         let mut at = 0;
@@ -100,7 +104,7 @@ impl Lexicon {
                 at += 1;
             } else if let Some(token) = self.longest_token(words, at, field_just_named(&tokens))? {
                 at = token.words.end;
-                tokens.push(token);
+                tokens.push(self.or_short_value(token, &typed, field_just_named(&tokens))?);
             } else {
                 let follows_name = tokens.last().is_some_and(|last| last.words.end == at && last.field().is_some());
                 let is_attribute = text::listed(ATTRIBUTES, &words[at]) && follows_name;
@@ -121,6 +125,14 @@ impl Lexicon {
             unknown,
             choices: Vec::new(),
         })
+    }
+
+    fn or_short_value(&self, token: Token, typed: &[&str], adjacent: Option<FieldId>) -> Result<Token, Puzzle> {
+        let is_one_keyword = matches!(token.term, Term::Word(_)) && token.words.len() == 1;
+        match self.names.values.get(&vec![text::stem(&token.written)]).filter(|_| is_one_keyword) {
+            Some(holders) => SmallWord { token, holders, typed, adjacent }.settle(&self.view),
+            None => Ok(token),
+        }
     }
 
     /// The "mm" of "bill length over 40 mm".
@@ -225,7 +237,13 @@ impl Lexicon {
         if let Some(entity) = (0..self.view.entities.len()).find(is_noun) {
             return Ok(Some(Term::Entity(entity)));
         }
-        let is_own = |id: FieldId| self.view.depth(id) == 0 || phrase.roots != self.names.table;
+        // "Orders" are the rows, though a column called "order" numbers them.
+        let is_plural = text::stem(&phrase.written) != phrase.written && !is_money(&phrase.written);
+        let numbers_the_rows = |id: FieldId| {
+            is_plural && self.view.fields[id].kind.is_numeric() && self.view.spoken(id) == text::stem(&phrase.written)
+        };
+        let is_own =
+            |id: FieldId| phrase.roots != self.names.table || (self.view.depth(id) == 0 && !numbers_the_rows(id));
         if let Some(field) = self.only_field(phrase, |id, name| name.full == phrase.roots && is_own(id))? {
             return Ok(Some(field));
         }

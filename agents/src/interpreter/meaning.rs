@@ -155,6 +155,8 @@ pub(super) struct Question {
     pub ranked_within: usize,
     /// Whether a change is ranked by its percentage, and not by its size.
     pub ranks_by_percent: bool,
+    /// Keeps only the groups that rose, if true, or fell.
+    pub direction: Option<bool>,
     /// For rows that are not ranked.
     pub first_rows: Option<usize>,
     pub analysis: Option<Analysis>,

@@ -2,7 +2,7 @@
 
 use super::{
     draft::{Mention, Subject},
-    grammar::{Parser, is_money},
+    grammar::{Parser, is_money, misplaced},
     meaning::{Aggregate, Key, Measure},
     tokens::{Puzzle, Rewording, Term, Token},
     vocabulary::Word,
@@ -158,7 +158,19 @@ impl Parser<'_> {
         Ok(self.key()?.map(Measure::Distinct))
     }
 
+    /// "How many stores grew" is not the growth of their number.
+    fn check_count_is_not_of_changes(&self) -> Result<(), Puzzle> {
+        let count = &self.tokens[self.at - 1];
+        let has_direction = self.tokens.iter().any(|token| matches!(token.term, Term::Word(Word::Change(Some(_)))));
+        if count.written != "how many" || !has_direction {
+            return Ok(());
+        }
+        let which = Rewording::replacing(&count.words, "which".into());
+        Err(Puzzle::with_choices("I can list those that rose or fell, but not count them.".into(), vec![which]))
+    }
+
     pub fn count(&mut self) -> Result<(), Puzzle> {
+        self.check_count_is_not_of_changes()?;
         let is_distinct = self.eat(&Term::Word(Word::Distinct));
         let Some(noun) = self.peek_token() else { return self.count_of_what_came_before() };
         let measure = match noun.term {
@@ -190,13 +202,21 @@ impl Parser<'_> {
 
     fn count_in(&mut self, id: FieldId, noun: &Token) -> Result<Measure, Puzzle> {
         self.at += 1;
+        // In "how many low cost tickets", the cost is not what is counted.
+        let describes_rows = |next: &Token| next.term == Term::Table && next.words.start == noun.words.end;
+        if self.peek_token().is_some_and(describes_rows) {
+            return Err(misplaced(noun));
+        }
         match self.view.role(id) {
             Role::Metric => Ok(Measure::Metric(id)),
             Role::Amount(Nature::Averaged) => {
                 let different = Rewording::replacing(&noun.words, format!("different {}", noun.written));
                 Err(Puzzle::with_choices(format!("{} is not a count.", self.view.fields[id].name), vec![different]))
             }
-            _ => Ok(Measure::Of(Aggregate::Sum, id)),
+            _ => {
+                self.draft.assumptions.note(format!("The column {} is added up.", self.view.spoken(id)));
+                Ok(Measure::Of(Aggregate::Sum, id))
+            }
         }
     }
 

@@ -16,6 +16,7 @@ mod nearest;
 mod reading;
 mod restyle;
 mod settle;
+mod short_values;
 mod spans;
 mod sql;
 mod suggest;

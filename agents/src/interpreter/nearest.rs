@@ -9,6 +9,7 @@ use crate::view::{Role, View};
 use candela_engine::text;
 use indexmap::IndexSet;
 
+const CLAUSE_OPENINGS: &str = "by per in for with where and since from";
 const OFFERED: usize = 3;
 const MOST_CHOICES: usize = 6;
 const MOST_TABLES: usize = 5;
@@ -78,8 +79,8 @@ fn mended(reader: &Reader, message: &str, puzzle: &Puzzle) -> Vec<String> {
             candidates.extend(names.into_iter().filter(is_new).map(replaced));
         }
     }
-    // Then the question without its end, but not so that it stops on a small word.
-    for kept in (2..words.len()).rev().filter(|kept| words[kept - 1].len() > 3) {
+    // Then the question without its last clause.
+    for kept in (2..words.len()).rev().filter(|kept| text::listed(CLAUSE_OPENINGS, &words[*kept])) {
         candidates.push(without(&(kept..words.len()).collect::<Vec<_>>()));
     }
     candidates

@@ -7,6 +7,7 @@ use super::{
     lexicon::Lexicon,
     meaning::{Analysis, Measure, Question},
     settle::{Settled, settle},
+    spans::Grain,
     sql::{Writer, Written},
     times::{Calendar, join_times},
     tokens::{Puzzle, Rewording, Term, Token, split},
@@ -65,11 +66,10 @@ impl Reader {
 
     pub fn read(&self, message: &str, earlier: Option<&Earlier>) -> Result<Reading, Puzzle> {
         let (message, notes) = self.with_definitions(message);
-        let words = split(&message);
         let mut readings = Vec::new();
         let mut puzzles = Vec::new();
         for table in 0..self.lexicons.len() {
-            match self.read_as_about(&words, table, earlier) {
+            match self.read_as_about(&message, table, earlier) {
                 Ok(reading) => readings.push(reading),
                 Err(puzzle) => puzzles.push(puzzle),
             }
@@ -108,19 +108,20 @@ impl Reader {
         (message, notes)
     }
 
-    fn read_as_about(&self, words: &[String], table: usize, earlier: Option<&Earlier>) -> Result<Reading, Puzzle> {
+    fn read_as_about(&self, message: &str, table: usize, earlier: Option<&Earlier>) -> Result<Reading, Puzzle> {
         let view = self.view(table);
-        let tokens = self.lexicons[table].read(words)?;
+        let tokens = self.lexicons[table].read(message)?;
         let base = earlier.filter(|earlier| earlier.table == table).map(|earlier| &earlier.draft);
         let mut draft = self.draft(view, &tokens, base.filter(|_| continues(&tokens)).and_then(|base| base.clock))?;
         let names_table = tokens.iter().any(|token| token.term == Term::Table);
-        let is_follow_up =
-            (continues(&tokens) && !draft.is_whole()) || (draft.leans_on_a_measure() && earlier.is_some());
+        let leans_on_earlier =
+            (draft.leans_on_a_measure() && earlier.is_some()) || (draft.is_fragment() && base.is_some());
+        let is_follow_up = (continues(&tokens) && !draft.is_whole()) || leans_on_earlier;
         if is_follow_up {
             let reason = "That reads as a follow-up, but the last result is not one that I can build on. \
                 Ask the whole question.";
             let base = base.ok_or(reason)?;
-            if draft.leans_on_a_measure() {
+            if leans_on_earlier {
                 draft = self.draft(view, &tokens, base.clock)?;
             }
             draft = draft.over(base.clone());
@@ -226,7 +227,8 @@ fn named_clock(view: &View, tokens: &[Token]) -> Option<FieldId> {
 
 /// "Hires", where there is a hire date.
 fn is_an_event(view: &View, token: &Token) -> bool {
-    let is_one_noun = token.words.len() == 1 && token.is_plural() && !text::listed("dates days times", &token.written);
+    let is_period = Grain::named(&token.written).is_some() || text::listed("dates times periods", &token.written);
+    let is_one_noun = token.words.len() == 1 && token.is_plural() && !is_period;
     is_one_noun && token.field().is_some_and(|id| *view.role(id) == Role::Time)
 }
 
@@ -247,7 +249,7 @@ fn meaningful(view: &View, tokens: &[Token]) -> Vec<Token> {
             if token.field().and_then(|id| view.summary(id)).is_none_or(|summary| summary.missing > 0) {
                 kept.extend([same_place(Term::Word(Word::Not)), same_place(Term::Word(Word::Missing)), token.clone()]);
             }
-        } else if !token.is(Word::Filler) {
+        } else if !token.is_filler() {
             kept.push(token.clone());
         }
     }

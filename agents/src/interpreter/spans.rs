@@ -114,6 +114,21 @@ impl Span {
         Some(Self { first: grain.shift(self.first, -steps)?, end: grain.shift(self.end, -steps)?, ..*self })
     }
 
+    /// As much of this span as a later one of its kind has up to `last`.
+    pub fn as_far_as(&self, later: &Self, last: NaiveDate) -> Option<Self> {
+        if (self.grain, self.steps) != (later.grain, later.steps) {
+            return None;
+        }
+        let months_apart =
+            12 * (later.first.year() - self.first.year()) + later.first.month() as i32 - self.first.month() as i32;
+        let own_last = if self.grain >= Grain::Month {
+            Grain::Month.shift(last, -months_apart)?
+        } else {
+            self.first.checked_add_signed(last - later.first)?
+        };
+        Some(Self { end: own_last.succ_opt()?, ..*self })
+    }
+
     pub fn last(&self) -> NaiveDate {
         self.end.pred_opt().unwrap_or(self.end)
     }

@@ -53,6 +53,10 @@ impl Token {
         self.term == Term::Word(word)
     }
 
+    pub fn is_filler(&self) -> bool {
+        self.is(Word::Filler)
+    }
+
     pub fn is_plural(&self) -> bool {
         text::stem(&self.written) != self.written
     }
@@ -148,6 +152,11 @@ fn pieces(sentence: &str) -> Vec<Range<usize>> {
         }
     }
     pieces
+}
+
+/// The words, numbers and signs as they were typed.
+pub(super) fn as_typed(sentence: &str) -> Vec<&str> {
+    pieces(sentence).into_iter().map(|piece| &sentence[piece]).collect()
 }
 
 /// The words, numbers and signs, in lower case and without accents.

@@ -95,6 +95,7 @@ pub(super) fn role_of(summary: &ColumnSummary, is_key: bool) -> Role {
     let column = &summary.column;
     let words = text::words(&column.name);
     let is_numbering = words.len() > 1 && words.last().is_some_and(|last| text::listed("number no nr num", last));
+    let is_numbering = is_numbering || column.name.ends_with('#');
     let is_ordinal = words.last().is_some_and(|last| text::listed(ORDINALS, last)) && !is_named_by(&column.name, "per");
     let has_only_0_and_1 = summary.range.as_ref().is_some_and(|(low, high)| low == "0" && high == "1");
     match column.kind {

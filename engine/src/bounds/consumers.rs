@@ -21,6 +21,8 @@ const PATTERN_COPIES: f64 = 10_000.0;
 const USUAL_VALUE_BYTES: f64 = 32.0;
 /// Starts of the names of functions that may give twice what they get, by escaping it.
 const DOUBLING_FUNCTIONS: [&str; 5] = ["encode", "quote_", "to_json", "json", "format"];
+/// The JSON functions with these in their names give only a part of their argument.
+const PICKING_FUNCTIONS: [&str; 5] = ["extract", "json_member", "json_element", "json_at", "json_without"];
 
 #[derive(Debug, Default)]
 pub(super) struct Consumer {
@@ -148,5 +150,6 @@ fn matches_pattern(expression: &Arc<dyn PhysicalExpr>) -> bool {
 fn growth(expression: &Arc<dyn PhysicalExpr>) -> f64 {
     let Some(call) = expression.downcast_ref::<ScalarFunctionExpr>() else { return 1.0 };
     let doubles = DOUBLING_FUNCTIONS.iter().any(|start| call.name().starts_with(start));
-    if doubles && !call.name().contains("extract") { 2.0 } else { 1.0 }
+    let picks_a_part = PICKING_FUNCTIONS.iter().any(|part| call.name().contains(part));
+    if doubles && !picks_a_part { 2.0 } else { 1.0 }
 }

@@ -20,7 +20,7 @@ use datafusion::{
 };
 use std::sync::Arc;
 
-const GROWING_FUNCTIONS: [&str; 11] = [
+const GROWING_FUNCTIONS: [&str; 12] = [
     "repeat",
     "lpad",
     "rpad",
@@ -30,6 +30,7 @@ const GROWING_FUNCTIONS: [&str; 11] = [
     "array_repeat",
     "array_resize",
     "array_to_string",
+    "string_to_array",
     "generate_series",
     "range",
 ];
@@ -61,6 +62,8 @@ fn most_bytes(function: &str, arguments: &[ArrayRef]) -> f64 {
         "array_repeat" => (width(0) + 16.0) * largest(1),
         "array_resize" => (width(2) + 16.0) * largest(1),
         "array_to_string" => 3.0 * width(0) + elements() * (width(1) + width(2)),
+        // Each character may become an element, with an offset of its own.
+        "string_to_array" => 5.0 * width(0),
         _ => 8.0 * longest_series(arguments),
     }
 }

@@ -76,12 +76,14 @@ impl Plot {
             bars.push(bar(label.as_deref().unwrap_or_default(), kind, total - change, *total));
         }
         bars.push(bar("After", "Total", 0.0, totals[totals.len() - 1]));
-        Ok(Some(merge(waterfall_layers(self), json!({ "data": { "values": bars } }))))
+        let has_large_figures = totals.iter().any(|total| total.abs() >= 1000.0);
+        let format = if has_large_figures { ",.0f" } else { ",.4~r" };
+        Ok(Some(merge(waterfall_layers(self, format), json!({ "data": { "values": bars } }))))
     }
 }
 
 /// The bars lie on their side, as the parts have long names.
-fn waterfall_layers(plot: &Plot) -> Value {
+fn waterfall_layers(plot: &Plot, format: &str) -> Value {
     let label =
         json!({ "field": "label", "type": "nominal", "sort": null, "title": null, "axis": { "labelLimit": 260 } });
     let amount = merge(plot.channel("contribution", Role::Tooltip), json!({ "field": "amount", "title": "Amount" }));
@@ -89,7 +91,7 @@ fn waterfall_layers(plot: &Plot) -> Value {
         json!({ "domain": WATERFALL_COLORS.map(|(kind, _)| kind), "range": WATERFALL_COLORS.map(|(_, color)| color) });
     let color = json!({ "field": "kind", "type": "nominal", "scale": colors, "legend": null });
     let position = |field: &str| json!({ "field": field, "type": "quantitative", "title": null });
-    let figure = json!({ "field": "amount", "type": "quantitative", "format": ",.4~r" });
+    let figure = json!({ "field": "amount", "type": "quantitative", "format": format });
     json!({
         "height": { "step": 34 },
         "layer": [

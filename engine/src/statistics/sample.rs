@@ -38,7 +38,8 @@ impl Group<'_> {
 
 impl<'a> Sample<'a> {
     pub fn count(&self) -> f64 {
-        self.groups.iter().map(Group::count).sum()
+        // An empty sum is minus zero, which a message would show.
+        self.groups.iter().fold(0.0, |count, group| count + group.count())
     }
 
     pub fn need_rows(&self, fewest: usize) -> Result<()> {

@@ -1,5 +1,7 @@
 //! Everyday questions over five data sets, with no model. A model wrote them, and DuckDB computed their rows.
 
+mod traps;
+
 use crate::harness::*;
 use serde::Deserialize;
 use serde_json::Value;

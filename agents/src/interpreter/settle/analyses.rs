@@ -20,9 +20,14 @@ impl Settler<'_> {
             draft.subject = None;
         }
         let is_tested = matches!(analysis, Analysis::Related | Analysis::Different);
-        let has_more = (draft.high_end.is_some() || draft.share_at.is_some()) && !is_tested;
+        if draft.share_at.is_some() && !is_tested {
+            return Err("I cannot analyse a share. Ask about a count, a total or an average, or teach the share as \
+                a metric."
+                .into());
+        }
+        let has_more = draft.high_end.is_some() && !is_tested;
         if has_more || !draft.thresholds.is_empty() || draft.limit.is_some() || draft.is_cumulative {
-            return Err("Ask for the analysis by itself, with no ranking, share or condition on groups.".into());
+            return Err("Ask for the analysis by itself, with no ranking or condition on groups.".into());
         }
         match analysis {
             Analysis::Why => self.settle_why(),

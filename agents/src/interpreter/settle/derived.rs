@@ -5,7 +5,7 @@ use crate::interpreter::{
     conditions::Placed,
     draft::Subject,
     grammar::period_key,
-    meaning::{Condition, Derived, Joiner, Key, When},
+    meaning::{Condition, Derived, Filter, Joiner, Key, When},
     spans::{Grain, Span},
     times::span_of,
     tokens::Puzzle,
@@ -80,6 +80,13 @@ impl Settler<'_> {
         if let Derived::ShareOfRows(filters) = &self.question.derived {
             let names: Vec<String> = filters.iter().map(|filter| self.view.spoken(filter.field)).collect();
             let names = names.join(" and ");
+            let is_sometimes_unknown = |filter: &Filter| {
+                let has_missing = self.view.summary(filter.field).is_some_and(|summary| summary.missing > 0);
+                has_missing && !matches!(filter.condition, Condition::Missing { .. })
+            };
+            if filters.iter().any(is_sometimes_unknown) {
+                self.note(format!("Some rows have no {names}. They count in the whole, and not in the part."));
+            }
             self.note(format!("The share is the {whole} that meets the condition on {names}, out of all of it."));
             return Ok(());
         }
@@ -113,6 +120,9 @@ impl Settler<'_> {
         }
         self.rank_by_change(&written);
         let subject_key = if let Some(Subject::Key(key)) = self.draft.subject { Some(key) } else { None };
+        if subject_key.is_some() && self.draft.high_end.is_none() {
+            self.keep_one_direction();
+        }
         let keys: Vec<Key> = self.draft.keys.iter().copied().chain(subject_key).collect();
         let step = self.draft.against_previous.flatten();
         if let Some((_, grain)) = keys.iter().find_map(|key| key.period(self.view)) {
@@ -129,6 +139,14 @@ impl Settler<'_> {
         let grain = step.unwrap_or(self.usual_grain());
         self.draft.keys.insert(0, period_key(self.view, self.draft.clock, grain)?);
         self.derive(Derived::Growth(grain))
+    }
+
+    /// "Which stores grew" is not about those that shrank.
+    fn keep_one_direction(&mut self) {
+        self.question.direction = self.draft.change.as_ref().and_then(|change| change.direction);
+        if let Some(rose) = self.question.direction {
+            self.note(format!("Only those that {} are shown.", if rose { "rose" } else { "fell" }));
+        }
     }
 
     /// The biggest drop is the lowest change.
@@ -185,9 +203,17 @@ impl Settler<'_> {
             },
             _ => None,
         };
-        let (before, after) = spans.ok_or("I did not find the two periods to compare. Name one or both.")?;
+        let (mut before, mut after) = spans.ok_or("I did not find the two periods to compare. Name one or both.")?;
         if before.end > after.first {
             return Err("The two periods overlap.".into());
+        }
+        if let Some((_, last)) = days
+            && after.is_cut_short_by(last)
+            && let Some(as_much) = before.as_far_as(&after, last)
+        {
+            self.note(format!("The data stops before the end of {}, so both periods end early.", after.spoken()));
+            before = as_much;
+            after.end = last.succ_opt().unwrap_or(last);
         }
         self.note(format!("{} is compared with {}.", after.spoken(), before.spoken()));
         if days.is_some_and(|(first, _)| (first - before.first).num_days() > 6 && first < before.end) {

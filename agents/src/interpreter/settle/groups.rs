@@ -143,8 +143,12 @@ impl Settler<'_> {
 
     pub(super) fn settle_groups(&mut self) -> Result<(), Puzzle> {
         for (measure, test) in self.draft.thresholds.clone() {
-            let measure = measure.or(self.question.measures.last().copied());
-            self.question.thresholds.push((measure.ok_or("I did not find what the condition is about.")?, test));
+            let last = self.question.measures.last().copied();
+            let tested = measure.or(last).ok_or("I did not find what the condition is about.")?;
+            if measure.is_none() {
+                self.note(format!("The condition is on the {} of each group.", tested.spoken(self.view)));
+            }
+            self.question.thresholds.push((tested, test));
         }
         self.settle_aggregate_of_groups()?;
         let mut keys = std::mem::take(&mut self.draft.keys);

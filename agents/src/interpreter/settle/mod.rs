@@ -7,12 +7,15 @@ mod groups;
 
 use super::{
     assumptions::Assumptions,
-    draft::{Draft, Subject},
-    meaning::{Aggregate, Condition, Derived, Filter, Key, Measure, Question, Test, When},
+    conditions::Placed,
+    draft::{Draft, Mention, Subject},
+    meaning::{Aggregate, Condition, Cycle, Derived, Filter, Key, Measure, Question, Test, When},
     spans::Span,
     tokens::{Puzzle, Rewording},
 };
 use crate::view::{FieldId, Role, View};
+use chrono::Datelike;
+use std::ops::Range;
 
 pub(super) struct Settled {
     pub question: Question,
@@ -65,6 +68,7 @@ impl Settler<'_> {
     }
 
     fn settle_query(&mut self) -> Result<(), Puzzle> {
+        self.take_date_as_state()?;
         self.find_subject();
         self.take_share_filters()?;
         self.settle_change()?;
@@ -76,7 +80,48 @@ impl Settler<'_> {
         self.settle_share()?;
         self.question.versus = self.draft.versus && self.question.measures.is_empty();
         self.note_unfinished_period();
+        self.note_empty_periods();
         Ok(())
+    }
+
+    fn has_missing(&self, id: FieldId) -> bool {
+        self.view.summary(id).is_none_or(|summary| summary.missing > 0)
+    }
+
+    fn keep_rows_that_have(&mut self, field: FieldId, words: Range<usize>) {
+        let filter = Filter { field, condition: Condition::Missing { negated: true } };
+        self.draft.filters.push(Placed { filter, words });
+        self.note(format!("Only the rows with a value in {} count.", self.view.spoken(field)));
+    }
+
+    /// "Closed tickets" are those with a date in `closed_at`. If all have one, the word means something else.
+    fn take_date_as_state(&mut self) -> Result<(), Puzzle> {
+        let is_state = |named: &Mention| {
+            let is_verb = self.view.spoken(named.field).split(' ').any(|word| word.ends_with("ed"));
+            let is_one_word = named.words.as_ref().is_none_or(|words| words.len() == 1);
+            *self.view.role(named.field) == Role::Time && is_verb && is_one_word
+        };
+        let is_about_rows = self.draft.names_rows || !self.question.measures.is_empty();
+        let position = self.draft.mentions.iter().position(is_state);
+        let Some(position) = position.filter(|_| is_about_rows) else { return Ok(()) };
+        let Mention { field, words, .. } = self.draft.mentions.remove(position);
+        if !self.has_missing(field) {
+            let name = self.view.spoken(field);
+            return Err(format!("Every row has a date in {name}, so I cannot tell which rows you mean.").into());
+        }
+        self.keep_rows_that_have(field, words.unwrap_or_default());
+        Ok(())
+    }
+
+    /// Among few rows, a period may have none, and its fall to nothing is then in no row of the result.
+    fn note_empty_periods(&mut self) {
+        let Derived::Growth(_) = self.question.derived else { return };
+        let has_part = self.draft.filters.iter().any(|placed| !placed.filter.is_about_time());
+        if let Some((_, grain)) = self.question.period_key(self.view)
+            && (has_part || self.question.keys.len() > 1)
+        {
+            self.note(format!("A {} with no rows is left out, and the next one has no change.", grain.name()));
+        }
     }
 
     /// In "hired per year", the date is named only to say which one counts.
@@ -90,7 +135,14 @@ impl Settler<'_> {
         if has_period {
             let named_before = draft.mentions.len();
             draft.mentions.retain(|named| Some(named.field) != draft.clock);
-            draft.names_rows |= draft.mentions.len() < named_before && !draft.names_an_amount();
+            let was_named = draft.mentions.len() < named_before;
+            draft.names_rows |= was_named && !draft.names_an_amount();
+            let is_plain = draft.analysis.is_none() && draft.share_at.is_none();
+            let has_time = draft.filters.iter().any(|placed| placed.filter.is_about_time());
+            let clock = draft.clock.filter(|_| was_named && is_plain && !has_time);
+            if let Some(clock) = clock.filter(|clock| self.has_missing(*clock)) {
+                self.keep_rows_that_have(clock, 0..0);
+            }
         }
     }
 
@@ -102,10 +154,19 @@ impl Settler<'_> {
                 Condition::Time(when) if *self.view.role(field) == Role::Year && !is_in_whole_years(&when) => {
                     return Err(format!("{name} holds years, and no dates.").into());
                 }
+                Condition::Time(When::Every(Cycle::Month | Cycle::Quarter, ..)) => self.note_every_year(field),
                 _ => {}
             }
         }
         Ok(())
+    }
+
+    fn note_every_year(&mut self, clock: FieldId) {
+        let names_a_year = |filter: &Filter| matches!(filter.condition, Condition::Time(When::In(..)));
+        let has_several_years = self.view.days(clock).is_none_or(|(first, last)| first.year() != last.year());
+        if has_several_years && !self.question.filters.iter().any(names_a_year) {
+            self.note("The question names no year, so the months count in every year of the data.".into());
+        }
     }
 
     fn check_negation(&mut self, field: FieldId) -> Result<(), Puzzle> {

@@ -41,6 +41,11 @@ impl Writer<'_> {
         columns[if self.question.ranks_by_percent { 3 } else { 2 }].sql.clone()
     }
 
+    fn direction_test(&self, columns: &[Selected]) -> Vec<String> {
+        let test = |rose: bool| format!("{} {} 0", columns[2].sql, if rose { ">" } else { "<" });
+        self.question.direction.map(test).into_iter().collect()
+    }
+
     /// Each group's value in two periods.
     pub(super) fn change(&self, clock: FieldId, before: &Span, after: &Span) -> Result<Written, Puzzle> {
         let measure = self.only_measure()?;
@@ -71,7 +76,8 @@ impl Writer<'_> {
         };
         let columns = compared(in_period(before, "NOT is_later"), in_period(after, "is_later"));
         let outer = outside(&groupings, "");
-        let body = format!("FROM {} periods{}", nested(&periods), group_by(&outer));
+        let having = clause("HAVING", &self.direction_test(&columns), " AND ");
+        let body = format!("FROM {} periods{}{having}", nested(&periods), group_by(&outer));
         let chart = self.chart_of(&groupings, "change");
         let amount = self.ranked_change(&columns);
         let selected = [shown(&outer), columns].concat();
@@ -114,16 +120,16 @@ impl Writer<'_> {
                 _ => format!("{earlier} = CAST({later} - INTERVAL '1 {}' AS DATE)", step.name()),
             });
         }
-        let mut body = format!("FROM periods later\nLEFT JOIN periods earlier ON {}", matches.join(" AND "));
-        if !times.is_empty() {
-            body += "\nWHERE later.rows_shown > 0";
-        }
         let name = sql_name(&measure.name);
         let mut columns = compared(
             Selected { sql: format!("earlier.{name}"), name: format!("{}_before", step.name()) },
             Selected { sql: format!("later.{name}"), name: measure.name },
         );
         let amount = self.ranked_change(&columns);
+        let mut kept = self.direction_test(&columns);
+        kept.extend((!times.is_empty()).then(|| "later.rows_shown > 0".into()));
+        let joined = format!("FROM periods later\nLEFT JOIN periods earlier ON {}", matches.join(" AND "));
+        let body = joined + &clause("WHERE", &kept, " AND ");
         columns.swap(0, 1);
         let selected = [shown(&later), columns].concat();
         let ordered = self.ordered(&Unordered { selected, body, groupings: later, amount });

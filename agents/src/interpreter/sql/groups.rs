@@ -52,7 +52,11 @@ impl Writer<'_> {
         if !is_cut || matches!(self.question.derived, Derived::ShareOfTotal(_)) {
             return Vec::new();
         }
-        let keys = self.question.keys.iter().filter(|key| matches!(key, Key::Field(_) | Key::Entity(_)));
+        let may_be_missing = |key: &&Key| match **key {
+            Key::Period(id, _) | Key::Cycle(id, _) => self.view.summary(id).is_none_or(|summary| summary.missing > 0),
+            Key::Field(_) | Key::Entity(_) => true,
+        };
+        let keys = self.question.keys.iter().filter(may_be_missing);
         keys.map(|key| format!("{} IS NOT NULL", self.frame.sql(key.fields(self.view)[0]))).collect()
     }
 
