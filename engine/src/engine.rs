@@ -67,6 +67,8 @@ pub(crate) const QUERY_STACK_BYTES: usize = 256 << 20;
 /// Queries have threads of their own, so a busy one never holds up a request.
 static QUERY_THREADS: LazyLock<std::io::Result<tokio::runtime::Runtime>> = LazyLock::new(|| {
     let mut builder = tokio::runtime::Builder::new_multi_thread();
+    // A spare thread holds on to memory for as long as it lives.
+    builder.thread_keep_alive(std::time::Duration::from_millis(100));
     builder.thread_name("query").thread_stack_size(QUERY_STACK_BYTES).enable_all().build()
 });
 
@@ -127,7 +129,7 @@ impl Engine {
             Ok(threads) => threads,
             Err(error) => refuse!("No thread could be started: {error}"),
         };
-        let allowance = Allowance::new(self.limits.query_memory as usize, threads.metrics().num_workers());
+        let allowance = Allowance::new(self.limits.query_memory as usize, threads.handle());
         let stop = StopOnDrop(allowance.clone());
         let mut work = Box::pin(work);
         let allowed_work = std::future::poll_fn(move |context| allowance.enter(|| work.as_mut().poll(context)));

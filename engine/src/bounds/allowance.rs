@@ -11,6 +11,7 @@ use std::{
     },
     time::{Duration, Instant},
 };
+use tokio::runtime::Handle;
 
 /// Building a larger batch or value takes too long to stop in time.
 const LARGEST_STEP: usize = 100 << 20;
@@ -32,6 +33,7 @@ pub fn after_runaway_query(release: fn()) {
 
 #[derive(Debug)]
 pub(crate) struct Allowance {
+    threads: Handle,
     kept_its_limits: AtomicBool,
     is_stopped: AtomicBool,
     /// Bytes that a batch may take. Every core may be building one.
@@ -57,9 +59,11 @@ tokio::task_local! {
 }
 
 impl Allowance {
-    pub fn new(query_memory: usize, cores: usize) -> Arc<Self> {
+    pub fn new(query_memory: usize, threads: &Handle) -> Arc<Self> {
+        let cores = threads.metrics().num_workers();
         let batch_bytes = (query_memory / (4 * cores.max(2))).clamp(SMALLEST_STEP, LARGEST_STEP);
         Arc::new(Self {
+            threads: threads.clone(),
             kept_its_limits: AtomicBool::new(false),
             is_stopped: AtomicBool::new(false),
             batch_bytes,
@@ -136,12 +140,26 @@ impl Drop for Allowance {
         if let Some(release) = AFTER_RUNAWAY_QUERY.get()
             && !*self.kept_its_limits.get_mut()
         {
-            let _ = std::thread::Builder::new().spawn(|| {
+            let threads = self.threads.clone();
+            let _ = std::thread::Builder::new().spawn(move || {
                 std::thread::sleep(CLEARING_UP);
-                release();
+                release_on_each(&threads, *release);
             });
         }
     }
+}
+
+/// Memory that one thread took and another freed goes back only when the first one is asked.
+fn release_on_each(threads: &Handle, release: fn()) {
+    for _ in 0..threads.metrics().num_workers() {
+        threads.spawn(async move {
+            release();
+            // The thread is kept, so that the next task goes to another.
+            std::thread::sleep(LONGEST_HOLD);
+        });
+    }
+    std::thread::sleep(CLEARING_UP);
+    release();
 }
 
 fn out_of_memory() -> Error {
