@@ -82,10 +82,12 @@ mod tests {
         let fixture = Fixture::start(builder.clone()).await;
         let first = version(&fixture, "sales").await;
         let fixture = fixture.restart(builder.clone()).await;
-        std::fs::write(&path, "amount\n22\n").unwrap();
         assert_eq!(version(&fixture, "sales").await, first);
+        std::fs::write(&path, "amount\n22\n").unwrap();
+        let second = version(&fixture, "sales").await;
+        assert_ne!(second, first);
         let fixture = fixture.restart(builder).await;
-        assert_ne!(version(&fixture, "sales").await, first);
+        assert_eq!(version(&fixture, "sales").await, second);
     }
 
     #[tokio::test]

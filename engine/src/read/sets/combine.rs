@@ -41,6 +41,7 @@ pub(super) async fn combine(engine: &Engine, plan: SetPlan) -> Result<Table> {
         }
         column_notes.extend(notes::on_mixed_units(column, &members));
         column_notes.extend(notes::on_absence(column, &members));
+        column_notes.extend(notes::on_folder_of_its_name(column, &members));
     }
     if read_mixed_columns_as_text(&rereader, &mut members, &columns).await? {
         columns = match_columns(engine, &members).await?;

@@ -33,14 +33,24 @@ pub(super) fn on_misfits(misfits: &[(String, String)]) -> Vec<Note> {
 
 pub(super) fn on_absence(column: &SetColumn, members: &[Member]) -> Option<Note> {
     let lacking = members.iter().zip(&column.positions).filter(|(_, position)| position.is_none());
-    let has_folder =
-        |member: &Member| member.keys().iter().any(|(key, _)| key.to_lowercase() == column.name.to_lowercase());
     let labels: Vec<&String> =
-        lacking.filter(|(member, _)| !has_folder(member)).map(|(member, _)| &member.label).collect();
+        lacking.filter(|(member, _)| !has_folder(member, column)).map(|(member, _)| &member.label).collect();
     if labels.is_empty() {
         return None;
     }
     Some(Note::on(&column.name, format!("it is not in {}, so it is null in those rows.", text::some_of(&labels, 3))))
+}
+
+/// Whether a `key=value` folder of the file has the column's name.
+fn has_folder(member: &Member, column: &SetColumn) -> bool {
+    member.keys().iter().any(|(key, _)| key.to_lowercase() == column.name.to_lowercase())
+}
+
+pub(super) fn on_folder_of_its_name(column: &SetColumn, members: &[Member]) -> Option<Note> {
+    let mut files = members.iter().zip(&column.types);
+    let has_both = files.any(|(member, data_type)| data_type.is_some() && has_folder(member, column));
+    let words = "both the files and their folders give it. Where a file has the column, its values are used.";
+    has_both.then(|| Note::on(&column.name, words.to_string()))
 }
 
 pub(super) fn on_mixed_types(column: &SetColumn, members: &[Member]) -> Note {

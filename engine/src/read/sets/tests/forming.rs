@@ -231,3 +231,11 @@ async fn a_column_that_a_folder_supplies_is_not_called_null() {
     assert_eq!(opened.rows("SELECT year FROM data ORDER BY 1").await, "2023 / 2024");
     assert!(!opened.notes("SELECT year FROM data").await.contains("null"));
 }
+
+#[tokio::test]
+async fn a_column_that_overrules_its_folder_says_so() {
+    let folder = Folder::with(&[("year=2023/p.csv", "n,year\n1,1999\n"), ("year=2024/p.csv", "n,year\n2,2024\n")]);
+    let opened = folder.open().await;
+    assert_eq!(opened.rows("SELECT year FROM data ORDER BY 1").await, "1999 / 2024");
+    assert_says(&opened.notes("SELECT year FROM data").await, "both the files and their folders");
+}
