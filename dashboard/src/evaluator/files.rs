@@ -122,7 +122,7 @@ impl<'a> FileToRead<'a> {
         let is_named_set = |table: &&Arc<Table>| table.is_set() && table.rank == 0 && Some(&*table.name) == name;
         if let Some(set) = found.iter().find(is_named_set).cloned() {
             found.retain(|table| self.sheet.is_none() || Arc::ptr_eq(table, &set) || set.holds_rows_of(table));
-            return Ok(found.iter().map(|table| Table::clone(table)).collect());
+            return Ok(with_misfits_unlisted(&found, &set));
         }
         let of_files: Vec<Arc<Table>> = found.iter().filter(|table| !table.is_set()).cloned().collect();
         if let Some(sheet) = self.sheet.as_ref().filter(|_| of_files.len() > 1) {
@@ -140,6 +140,20 @@ impl<'a> FileToRead<'a> {
         }
         Ok(tables)
     }
+}
+
+/// A stray file that matches a glob must not break the views that take their source's only table.
+fn with_misfits_unlisted(found: &[Arc<Table>], set: &Table) -> Vec<Table> {
+    let path_of = |table: &Arc<Table>| table.file.as_ref().map(|file| file.path.clone());
+    let in_set: HashSet<_> = found.iter().filter(|table| set.holds_rows_of(table)).filter_map(path_of).collect();
+    let mut tables = Vec::new();
+    for table in found {
+        let is_misfit = !table.is_set() && path_of(table).is_some_and(|path| !in_set.contains(&path));
+        let mut table = Table::clone(table);
+        table.is_listed &= !is_misfit;
+        tables.push(table);
+    }
+    tables
 }
 
 fn position_of(sheet: &Value, tables: &[Arc<Table>]) -> Result<usize> {

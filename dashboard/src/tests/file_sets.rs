@@ -34,9 +34,15 @@ async fn a_view_may_still_name_one_file() {
 #[tokio::test]
 async fn a_column_that_is_hidden_of_one_file_is_hidden_of_the_set() {
     let folder = two_months();
-    let views = "[{type: table, table: all}, {type: table, table: month_2, hidden_columns: [Price]}]";
-    let spec = folder.load(&format!("{BY_GLOB}layouts: [{{views: {views}}}]")).await;
-    assert_eq!(first_tile(&spec).await, "north,month_1.csv south,month_1.csv north,month_2.csv");
+    for (hidden, has_control) in [("Price", false), ("Shop", true)] {
+        let layouts = format!(
+            "layouts:\n- {{table: all, filters: auto, views: [{{type: table, columns: source_file}}]}}\n\
+             - {{table: month_2, views: [{{type: table, hidden_columns: [{hidden}]}}]}}\n"
+        );
+        let spec = folder.load(&format!("{BY_GLOB}{layouts}")).await;
+        let controls = board(&spec, json!({})).await.controls;
+        assert_eq!(controls.iter().any(|control| control.name == "price"), has_control);
+    }
 }
 
 #[tokio::test]
