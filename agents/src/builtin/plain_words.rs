@@ -12,7 +12,7 @@ const MOST_COMPARED: usize = 100_000;
 const MOST_DESCRIBED: usize = 12;
 const MOST_MEASURES: usize = 4;
 
-pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> {
+pub(super) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Result<String> {
     let columns = data.columns();
     if let Some(explanation) = statistics_words::explain(data)? {
         return Ok(explanation);
@@ -32,7 +32,7 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
     let compared = (measure_index..columns.len()).filter(|index| is_worth_comparing(&columns[*index]) && varies(index));
     let mut comparisons = Vec::new();
     for index in compared.take(MOST_MEASURES) {
-        comparisons.extend(compare_groups(data, &columns, measure_index, index)?);
+        comparisons.extend(compare_groups(data, &columns, measure_index, index, leaves_groups_out(sql))?);
     }
     if let Some((low, high)) = range
         && low == high
@@ -44,6 +44,10 @@ pub(super) fn explain(data: &Data, summary: &Summary) -> anyhow::Result<String> 
     }
     let Some((low, high)) = range else { return Ok(size) };
     Ok(format!("{size} The {name} runs from {} to {}.", figure(low, measure), figure(high, measure)))
+}
+
+fn leaves_groups_out(sql: &str) -> bool {
+    text::words(sql).iter().any(|word| text::listed("limit fetch having qualify ranking", word))
 }
 
 fn describe_only_row(data: &Data, columns: &[Column]) -> anyhow::Result<String> {
@@ -74,6 +78,7 @@ fn compare_groups(
     columns: &[Column],
     key_count: usize,
     measure_index: usize,
+    is_cut: bool,
 ) -> anyhow::Result<Option<String>> {
     let (keys, measures) = columns.split_at(key_count);
     let is_grouped = (1..=2).contains(&keys.len())
@@ -98,7 +103,7 @@ fn compare_groups(
     let name = spoken_name(measure);
     // Rows in the order of their measure may be the top of a longer list.
     let is_ranked = numbers.len() > 2 && (numbers.is_sorted() || numbers.iter().rev().is_sorted());
-    let opening = if is_ranked { "Of these, the" } else { "The" };
+    let opening = if is_cut || is_ranked { "Of these, the" } else { "The" };
     Ok(Some(format!("{opening} {name} is highest for {} and lowest for {}.", describe(highest)?, describe(lowest)?)))
 }
 

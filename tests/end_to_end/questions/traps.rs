@@ -68,7 +68,8 @@ async fn a_date_that_is_named_as_a_state_picks_the_rows_that_have_it() {
 #[tokio::test]
 async fn a_short_follow_up_builds_on_the_question_before() {
     for follow_up in ["top 2", "just the top 2"] {
-        let (_, rows) = about_tickets(&["total cost by team", follow_up]).await;
+        let (seen, rows) = about_tickets(&["total cost by team", follow_up]).await;
+        assert_has(seen.last("text"), "Of these, the total cost is highest");
         assert_eq!(rows, json!([["IT", "190"], ["Sales", "121"]]), "{follow_up}");
     }
     assert_eq!(about_tickets(&["cost by team", "top 1"]).await.1, json!([["IT", "190"]]));
