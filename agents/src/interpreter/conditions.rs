@@ -153,7 +153,7 @@ impl<'a> Scanner<'a> {
     /// "No rain" is a rainfall of 0, and "no rating" is a missing one.
     fn absence_of(&mut self, field: FieldId) -> Result<Condition, Puzzle> {
         let summary = self.view.summary(field);
-        let has_missing = summary.is_none_or(|summary| summary.missing > 0);
+        let has_missing = self.view.may_be_missing(field);
         let lowest = summary.and_then(|summary| summary.range.as_ref()?.0.parse::<f64>().ok());
         let name = self.view.spoken(field);
         match self.view.role(field) {

@@ -246,7 +246,7 @@ fn meaningful(view: &View, tokens: &[Token]) -> Vec<Token> {
             // Only the rows that have the date are such events.
             let same_place = |term: Term| Token { term, ..token.clone() };
             kept.push(same_place(Term::Word(Word::Rows)));
-            if token.field().and_then(|id| view.summary(id)).is_none_or(|summary| summary.missing > 0) {
+            if token.field().is_none_or(|id| view.may_be_missing(id)) {
                 kept.extend([same_place(Term::Word(Word::Not)), same_place(Term::Word(Word::Missing)), token.clone()]);
             }
         } else if !token.is_filler() {

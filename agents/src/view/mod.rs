@@ -138,6 +138,16 @@ impl View {
         if spoken == as_words(name) { name.clone() } else { spoken.replace(' ', "_") }
     }
 
+    /// Whether a row without a value was seen.
+    pub fn has_missing(&self, id: FieldId) -> bool {
+        self.summary(id).is_some_and(|summary| summary.missing > 0)
+    }
+
+    /// True also for a formula, whose values are not known.
+    pub fn may_be_missing(&self, id: FieldId) -> bool {
+        self.summary(id).is_none() || self.has_missing(id)
+    }
+
     /// The first and last day of a date field, or of a year field.
     pub fn days(&self, id: FieldId) -> Option<(NaiveDate, NaiveDate)> {
         let summary = self.summary(id)?;

@@ -2,6 +2,7 @@ import { library } from "../api/library";
 import type { SavedTableInfo } from "../api/types";
 import { useAction } from "../lib/use-action";
 import { useLoad } from "../lib/use-load";
+import { ConfirmButtons } from "../widgets/ConfirmButtons";
 import { Dialog } from "../widgets/Dialog";
 import { Failure, Loading } from "../widgets/Notice";
 import { changingLibrary } from "./version";
@@ -35,19 +36,12 @@ export function RemoveDialog({ table, onClose }: { table: SavedTableInfo; onClos
         </div>
       ))}
       <Failure message={problem?.error} />
-      <div class="button-row end">
-        <button type="button" class="button" data-autofocus onClick={onClose}>
-          Cancel
-        </button>
-        <button
-          type="button"
-          class="button danger"
-          disabled={busy || !data}
-          onClick={() => run(() => changingLibrary(library.remove(table.id)).then(onClose))}
-        >
-          Remove
-        </button>
-      </div>
+      <ConfirmButtons
+        verb="Remove"
+        disabled={busy || !data}
+        onCancel={onClose}
+        onConfirm={() => run(() => changingLibrary(library.remove(table.id)).then(onClose))}
+      />
     </Dialog>
   );
 }

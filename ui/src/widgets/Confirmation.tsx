@@ -1,5 +1,6 @@
 import { signal } from "@preact/signals";
 import { useAction } from "../lib/use-action";
+import { ConfirmButtons } from "./ConfirmButtons";
 import { Dialog } from "./Dialog";
 import { Failure } from "./Notice";
 
@@ -32,19 +33,12 @@ function ConfirmationDialog({ title, text, verb, action }: Question) {
     <Dialog title={title} onClose={close}>
       <p>{text}</p>
       <Failure message={problem?.error} />
-      <div class="button-row end">
-        <button type="button" class="button" data-autofocus onClick={close}>
-          Cancel
-        </button>
-        <button
-          type="button"
-          class="button danger"
-          disabled={busy}
-          onClick={() => run(() => action().then(close))}
-        >
-          {verb}
-        </button>
-      </div>
+      <ConfirmButtons
+        verb={verb}
+        disabled={busy}
+        onCancel={close}
+        onConfirm={() => run(() => action().then(close))}
+      />
     </Dialog>
   );
 }

@@ -81,8 +81,7 @@ impl Settler<'_> {
             let names: Vec<String> = filters.iter().map(|filter| self.view.spoken(filter.field)).collect();
             let names = names.join(" and ");
             let is_sometimes_unknown = |filter: &Filter| {
-                let has_missing = self.view.summary(filter.field).is_some_and(|summary| summary.missing > 0);
-                has_missing && !matches!(filter.condition, Condition::Missing { .. })
+                self.view.has_missing(filter.field) && !matches!(filter.condition, Condition::Missing { .. })
             };
             if filters.iter().any(is_sometimes_unknown) {
                 self.note(format!("Some rows have no {names}. They count in the whole, and not in the part."));

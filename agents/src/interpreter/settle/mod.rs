@@ -84,10 +84,6 @@ impl Settler<'_> {
         Ok(())
     }
 
-    fn has_missing(&self, id: FieldId) -> bool {
-        self.view.summary(id).is_none_or(|summary| summary.missing > 0)
-    }
-
     fn keep_rows_that_have(&mut self, field: FieldId, words: Range<usize>) {
         let filter = Filter { field, condition: Condition::Missing { negated: true } };
         self.draft.filters.push(Placed { filter, words });
@@ -105,7 +101,7 @@ impl Settler<'_> {
         let position = self.draft.mentions.iter().position(is_state);
         let Some(position) = position.filter(|_| is_about_rows) else { return Ok(()) };
         let Mention { field, words, .. } = self.draft.mentions.remove(position);
-        if !self.has_missing(field) {
+        if !self.view.may_be_missing(field) {
             let name = self.view.spoken(field);
             return Err(format!("Every row has a date in {name}, so I cannot tell which rows you mean.").into());
         }
@@ -140,7 +136,7 @@ impl Settler<'_> {
             let is_plain = draft.analysis.is_none() && draft.share_at.is_none();
             let has_time = draft.filters.iter().any(|placed| placed.filter.is_about_time());
             let clock = draft.clock.filter(|_| was_named && is_plain && !has_time);
-            if let Some(clock) = clock.filter(|clock| self.has_missing(*clock)) {
+            if let Some(clock) = clock.filter(|clock| self.view.may_be_missing(*clock)) {
                 self.keep_rows_that_have(clock, 0..0);
             }
         }
@@ -175,7 +171,7 @@ impl Settler<'_> {
         if self.question.filters.contains(&is_known) {
             return Ok(());
         }
-        if self.view.summary(field).is_some_and(|summary| summary.missing > 0) {
+        if self.view.has_missing(field) {
             let reason =
                 format!("{name} has missing values, and I cannot tell whether those rows should be left out too.");
             let without = Rewording::adding(format!("with {name} not missing")).labelled("Leave those rows out too");

@@ -53,7 +53,7 @@ impl Writer<'_> {
             return Vec::new();
         }
         let may_be_missing = |key: &&Key| match **key {
-            Key::Period(id, _) | Key::Cycle(id, _) => self.view.summary(id).is_none_or(|summary| summary.missing > 0),
+            Key::Period(id, _) | Key::Cycle(id, _) => self.view.may_be_missing(id),
             Key::Field(_) | Key::Entity(_) => true,
         };
         let keys = self.question.keys.iter().filter(may_be_missing);
