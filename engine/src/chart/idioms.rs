@@ -90,7 +90,9 @@ fn waterfall_layers(plot: &Plot, format: &str) -> Value {
     let colors =
         json!({ "domain": WATERFALL_COLORS.map(|(kind, _)| kind), "range": WATERFALL_COLORS.map(|(_, color)| color) });
     let color = json!({ "field": "kind", "type": "nominal", "scale": colors, "legend": null });
-    let position = |field: &str| json!({ "field": field, "type": "quantitative", "title": null });
+    // The figure beside the longest bar needs room.
+    let scale = json!({ "range": [0, { "expr": "max(width - 50, width / 2)" }] });
+    let position = |field: &str| json!({ "field": field, "type": "quantitative", "title": null, "scale": scale });
     let figure = json!({ "field": "amount", "type": "quantitative", "format": format });
     json!({
         "height": { "step": 34 },
