@@ -1,7 +1,7 @@
 //! Runs a query over the tables and the earlier results, and traces what it read.
 
 use crate::{
-    feed::{ColumnRead, Lineage, Quotation, ResultRecord, TableRead},
+    feed::{ColumnRead, Lineage, Quotation, ResultRecord, TableRead, keep_new_caveats},
     turn::Turn,
 };
 use candela_engine::{
@@ -51,6 +51,8 @@ pub(crate) async fn run(turn: &Turn, tables: &Catalog, results: &[ResultRecord],
     tracer.add_caveats(&answer, &review);
     tracer.inherit_caveats(turn);
     tracer.check_period(turn, &answer).await;
+    keep_new_caveats(&mut tracer.warnings, &mut Vec::new());
+    keep_new_caveats(&mut tracer.notes, &mut Vec::new());
     let record = ResultRecord {
         sql: Some(sql.into()),
         notes: tracer.notes,

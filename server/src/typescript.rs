@@ -92,6 +92,7 @@ fn conversation_types() -> String {
         store::Summary,
         conversations::Snapshot,
         turns::Started,
+        conversation::Restorable,
         model::ModelCall,
         knowledge::EntryKind,
         knowledge::KnowledgeEntry,

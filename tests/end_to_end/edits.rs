@@ -111,3 +111,21 @@ async fn an_edited_query_cannot_read_a_later_result() {
     assert_eq!(edit(&chat, 1, "SELECT * FROM total").await.0, 422);
     assert_eq!(stale_texts(&chat).await, [false; 4]);
 }
+
+#[tokio::test]
+async fn a_stopped_chart_change_leaves_the_chart_as_it_was() {
+    let (model, place) = shop().await;
+    let server = place.serve(&["orders.csv"]).await;
+    let chat = four_turns(&model, &server).await;
+    let before = chat.seen(1).await.last("chart").clone();
+    let (reply, _release, _hung_up) = held("{", "}");
+    model.on("chart", [reply]);
+    let route = format!("PUT /items/{}/chart", before["id"]);
+    let stop = async {
+        wait_until("the model's call", async || model.asked("chart").len() == 2).await;
+        chat.call("POST /stop", Value::Null).await;
+    };
+    let ((status, _), ()) = tokio::join!(chat.try_call(&route, json!({"words": "Make it prettier"})), stop);
+    assert_eq!(status, 409);
+    assert_eq!(*chat.seen(1).await.last("chart"), before);
+}

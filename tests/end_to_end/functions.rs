@@ -200,6 +200,18 @@ async fn fetched_tables_stand_side_by_side_until_undone() {
 }
 
 #[tokio::test]
+async fn a_restored_fetch_has_its_table_again() {
+    let place = place().await;
+    let server = place.serve(&["spec.yaml"]).await;
+    let chat = server.chat().await;
+    let fetched = chat.fetch("people", json!({"town": "osl"})).await;
+    let rows = chat.rows(&fetched).await;
+    chat.call("DELETE /turns/1", Value::Null).await;
+    chat.call("POST /turns/1/restore", Value::Null).await;
+    assert_eq!(chat.ask_for_rows("SELECT * FROM people_osl").await, rows);
+}
+
+#[tokio::test]
 async fn the_cache_outlives_a_process_and_refresh_passes_over_it() {
     let place = place().await;
     assert_eq!(place.json(&fetch("counts", &[])).await["rows"], json!([[1]]));

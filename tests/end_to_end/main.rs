@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "in a test, a panic is the report")]
 
 mod analyses;
+mod answers;
 mod budget;
 mod command_line;
 mod dashboards;
@@ -17,7 +18,9 @@ mod http_api;
 mod imports;
 mod interpreter;
 mod investigation;
+mod knowledge;
 mod library;
+mod listing;
 mod mcp;
 mod model_faults;
 mod opening;
@@ -25,6 +28,7 @@ mod planning;
 mod privacy;
 mod questions;
 mod released;
+mod restoring;
 mod results;
 mod retries;
 mod runaway;

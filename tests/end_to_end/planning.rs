@@ -133,8 +133,8 @@ async fn sql_is_repaired_from_its_error_three_tries_at_most() {
     let server = place.serve(&[PENGUINS]).await;
     let chat = server.chat().await;
     let seen = chat.ask(QUESTION).await;
-    let tries: Vec<&Value> =
-        seen.all("step").into_iter().filter(|step| step["speaker"] == "SQL").map(|step| &step["status"]).collect();
+    let is_a_try = |step: &&Value| step["title"].as_str().unwrap().starts_with("Run the");
+    let tries: Vec<&Value> = seen.all("step").into_iter().filter(is_a_try).map(|step| &step["status"]).collect();
     assert_eq!(tries, ["failed", "failed", "done"]);
     assert_has(model.asked("sql")[0].prompt(), "Did you mean \"body_mass_g\"?");
     assert_has(model.asked("sql")[1].prompt(), "read-only");

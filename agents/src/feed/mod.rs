@@ -1,10 +1,13 @@
 //! A conversation is its numbered event log. The feed writes that log, and holds what it adds up to.
 
+mod caveats;
 mod events;
 mod lineage;
 mod results;
 mod transcript;
 
+pub(crate) use caveats::keep_new_caveats;
+pub use caveats::{is_same_caveat, with_each_caveat_once};
 pub use events::*;
 pub use lineage::{ColumnRead, Lineage, Quotation, TableRead};
 pub use results::ResultRecord;
@@ -41,6 +44,22 @@ impl Exchange {
         self.entries.values().map(|entry| &entry.item)
     }
 
+    /// The fewest events that rebuild it.
+    pub fn events(&self) -> Vec<Event> {
+        let Self { turn, text, at, built_in, status, reaction, entries } = self.clone();
+        let mut events = vec![Event::TurnStarted { turn, text, at, built_in }];
+        for (id, FeedEntry { speaker, at, item }) in entries {
+            events.push(Event::Item { turn, id, speaker, at, item });
+        }
+        if let Some(status) = status {
+            events.push(Event::TurnEnded { turn, status });
+        }
+        if reaction.is_some() {
+            events.push(Event::Reaction { turn, reaction });
+        }
+        events
+    }
+
     /// Its texts and errors.
     pub fn reply(&self) -> String {
         let texts = self.items().filter_map(|item| match item {
@@ -67,7 +86,8 @@ impl Log {
         self.seq += 1;
         match event {
             Event::TurnStarted { turn, text, at, built_in } => {
-                self.last_turn = turn;
+                // A restored turn keeps its number.
+                self.last_turn = self.last_turn.max(turn);
                 self.exchanges.push(Exchange {
                     turn,
                     text,
@@ -125,20 +145,12 @@ impl Log {
 
     /// The fewest events that rebuild the present state.
     pub fn compacted(&self) -> Vec<Event> {
-        let mut events = Vec::new();
-        for Exchange { turn, text, at, built_in, status, reaction, entries } in self.exchanges.iter().cloned() {
-            events.push(Event::TurnStarted { turn, text, at, built_in });
-            for (id, FeedEntry { speaker, at, item }) in entries {
-                events.push(Event::Item { turn, id, speaker, at, item });
-            }
-            if let Some(status) = status {
-                events.push(Event::TurnEnded { turn, status });
-            }
-            if reaction.is_some() {
-                events.push(Event::Reaction { turn, reaction });
-            }
-        }
-        events
+        self.exchanges.iter().flat_map(Exchange::events).collect()
+    }
+
+    /// The number that the next turn will have. No number is used twice.
+    pub fn next_turn(&self) -> u32 {
+        self.last_turn + 1
     }
 }
 
@@ -172,7 +184,7 @@ impl Feed {
 
     pub fn start_turn(&self, text: &str, built_in: bool) -> u32 {
         let mut log = lock(&self.log);
-        let turn = log.last_turn + 1;
+        let turn = log.next_turn();
         self.write(&mut log, Event::TurnStarted { turn, text: text.into(), at: Utc::now(), built_in });
         turn
     }

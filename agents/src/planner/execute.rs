@@ -102,7 +102,7 @@ fn demote_replaced(workspace: &mut Workspace, steps: &[CheckedStep], outcomes: &
 
 impl Execution<'_> {
     async fn run_all(&mut self, round: &Step) {
-        let shown: Vec<Step> = self.steps.iter().map(|step| round.pending(step.title())).collect();
+        let shown: Vec<Step> = self.steps.iter().map(|step| round.pending(step.label(), step.agent.name())).collect();
         let mut is_started = vec![false; self.steps.len()];
         let mut running = FuturesUnordered::new();
         loop {

@@ -5,7 +5,7 @@ use crate::{
     builtin::STEP_ARGUMENTS,
     context::{Context, Key, Provenance, SOURCE},
     feed::Lineage,
-    plan::PlanStep,
+    plan::{PlanStep, Role},
     result::ResultKeys,
 };
 use candela_engine::text;
@@ -46,6 +46,18 @@ impl CheckedStep {
         [self.uses(), self.follows.clone()].concat()
     }
 
+    /// What the step does, for people. The page puts the agent's name after it.
+    pub fn label(&self) -> String {
+        let candidates = [
+            self.planned.instruction.as_str(),
+            self.agent.role.map(Role::step_title).unwrap_or_default(),
+            self.agent.purpose.lines().next().unwrap_or_default().trim_end_matches('.'),
+        ];
+        let label = candidates.into_iter().find(|candidate| !candidate.trim().is_empty());
+        text::clip(label.unwrap_or(self.agent.name()), 160)
+    }
+
+    /// The step with its agent, as prompts and errors name it.
     pub fn title(&self) -> String {
         let instruction = &self.planned.instruction;
         match self.agent.role {

@@ -86,8 +86,8 @@ impl Step {
         Self::start(&self.turn, title.into(), Some(self.id), None)
     }
 
-    pub(crate) fn pending(&self, title: String) -> Self {
-        Self::add(&self.turn, title, StepStatus::Pending, Some(self.id), None)
+    pub(crate) fn pending(&self, title: String, agent: &str) -> Self {
+        Self::add(&self.turn.speaking_as(agent, None), title, StepStatus::Pending, Some(self.id), None)
     }
 
     pub(crate) fn record_writes(&self, keys: Vec<WrittenKey>) {

@@ -101,13 +101,13 @@ impl DataRows {
 
     pub fn notes(&self) -> Vec<Note> {
         let mut notes = Vec::new();
-        for (count, noun) in [
-            (self.blank_rows, "blank row"),
-            (self.repeated_headers, "repeated header row"),
-            (self.comments, "comment line"),
+        for (count, noun, routine) in [
+            (self.blank_rows, "blank row", true),
+            (self.repeated_headers, "repeated header row", true),
+            (self.comments, "comment line", false),
         ] {
             if count > 0 {
-                notes.push(Note::new(format!("Skipped {}.", text::counted(count, noun))));
+                notes.push(Note { routine, ..Note::new(format!("Skipped {}.", text::counted(count, noun))) });
             }
         }
         for (ragged, fault) in [

@@ -40,7 +40,7 @@ impl TextFile {
         let name = self.encoding.name();
         let mut notes = Vec::new();
         if self.encoding != UTF_8 {
-            notes.push(Note::new(format!("Read with the encoding {name}.")));
+            notes.push(Note::routine(format!("Read with the encoding {name}.")));
         }
         if let Some(places) = self.damaged.get().places() {
             notes.push(Note::new(format!(

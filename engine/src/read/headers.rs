@@ -51,7 +51,7 @@ pub(super) fn name_columns(
     }
     if margins > 0 {
         let skipped = text::counted(margins, "column");
-        notes.push(Note::new(format!("Skipped {skipped} with no header and no values.")));
+        notes.push(Note::routine(format!("Skipped {skipped} with no header and no values.")));
     }
     if !body.region.header.is_empty() {
         for (index, name) in &columns {

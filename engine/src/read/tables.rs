@@ -135,7 +135,7 @@ fn read_held(
         let is_wanted = job.only.as_ref().is_none_or(|wanted| wanted == own_name);
         let mut own_sink = Sink::new(None);
         let mut notes = build::convert(if is_wanted { job } else { &untyped_job }, grid, &body, &mut own_sink)?.notes;
-        notes.insert(0, Note::new(format!("This table stands on the same sheet as {name}.")));
+        notes.insert(0, Note::routine(format!("This table stands on the same sheet as {name}.")));
         own_sink.findings.former.table = Some(name.into());
         further.push(part_in_memory(own_name, own_sink, notes));
     }

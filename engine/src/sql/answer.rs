@@ -38,9 +38,11 @@ impl Answer {
         self.notes_where(|_, _| true)
     }
 
-    /// The notes on whole tables, and on the columns that the query names or returns.
+    /// The notes that may bear on the rows: those on whole tables, and on the columns that the query names or returns.
     pub fn relevant_notes(&self) -> Vec<String> {
-        self.notes_where(|table, note| note.column.as_ref().is_none_or(|column| self.has_read(table, column)))
+        self.notes_where(|table, note| {
+            !note.routine && note.column.as_ref().is_none_or(|column| self.has_read(table, column))
+        })
     }
 
     fn has_read(&self, table: &Arc<Table>, column: &str) -> bool {

@@ -44,11 +44,19 @@ pub struct Note {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     #[ts(skip)]
     pub possible_totals: Vec<String>,
+    /// Whether it only tells how the file is written, as its separator does, and so bears on no answer.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(skip)]
+    pub routine: bool,
 }
 
 impl Note {
     pub fn new(text: impl Into<String>) -> Self {
-        Self { text: text.into(), column: None, option: None, possible_totals: Vec::new() }
+        Self { text: text.into(), column: None, option: None, possible_totals: Vec::new(), routine: false }
+    }
+
+    pub(crate) fn routine(text: impl Into<String>) -> Self {
+        Self { routine: true, ..Self::new(text) }
     }
 
     pub(crate) fn on(column: &str, text: impl std::fmt::Display) -> Self {

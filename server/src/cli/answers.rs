@@ -27,26 +27,34 @@ fn answer_json(answer: &Answer) -> anyhow::Result<String> {
         .json()
 }
 
+/// The finding comes first, then the rows and their notes, and the queries last.
 fn print_answer(answer: &Answer) -> anyhow::Result<()> {
+    if !answer.text.is_empty() {
+        say(&printable(&crate::export::plain_text(&answer.text)))?;
+    }
     for (index, result) in answer.results.iter().enumerate() {
+        if index > 0 || !answer.text.is_empty() {
+            say("")?;
+        }
         if answer.results.len() > 1 {
             say(&format!("-- {}", printable(&result.name)))?;
         }
-        if let Some(sql) = &result.sql {
-            say(&format!("{}\n", printable(sql)))?;
-        }
         print_rows(&result.data, Vec::new(), false)?;
-        if index + 1 < answer.results.len() {
-            say("")?;
-        }
     }
     for note in &answer.notes {
         say(&format!("Note: {}", printable(note)))?;
     }
-    if !answer.results.is_empty() || !answer.notes.is_empty() {
+    for result in &answer.results {
+        let Some(sql) = &result.sql else { continue };
+        say("")?;
+        if answer.results.len() > 1 {
+            say(&format!("-- {}", printable(&result.name)))?;
+        }
+        say(&printable(sql))?;
+    }
+    if !answer.results.is_empty() && !answer.suggestions.is_empty() {
         say("")?;
     }
-    say(&printable(&crate::export::plain_text(&answer.text)))?;
     for question in &answer.suggestions {
         say(&format!("Try: {}", printable(question)))?;
     }

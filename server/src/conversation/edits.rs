@@ -65,7 +65,17 @@ impl Conversation {
         let work = tokio::spawn(async move {
             let examples = conversation.examples();
             let results_before = conversation.result_ids(0);
+            let last_event = conversation.feed.read(|log| log.seq);
             let outcome = busy.stop.run_until_cancelled(change).await;
+            if conversation.feed.read(|log| log.seq) != last_event {
+                for turn in conversation.turn_numbers() {
+                    conversation.index(turn);
+                }
+            }
+            // Removed turns may have read the rows that are now replaced.
+            if conversation.result_ids(0) != results_before {
+                conversation.discard_removed().await?;
+            }
             conversation.update_examples(examples).await?;
             conversation.app.store.flush().await?;
             let results_after = conversation.result_ids(0);

@@ -90,6 +90,10 @@ impl Conversation {
     }
 
     pub async fn calls(&self, turn: u32) -> anyhow::Result<Vec<ModelCall>> {
+        // A removed turn's calls are stored for as long as it can be restored.
+        if self.feed.read(|log| log.exchange(turn).is_none()) {
+            return Ok(Vec::new());
+        }
         self.app.store.flush().await?;
         self.app.store.records(&self.id, CALLS, turn).await
     }

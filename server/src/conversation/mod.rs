@@ -4,6 +4,7 @@ mod added_tables;
 mod edits;
 mod host;
 mod inherited;
+mod listing;
 mod loaded;
 mod namesakes;
 mod privacy;
@@ -11,6 +12,7 @@ mod privacy_choices;
 mod reactions;
 mod reading_options;
 mod related_choices;
+mod removals;
 mod result_cache;
 mod results;
 mod retries;
@@ -33,6 +35,7 @@ pub(crate) use namesakes::IfExists;
 pub(crate) use privacy::ColumnExposure;
 pub(crate) use privacy::{ExposureChoices, TableExposures};
 pub(crate) use reading_options::{check_same_file, file_version, shown_options};
+pub(crate) use removals::Restorable;
 pub(crate) use result_cache::ResultCache;
 pub(crate) use saving::Keep;
 pub(crate) use tables::Listing;
@@ -147,12 +150,6 @@ impl Conversation {
         self.feed.end_turn(turn, TurnStatus::Interrupted);
     }
 
-    /// Empty until the first question or upload.
-    pub async fn title(&self) -> anyhow::Result<String> {
-        let summary = self.app.store.summary(&self.id, &self.owner).await?;
-        Ok(summary.map(|summary| summary.title).unwrap_or_default())
-    }
-
     fn is_saved(&self) -> bool {
         *self.saved.borrow() == self.feed.read(|log| log.seq)
     }
@@ -165,13 +162,6 @@ impl Conversation {
             name: name.into(),
             json: to_json(value),
         });
-    }
-
-    /// Marks the conversation as changed, and gives it this title if it has none.
-    fn touch(&self, title: &str) {
-        let words: Vec<&str> = title.split_whitespace().take(40).collect();
-        let title = candela_engine::text::clip(&words.join(" "), 80);
-        self.app.store.write(Write::Touch { conversation: self.id.clone(), title });
     }
 
     /// An item, and the number of its turn.

@@ -10,7 +10,7 @@ use candela_engine::{
 use std::path::PathBuf;
 
 impl Conversation {
-    fn result_path(&self, id: &str) -> anyhow::Result<PathBuf> {
+    pub(super) fn result_path(&self, id: &str) -> anyhow::Result<PathBuf> {
         let id = uuid::Uuid::try_parse(id).map_err(|_| Failure::not_found("result"))?;
         Ok(self.folder.join("results").join(format!("{}.arrow", id.simple())))
     }

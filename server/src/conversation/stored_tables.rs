@@ -106,6 +106,14 @@ impl StoredTables {
         self.privacy.table_removed(table);
     }
 
+    /// Adds tables again that an undo removed. None covers a file that was uploaded under its name since.
+    pub fn put_back(&mut self, tables: &[StoredTable]) {
+        for table in tables {
+            let upload = self.added.iter().position(|added| added.name == table.name && added.file_name().is_some());
+            self.added.insert(upload.unwrap_or(self.added.len()), table.clone());
+        }
+    }
+
     pub fn set_options(&mut self, table: &Table, new_options: ReadOptions) {
         if self.find_added(table).and_then(StoredTable::options).is_none() {
             self.options.insert(table_key(table), new_options);

@@ -1,14 +1,10 @@
-//! Starting, stopping and undoing turns.
+//! Starting and stopping turns.
 
 use super::Conversation;
-use crate::{
-    failure::Failure,
-    quotas::Slot,
-    store::{SEARCHABLE, Write},
-};
+use crate::{failure::Failure, quotas::Slot};
 use candela_agents::{
     OpenPrompt, Request, Turn,
-    feed::{Event, Item, Said, Speaker, Transcript, TurnStatus},
+    feed::{Event, Item, Log, Said, Speaker, Transcript, TurnStatus},
     is_typed_sql,
 };
 use candela_engine::{error_text, lock, panic_text, text};
@@ -62,7 +58,7 @@ fn check_length(message: &str) -> Result<(), Failure> {
 }
 
 impl Conversation {
-    fn claim(self: &Arc<Self>) -> Result<Busy, Failure> {
+    pub(super) fn claim(self: &Arc<Self>) -> Result<Busy, Failure> {
         let stop = self.app.shutdown.child_token();
         let is_claimed = self.running.send_if_modified(|running| {
             if running.is_some() {
@@ -93,7 +89,12 @@ impl Conversation {
     pub(super) async fn begin(self: Arc<Self>, start: Start) -> anyhow::Result<u32> {
         check_length(&start.text)?;
         self.settle().await;
-        self.app.reserve_disk(&self.owner, start.text.len() as u64).await?;
+        if self.app.reserve_disk(&self.owner, start.text.len() as u64).await.is_err() {
+            // Undo and Clear must make room, though what they removed is still on disk.
+            let _busy = self.claim()?;
+            self.discard_removed().await?;
+            self.app.reserve_disk(&self.owner, start.text.len() as u64).await?;
+        }
         self.offer_pipelines(&start.text).await?;
         let is_built_in = self.is_for_interpreter(&start).await?;
         let busy = self.claim_for_work()?;
@@ -101,11 +102,14 @@ impl Conversation {
             if self.feed.read(|log| log.exchange(turn).is_none()) {
                 return Err(Failure::not_found("turn").into());
             }
-            self.remove_from(turn).await?;
+            let replacement = self.feed.read(Log::next_turn);
+            self.remove_from(turn, Some(replacement)).await?;
+        } else {
+            self.discard_removed().await?;
         }
+        self.retitle(Some(self.first_question().as_deref().unwrap_or(&start.text))).await?;
         let turn = self.feed.start_turn(&start.text, is_built_in);
-        self.touch(&start.text);
-        self.record(SEARCHABLE, turn, "", &text::fold(&start.text));
+        self.index(turn);
         self.record_retry_key(turn, &start);
         if let Request::Fetch { function, args, .. } = &start.request {
             self.record(FETCHES, turn, "", &(function, args));
@@ -148,8 +152,7 @@ impl Conversation {
         self.app.metrics.turn_ended(status.unwrap_or(TurnStatus::Interrupted), started.elapsed());
         let transcript =
             self.feed.read(|log| Transcript::of(log.exchange(turn).map(std::slice::from_ref).unwrap_or_default()));
-        let searchable: String = transcript.said().iter().map(|said| text::fold(&said.text) + "\n").collect();
-        self.record(SEARCHABLE, turn, "", &searchable);
+        self.index(turn);
         // The hooks heard the person's message when the turn began.
         self.call_hooks(transcript.said().get(1..).unwrap_or_default());
     }
@@ -194,34 +197,12 @@ impl Conversation {
         self.running.borrow().clone().map(CancellationToken::drop_guard)
     }
 
-    /// Removes a turn and all later ones, with their results, their tables, their context and their examples.
-    pub async fn undo(self: &Arc<Self>, from_turn: u32) -> anyhow::Result<()> {
-        self.stop().await;
-        let _busy = self.claim()?;
-        self.remove_from(from_turn).await
-    }
-
     /// The ids of the results of this turn and the later ones.
     pub(super) fn result_ids(&self, from_turn: u32) -> Vec<String> {
         self.feed.read(|log| {
             let exchanges = log.exchanges.iter().filter(|exchange| exchange.turn >= from_turn);
             exchanges.flat_map(|exchange| exchange.results()).map(|result| result.id).collect()
         })
-    }
-
-    async fn remove_from(&self, from_turn: u32) -> anyhow::Result<()> {
-        let results = self.result_ids(from_turn);
-        let examples = self.examples();
-        self.feed.emit(Event::Removed { from_turn });
-        self.app.store.write(Write::DropRecords { conversation: self.id.clone(), from_turn });
-        self.contexts.forget_from(from_turn);
-        self.drop_tables_from(from_turn).await?;
-        self.update_examples(examples).await?;
-        self.app.store.flush().await?;
-        for id in &results {
-            self.delete_result(id);
-        }
-        Ok(())
     }
 
     /// The call that a turn made, if it came from a form.

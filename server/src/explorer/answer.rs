@@ -3,7 +3,7 @@
 use crate::conversation::Conversation;
 use anyhow::Context as _;
 use candela_agents::{
-    feed::{Exchange, Item, ResultRecord, StepRole, StepStatus, TurnStatus, unsupported_figures},
+    feed::{Exchange, Item, ResultRecord, StepRole, StepStatus, TurnStatus, is_same_caveat, unsupported_figures},
     model::ModelCall,
 };
 use candela_engine::Data;
@@ -114,9 +114,8 @@ fn notes_of(results: &[AnswerResult]) -> Vec<String> {
     let mut notes = last.notes.clone();
     for result in others {
         for note in &result.notes {
-            let named = format!("In {}: {note}", result.name);
-            if !notes.contains(note) && !notes.contains(&named) {
-                notes.push(named);
+            if !notes.iter().any(|said| is_same_caveat(said, note)) {
+                notes.push(format!("In {}: {note}", result.name));
             }
         }
     }

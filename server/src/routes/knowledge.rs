@@ -21,6 +21,10 @@ struct Teach {
     kind: EntryKind,
     name: String,
     text: String,
+    /// The id of the entry that this one is an edit of. That one goes, also if its kind or name was another.
+    previous: Option<String>,
+    /// With false, another entry of this kind and name is not replaced, and the reply is 409.
+    replace: Option<bool>,
 }
 
 pub(super) fn routes(api: &mut Api) {
@@ -38,15 +42,24 @@ async fn list(State(app): Shared, person: Person) -> Reply<Json<Vec<KnowledgeEnt
 async fn teach(
     State(app): Shared,
     person: Person,
-    Json(Teach { kind, name, text }): Json<Teach>,
+    Json(Teach { kind, name, text, previous, replace }): Json<Teach>,
 ) -> Reply<Json<Created>> {
     if name.trim().is_empty() || text.trim().is_empty() {
         return Err(Failure::invalid("An entry needs a name and a text.").into());
     }
     app.reserve_disk(&person.id, (name.len() + text.len()) as u64).await?;
     let id = entry_id(kind, &name);
+    if replace == Some(false) && previous.as_ref() != Some(&id) {
+        let entries: Vec<KnowledgeEntry> = app.store.documents(&person.id, DOCUMENT).await?;
+        if let Some(namesake) = entries.iter().find(|entry| entry.id == id) {
+            return Err(Failure::conflict(format!("There is already an entry named \"{}\".", namesake.name)).into());
+        }
+    }
     let entry = KnowledgeEntry { id: id.clone(), kind, name: name.trim().into(), text, from_spec: false };
     app.store.put_document(&person.id, DOCUMENT, &id, &entry).await?;
+    if let Some(previous) = previous.filter(|previous| *previous != id) {
+        app.store.delete_document(&person.id, DOCUMENT, &previous).await?;
+    }
     Ok(Json(Created { id }))
 }
 

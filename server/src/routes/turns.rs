@@ -1,11 +1,15 @@
-//! Asking, fetching, stopping and undoing.
+//! Asking, fetching, stopping, undoing and restoring.
 
 use super::{Api, DONE, OwnedConversation, Reply};
 use crate::{
-    conversation::{Conversation, Start},
+    conversation::{Conversation, Restorable, Start},
     failure::Failure,
 };
-use axum::{Json, extract::Path, http::StatusCode};
+use axum::{
+    Json,
+    extract::{Path, Query},
+    http::StatusCode,
+};
 use candela_agents::{Request, feed::Reaction, model::ModelCall};
 use candela_engine::{Values, params::value_text, text};
 use schemars::JsonSchema;
@@ -38,6 +42,12 @@ struct Fetch {
 }
 
 #[derive(Deserialize, JsonSchema)]
+struct Undo {
+    /// The last turn that the caller knows. If the conversation ends with another, nothing is removed.
+    last: Option<u32>,
+}
+
+#[derive(Deserialize, JsonSchema)]
 struct React {
     reaction: Option<Reaction>,
 }
@@ -55,6 +65,14 @@ pub(super) fn routes(api: &mut Api) {
         "DELETE /api/conversations/{conversation}/turns/{turn}",
         "Removes this turn and the later ones; 0 clears",
         undo,
+    )
+    .query::<Undo>();
+    api.route("GET /api/conversations/{conversation}/removed", "What can be restored, or null", restorable)
+        .reply::<Option<Restorable>>();
+    api.route(
+        "POST /api/conversations/{conversation}/turns/{turn}/restore",
+        "Takes back the last removal, which began at this turn",
+        restore,
     );
     api.route(
         "PUT /api/conversations/{conversation}/turns/{turn}/reaction",
@@ -121,8 +139,21 @@ async fn stop(OwnedConversation(conversation): OwnedConversation) -> Reply<Statu
 async fn undo(
     OwnedConversation(conversation): OwnedConversation,
     Path((_, turn)): Path<(String, u32)>,
+    Query(query): Query<Undo>,
 ) -> Reply<StatusCode> {
-    conversation.undo(turn).await?;
+    conversation.undo(turn, query.last).await?;
+    DONE
+}
+
+async fn restorable(OwnedConversation(conversation): OwnedConversation) -> Reply<Json<Option<Restorable>>> {
+    Ok(Json(conversation.restorable().await?))
+}
+
+async fn restore(
+    OwnedConversation(conversation): OwnedConversation,
+    Path((_, turn)): Path<(String, u32)>,
+) -> Reply<StatusCode> {
+    conversation.restore(turn).await?;
     DONE
 }
 

@@ -25,6 +25,7 @@ use ts_rs::TS;
 const MIGRATIONS: [&str; 1] = [include_str!("migrations/0001_initial.sql")];
 /// A batch of events ends once it is this large.
 const BATCH_BYTES: u32 = 128 << 10;
+const MOST_SEARCHED_WORDS: usize = 50;
 /// The kind of record that holds a turn's text, folded for search.
 pub(crate) const SEARCHABLE: &str = "text";
 
@@ -141,17 +142,23 @@ impl Store {
         Ok(row.map(|(title, updated)| Summary { id: id.into(), title, updated }))
     }
 
-    /// The newest first. `search` looks in titles, questions, queries and answers.
+    /// The newest first. Each word of `search` must be somewhere in the title, questions, queries or answers.
     pub async fn conversations(&self, owner: &str, search: &str) -> anyhow::Result<Vec<Summary>> {
-        let search = text::fold(search.trim());
-        let sql = "SELECT id, title, updated, ?1 = '' OR EXISTS (
-                       SELECT 1 FROM records WHERE conversation = id AND kind = ?2 AND instr(value ->> '$', ?1))
+        let search = text::fold(search);
+        let words: Vec<&str> = search.split_whitespace().take(MOST_SEARCHED_WORDS).collect();
+        let sql = "SELECT id, title, updated, (
+                       SELECT json_group_array(word.value) FROM json_each(?1) AS word WHERE NOT EXISTS (
+                           SELECT 1 FROM records WHERE conversation = conversations.id AND kind = ?2
+                               AND instr(records.value ->> '$', word.value)))
                    FROM conversations WHERE owner = ?3 AND title <> '' ORDER BY updated DESC";
-        let rows: Vec<(String, String, String, bool)> =
-            sqlx::query_as(sql).bind(&search).bind(SEARCHABLE).bind(owner).fetch_all(&self.pool).await?;
+        let words = serde_json::to_string(&words)?;
+        let rows: Vec<(String, String, String, String)> =
+            sqlx::query_as(sql).bind(words).bind(SEARCHABLE).bind(owner).fetch_all(&self.pool).await?;
         let mut summaries = Vec::new();
-        for (id, title, updated, is_found_in_turns) in rows {
-            if is_found_in_turns || text::fold(&title).contains(&search) {
+        for (id, title, updated, not_in_turns) in rows {
+            let not_in_turns: Vec<String> = serde_json::from_str(&not_in_turns)?;
+            let folded_title = text::fold(&title);
+            if not_in_turns.iter().all(|word| folded_title.contains(word)) {
                 summaries.push(Summary { id, title, updated });
             }
         }

@@ -24,12 +24,13 @@ pub(crate) enum Write {
     },
     DropRecords {
         conversation: String,
-        from_turn: u32,
+        turn: u32,
     },
-    /// Marks the conversation as changed, and gives it this title if it has none.
+    /// Marks the conversation as changed, and gives it this title if it has none or one of `replaced`.
     Touch {
         conversation: String,
         title: String,
+        replaced: Vec<String>,
     },
     Flush(oneshot::Sender<Result<(), Arc<sqlx::Error>>>),
 }
@@ -91,16 +92,15 @@ async fn apply(connection: &mut SqliteConnection, write: &Write) -> sqlx::Result
                 .bind(json)
                 .bind(conversation)
         }
-        Write::DropRecords { conversation, from_turn } => {
-            sqlx::query("DELETE FROM records WHERE conversation = ? AND turn >= max(?, 1)")
-                .bind(conversation)
-                .bind(from_turn)
+        Write::DropRecords { conversation, turn } => {
+            sqlx::query("DELETE FROM records WHERE conversation = ? AND turn = ?").bind(conversation).bind(turn)
         }
-        Write::Touch { conversation, title } => {
-            sqlx::query("UPDATE conversations SET updated = ?, title = iif(title = '', ?, title) WHERE id = ?")
-                .bind(super::now())
-                .bind(title)
-                .bind(conversation)
+        Write::Touch { conversation, title, replaced } => {
+            let sql = "UPDATE conversations SET updated = ?,
+                           title = iif(title = '' OR title IN (SELECT value FROM json_each(?)), ?, title)
+                       WHERE id = ?";
+            let replaced = serde_json::json!(replaced).to_string();
+            sqlx::query(sql).bind(super::now()).bind(replaced).bind(title).bind(conversation)
         }
         Write::Flush(_) => return Ok(()),
     };

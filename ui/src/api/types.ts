@@ -500,6 +500,22 @@ export type Snapshot = { id: string, title: string, seq: number, events: Array<E
 read_only: boolean, };
 export type Started = { turn: number, };
 /**
+ * What `restore` would bring back.
+ */
+export type Restorable = { 
+/**
+ * How many turns.
+ */
+turns: number, 
+/**
+ * The number of the first of them.
+ */
+first_turn: number, 
+/**
+ * Whether the last turn was asked in their place. Restoring removes it.
+ */
+replaced: boolean, };
+/**
  * Exactly what one call sent and got.
  */
 export type Call = { agent: string, model: string, messages: Array<Message>, reply: string, error: string | null, input_tokens: number, output_tokens: number, 

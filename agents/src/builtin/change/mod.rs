@@ -73,8 +73,9 @@ impl Agent for ExplainChange {
         }
         let arguments = input.candela_step.unwrap_or_default();
         let name = arguments.name.unwrap_or_default();
-        let result =
-            turn.show_result(ResultRecord { name, question: arguments.question, ..run.record }, &run.data).await?;
+        let title = Some("What accounts for the difference".to_string());
+        let record = ResultRecord { name, title, question: arguments.question, ..run.record };
+        let result = turn.show_result(record, &run.data).await?;
         turn.show_chart(&result.data, &Chart::new(Mark::Bar, Some(query::PART), Some(query::CONTRIBUTION))).await?;
         explain(turn, &result, &comparison, &findings, &dimensions).await?;
         Ok(result.keys(turn.engine(), gate.visible_tables()))

@@ -52,7 +52,7 @@ impl Grid for Aligned {
 
     fn notes(&self) -> Vec<Note> {
         let mut notes = self.file.notes();
-        notes.push(Note::new("The columns are separated by spaces."));
+        notes.push(Note::routine("The columns are separated by spaces."));
         notes
     }
 

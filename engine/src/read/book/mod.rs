@@ -52,7 +52,7 @@ pub(super) fn load_markup(job: &Job, path: &Path, extension: &str) -> Result<Opt
     for sheet in &mut sheets {
         sheet.notes.extend(file.notes());
         if !is_xml {
-            sheet.notes.push(Note::new("The file is a web page, and this is a table in it."));
+            sheet.notes.push(Note::routine("The file is a web page, and this is a table in it."));
         }
     }
     sheets.retain(Sheet::is_filled);

@@ -175,9 +175,9 @@ impl Grid for Delimited {
         let mut notes = self.file.notes();
         match self.separator {
             b',' => {}
-            b'\t' => notes.push(Note::new("The separator is a tab.")),
-            b' ' => notes.push(Note::new("The separator is a space.")),
-            other => notes.push(Note::new(format!("The separator is \"{}\".", char::from(other)))),
+            b'\t' => notes.push(Note::routine("The separator is a tab.")),
+            b' ' => notes.push(Note::routine("The separator is a space.")),
+            other => notes.push(Note::routine(format!("The separator is \"{}\".", char::from(other)))),
         }
         if let Some(places) = self.stray_quotes.places() {
             notes.push(Note::new(format!("A quote that encloses no cell was kept as text, on {places}.")));

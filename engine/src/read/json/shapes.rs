@@ -87,7 +87,8 @@ impl Json<'_> {
         let key_column = if keyed.are_dates { "date" } else { "key" };
         self.has_new_shape = true;
         self.names.insert(key_column.into());
-        self.notes = vec![Note::new(format!("Each key of the object is a row, named in the column \"{key_column}\"."))];
+        self.notes =
+            vec![Note::routine(format!("Each key of the object is a row, named in the column \"{key_column}\"."))];
         if !keyed.path.is_empty() {
             self.notes.insert(0, path_note(document, &keyed.path));
         }

@@ -67,7 +67,7 @@ pub(super) fn of_header(header: &[Line<'_>], merges: &[Merge], profile: &Profile
 fn notes(name_rows: usize, describing_lines: &[&Line<'_>]) -> Vec<Note> {
     let mut notes = Vec::new();
     if name_rows > 1 {
-        notes.push(Note::new(format!("The columns' names are joined from {name_rows} header rows.")));
+        notes.push(Note::routine(format!("The columns' names are joined from {name_rows} header rows.")));
     }
     match describing_lines {
         [] => {}

@@ -69,6 +69,11 @@ impl TypeDecision<'_> {
         self.notes.push(Note::on(self.name, text));
     }
 
+    /// A note on a change that leaves every value's meaning as it was.
+    pub fn note_routine(&mut self, text: impl std::fmt::Display) {
+        self.notes.push(Note { routine: true, ..Note::on(self.name, text) });
+    }
+
     /// A note on what the named reading option would decide otherwise.
     pub fn note_option(&mut self, option: &str, text: impl std::fmt::Display) {
         self.notes.push(Note::on(self.name, text).with_option(option));

@@ -153,7 +153,7 @@ impl TypeDecision<'_> {
                 self.note("NA is kept, as it stands among codes like it.");
             }
             if self.survey.padded {
-                self.note("spaces around values were removed.");
+                self.note_routine("spaces around values were removed.");
             }
         } else {
             missing.extend(self.survey.soft_markers.clone());

@@ -98,7 +98,7 @@ impl TypeDecision<'_> {
         } else if mark == ',' && numbers.marked {
             self.note("read with a decimal comma.");
         } else if numbers.grouped {
-            self.note("thousands marks were removed.");
+            self.note_routine("thousands marks were removed.");
         }
     }
 
