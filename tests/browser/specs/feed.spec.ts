@@ -111,7 +111,11 @@ test("Markdown from a model or from data runs nothing and loads nothing", async 
   expect(leaks).toEqual([]);
 });
 
-test("the feed follows an answer until the reader scrolls away", async ({ page, serve, chat }) => {
+test("a long answer is read from its start, and followed on request", async ({
+  page,
+  serve,
+  chat,
+}) => {
   const second = new Gate();
   const third = new Gate();
   const lines = (word: string) => `${word}\n\n`.repeat(40);
@@ -123,25 +127,25 @@ test("the feed follows an answer until the reader scrolls away", async ({ page, 
       `${lines("two")}End of two.\n\n`,
       third,
       `${lines("three")}End of three.`,
+      new Gate(),
     );
   await serve([PENGUINS], { model });
 
   await chat.send("Tell me a long story");
-  await expect(chat.feed.getByText("End of one.")).toBeInViewport();
-  await chat.feed.hover();
-  await page.mouse.wheel(0, -5000);
-  await expect(chat.feed.getByText("Tell me a long story")).toBeInViewport();
-  await expect(button(page, "Jump to latest")).toBeVisible();
-
-  second.open();
-  await expect(chat.feed.getByText("End of two.")).toBeAttached();
-  await expect(chat.feed.getByText("End of two.")).not.toBeInViewport();
+  await expect(chat.feed.getByText("End of one.")).toBeAttached();
   await expect(chat.feed.getByText("Tell me a long story")).toBeInViewport();
 
   await button(page, "Jump to latest").click();
-  third.open();
-  await expect(chat.feed.getByText("End of three.")).toBeInViewport();
+  second.open();
+  await expect(chat.feed.getByText("End of two.")).toBeInViewport();
   await expect(button(page, "Jump to latest")).toBeHidden();
+
+  await chat.feed.hover();
+  await page.mouse.wheel(0, -5000);
+  await expect(chat.feed.getByText("Tell me a long story")).toBeInViewport();
+  third.open();
+  await expect(chat.feed.getByText("End of three.")).toBeAttached();
+  await expect(chat.feed.getByText("Tell me a long story")).toBeInViewport();
 });
 
 test("a feed of 2,000 messages draws only what is near", async ({ page, serve, chat }) => {

@@ -1,6 +1,6 @@
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
 import { PENGUINS } from "../support/candela";
-import { ended, work } from "../support/chat-page";
+import { ended, openSql, work } from "../support/chat-page";
 import { Gate } from "../support/gate";
 import { button, expectRows, link, marks, rowCount } from "../support/locators";
 import { ScriptedModel } from "../support/model";
@@ -41,8 +41,7 @@ test("with no model, a question gets steps, SQL, a table, a chart and words", as
   await expectAccessible(page);
 
   const turn = await chat.ask(PLOT_MASS);
-  await expect(turn.getByRole("heading", { level: 3 })).toHaveText(["SQL", "VegaLite", "Analyst"]);
-  await expect(turn.locator(".sql")).toContainText(/avg\(.*body_mass_g/i);
+  await expect(await openSql(turn)).toContainText(/avg\(.*body_mass_g/i);
   await expectRows(turn, MASS_ROWS);
   await expect(marks(turn, "bar")).toHaveCount(3);
   await expect(turn.locator(".text-message")).toContainText("Gentoo");
@@ -67,7 +66,7 @@ test("with no model, a question gets steps, SQL, a table, a chart and words", as
   });
 
   await test.step("follow-ups build on it", async () => {
-    await expect((await chat.ask("now only 2008")).locator(".sql")).toContainText("2008");
+    await expect(await openSql(await chat.ask("now only 2008"))).toContainText("2008");
     await expect(marks(await chat.ask("make it a line chart"), "line mark")).toHaveCount(1);
   });
 
@@ -111,16 +110,17 @@ test("with a model, the answer streams in, and what was sent can be read", async
   await planning.reached;
   await expect(turn).toContainText("Working…");
   planning.open();
-  await expectRows(turn, MASS_ROWS);
   await expect(turn.locator(".text-message")).toHaveText("Gentoo penguins are");
   await expect(turn.locator(".text-message strong")).toHaveText("Gentoo");
   writing.open();
   await expect(turn.locator(".text-message")).toHaveText("Gentoo penguins are the heaviest.");
   charting.open();
   await ended(turn);
+  await expectRows(turn, MASS_ROWS);
   await expect(marks(turn, "bar")).toHaveCount(3);
-  await expect(turn.getByRole("heading", { level: 3 })).toHaveText(["SQL", "VegaLite", "Analyst"]);
-  await expect(page.locator('[aria-live="polite"]')).toContainText("Answered. A table of 3 rows.");
+  await expect(page.locator('[aria-live="polite"]')).toContainText(
+    "Answered. Gentoo penguins are the heaviest. A table of 3 rows.",
+  );
 
   await test.step("steps nest and fold, and show the try that failed", async () => {
     const plan = turn.getByRole("button", { name: /^Plan/ });
@@ -213,7 +213,7 @@ test("a keyboard alone asks, sorts, opens a menu and leaves the editor", async (
   await keyboard.press("Space");
   await expectRows(page, [["Torgersen"], ["Dream"], ["Biscoe"]]);
 
-  await tabTo("Edit SQL", "Shift+Tab");
+  await tabTo("Edit SQL", "Tab");
   await keyboard.press("Enter");
   await expect(page.getByRole("textbox", { name: "SQL" })).toBeFocused();
   await tabTo("Cancel", "Tab");

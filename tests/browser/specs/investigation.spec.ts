@@ -37,11 +37,10 @@ test("the README's question takes one plan, and its work folds to a line", async
   const turn = await chat.ask(PLOT_MASS);
 
   await expectRows(result(turn, "mass"), MASS_ROWS);
-  await expect(turn.getByRole("heading", { level: 4 })).toHaveText("Average mass by species");
+  await expect(turn.getByRole("heading", { level: 3 })).toHaveText("Average mass by species");
   await expect(marks(turn, "bar")).toHaveCount(3);
   await expect(button(turn, "5,076")).toBeVisible();
   await expect(work(turn)).toHaveText("Work: 1 round, 1 query");
-  await expect(button(turn, "Go to the explanation")).toBeHidden();
   await expectAccessible(page);
 
   expect(model.calls.map(({ kind }) => kind).sort()).toEqual(["chart", "plan", "text"]);
@@ -67,18 +66,21 @@ test("three rounds show as they go, and then fold under the answer", async ({
   await expect(turn.getByText("First the trend.")).toBeVisible();
   await expect(turn.getByText("It did drop. Who changed?")).toBeVisible();
   await expect(turn.getByRole("button", { name: /The dates that.*probe/ })).toBeVisible();
-  await expect(rowCount(result(turn, "by_customer"))).toHaveText("1–10 of 30 rows");
   await expect(turn.locator(".round-title").last()).toBeInViewport();
+  await turn
+    .getByRole("button", { name: /^October against November, by customer SQL.*30 rows/ })
+    .click();
+  await expect(rowCount(result(turn, "by_customer"))).toContainText("30 rows");
   await expectAccessible(page);
 
   lastRound.open();
   await ended(turn);
   await expect(turn.locator(".text-message .markdown")).toHaveText(EXPLANATION);
   await expect(turn.locator(".text-message")).toBeInViewport();
-  await expect(turn.locator(".result-header > *, .chart-card")).toContainText([
+  await expect(turn.locator(".result-title, .chart-card, .result .result-name")).toContainText([
     "Revenue by month",
-    "by_month",
     "2025-11",
+    "by_month",
     "October against November, by customer",
     "by_customer",
     "Customers who spent less",
@@ -88,7 +90,9 @@ test("three rounds show as they go, and then fold under the answer", async ({
   await expect(result(turn, "dates")).toHaveCount(0);
   await expect(turn.getByText("First the trend.")).toHaveCount(0);
   await expect(work(turn)).toHaveText("Work: 3 rounds, 4 queries");
-  await expect(page.locator('[aria-live="polite"]')).toContainText("Answered. A table of 3 rows.");
+  await expect(page.locator('[aria-live="polite"]')).toContainText(
+    `Answered. ${EXPLANATION} A table of 3 rows.`,
+  );
   await expectAccessible(page);
 
   await test.step("each round was planned with what the earlier ones found", () => {
@@ -119,8 +123,6 @@ test("a keyboard reaches the explanation, its results and a probe, on a phone", 
   await serve([await write("orders.csv", ordersCsv())], { model: investigation() });
   const turn = await chat.ask(WHY);
 
-  await button(turn, "Go to the explanation").press("Enter");
-  await expect(turn.locator(".text-message")).toBeFocused();
   await expect(turn.locator(".text-message")).toBeInViewport();
   await button(turn, "by_month").press("Enter");
   await expect(result(turn, "by_month")).toBeInViewport();

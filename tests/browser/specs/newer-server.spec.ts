@@ -73,7 +73,7 @@ test("unknown items and statuses leave the rest of a turn readable", async ({
 
   const turn = chat.turn("Later");
   await ended(turn, "postponed");
-  await expect(turn.locator(".speaker-messages").first().locator("> *")).toContainText([
+  await expect(turn.locator(".speaker-block").first().locator("> :not(.speaker)")).toContainText([
     CANNOT_SHOW,
     "This question is not open.",
     "After it.",

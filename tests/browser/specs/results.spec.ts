@@ -2,6 +2,7 @@ import { pathToFileURL } from "node:url";
 import { strFromU8, unzipSync } from "fflate";
 import { expectAccessible } from "../support/accessibility";
 import { PENGUINS } from "../support/candela";
+import { openSql } from "../support/chat-page";
 import {
   button,
   downloadFromMenu,
@@ -85,7 +86,7 @@ test("edited SQL completes names, shows errors in place, and moves the chart", a
   await serve([PENGUINS]);
   const turn = await chat.ask(PLOT_MASS);
   await expect(marks(turn, "bar")).toHaveCount(3);
-  const original = (await turn.locator(".sql").textContent()) ?? "";
+  const original = (await (await openSql(turn)).textContent()) ?? "";
   await button(turn, "Edit SQL").click();
   const editor = turn.getByRole("textbox", { name: "SQL" });
   await expect(editor.locator(".token-keyword").first()).toHaveText("SELECT");

@@ -259,5 +259,5 @@ test("knowledge and liked answers reach the model, and can be deleted", async ({
   const examples = chat.dialog.getByRole("list", { name: "Examples" });
   await expect(examples).toContainText(sql);
   await button(examples, `Delete ${question}`).click();
-  await expect(examples).toBeHidden();
+  await expect(examples).not.toContainText(sql);
 });

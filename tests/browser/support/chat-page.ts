@@ -53,6 +53,12 @@ export function work(turn: Locator): Locator {
   return turn.getByRole("button", { name: /^Work: / });
 }
 
+/** Unfolds a result's query, and gives its text. */
+export async function openSql(scope: Locator): Promise<Locator> {
+  await button(scope, "SQL").click();
+  return scope.locator(".sql");
+}
+
 export async function ended(turn: Locator, status = "answered"): Promise<void> {
   await expect(turn).toHaveAttribute("data-status", status);
   await settled(turn.page());

@@ -17,6 +17,7 @@ import type {
   Reaction,
   Reading,
   ReadOptions,
+  Restorable,
   Snapshot,
   Started,
   TableExposures,
@@ -65,6 +66,10 @@ export function conversationApi(id: string) {
     stop: () => request("POST", url(["stop"])),
     rerunStale: () => request("POST", url(["rerun"])),
     removeFrom: (turn: number) => request("DELETE", url(["turns", turn])),
+    /** Refused unless `turn` is still the last one. */
+    undo: (turn: number) => request("DELETE", url(["turns", turn], { last: turn })),
+    restorable: (signal: AbortSignal) => get<Restorable | null>(url(["removed"]), signal),
+    restore: (firstTurn: number) => request("POST", url(["turns", firstTurn, "restore"])),
     react: (turn: number, reaction: Reaction | null) =>
       request("PUT", url(["turns", turn, "reaction"]), { reaction }),
     calls: (turn: number, signal: AbortSignal) =>
@@ -74,11 +79,12 @@ export function conversationApi(id: string) {
       request<Form>("POST", url(["items", item, "form"]), { values }, signal),
     answerPrompt: (item: number, values: Values) =>
       request("POST", url(["items", item, "answer"]), { values }),
-    changeSql: (item: number, sql: string) => request("PUT", url(["items", item, "sql"]), { sql }),
+    changeSql: (item: number, sql: string, signal: AbortSignal) =>
+      request("PUT", url(["items", item, "sql"]), { sql }, signal),
     drawing: (item: number, signal: AbortSignal) =>
       get<Drawing>(url(["items", item, "chart"]), signal),
-    changeChart: (item: number, change: ChartChange) =>
-      request("PUT", url(["items", item, "chart"]), change),
+    changeChart: (item: number, change: ChartChange, signal?: AbortSignal) =>
+      request("PUT", url(["items", item, "chart"]), change, signal),
     pin: (item: number, target: PinTarget) =>
       request<Created>("POST", url(["items", item, "pin"]), target),
     saveResult: (item: number, saveAs: SaveAs) =>

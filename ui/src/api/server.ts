@@ -40,6 +40,8 @@ export const server = {
   clearAllCaches: () => request("DELETE", apiUrl(["cache"])),
 
   knowledge: (signal: AbortSignal) => get<Entry[]>(apiUrl(["knowledge"]), signal),
-  addKnowledge: (entry: NewKnowledge) => request<Created>("POST", apiUrl(["knowledge"]), entry),
+  /** `previous` is the id of the entry that was edited. Without `replace`, a namesake refuses it. */
+  saveKnowledge: (entry: NewKnowledge, replace: boolean, previous?: string) =>
+    request<Created>("POST", apiUrl(["knowledge"]), { ...entry, replace, previous }),
   removeKnowledge: (id: string) => request("DELETE", apiUrl(["knowledge", id])),
 };

@@ -2,7 +2,8 @@ import { createContext } from "preact";
 import { useContext, useMemo } from "preact/hooks";
 import { server } from "../api/server";
 import type { DashboardSummary, Info, Session, Summary } from "../api/types";
-import { type Loaded, useLoad } from "../lib/use-load";
+import type { Loaded } from "../lib/use-load";
+import { useSharedList } from "./use-shared-list";
 
 /** What every page shares: the server's settings, who is signed in, and the lists in the sidebar. */
 export interface Workspace {
@@ -20,14 +21,11 @@ export function useWorkspace(): Workspace {
   return workspace;
 }
 
-/** Keeps its identity until something in it changes, so that readers of the context can rest. */
-function useStable<T>({ data, error, loading, reload }: Loaded<T>): Loaded<T> {
-  return useMemo(() => ({ data, error, loading, reload }), [data, error, loading, reload]);
-}
-
 export function useLoadedWorkspace(info: Info, session: Session): Workspace {
-  const conversations = useStable(useLoad("all", (signal) => server.conversations("", signal)));
-  const dashboards = useStable(useLoad("all", server.dashboards));
+  const conversations = useSharedList("conversations", (signal) =>
+    server.conversations("", signal),
+  );
+  const dashboards = useSharedList("dashboards", server.dashboards);
   return useMemo(
     () => ({ info, session, conversations, dashboards }),
     [info, session, conversations, dashboards],

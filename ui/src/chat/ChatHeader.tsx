@@ -16,7 +16,7 @@ export function ChatHeader({ isOwner }: { isOwner: boolean }) {
   function clear() {
     confirmFirst({
       title: "Clear this conversation?",
-      text: "Every question and answer in it will be removed.",
+      text: "Every question and answer in it will be removed. You can restore them until you ask something else.",
       verb: "Clear",
       action: () => chat.api.removeFrom(0),
     });

@@ -5,6 +5,7 @@ import { PageHeader } from "../app/PageHeader";
 import { chatPath, NEW_CHAT } from "../app/route";
 import { useWorkspace } from "../app/workspace";
 import { FeedView } from "../feed/FeedView";
+import { RestoreBar } from "../feed/RestoreBar";
 import { StaleBar } from "../feed/StaleBar";
 import { useLoad } from "../lib/use-load";
 import { libraryVersion } from "../library/version";
@@ -76,6 +77,7 @@ function OpenChat({ chat }: { chat: Chat }) {
               <Notice tone="warning">The connection was lost. Reconnecting…</Notice>
             )}
           </div>
+          {isOwner && <RestoreBar />}
           {isOwner && <StaleBar />}
           {isOwner && <Composer />}
         </div>

@@ -47,7 +47,7 @@ export function Composer() {
           }}
         />
       </div>
-      {chat.running.value || chat.rerunning.value ? (
+      {chat.stoppable.value ? (
         <IconButton key="stop" icon={Square} label="Stop" onClick={stop} />
       ) : (
         <IconButton key="send" icon={ArrowUp} label="Send" type="submit" disabled={!ready} />

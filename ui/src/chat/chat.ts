@@ -5,7 +5,7 @@ import { type ConversationApi, conversationApi } from "../api/conversation";
 import { hasStatus, UNREACHABLE } from "../api/http";
 import { server } from "../api/server";
 import type { Event, Snapshot, TableInfo } from "../api/types";
-import { applyEvent, type Feed } from "../feed/feed";
+import { applyEvent, type Feed, type Turn } from "../feed/feed";
 import { allResults, type Citation } from "../feed/results";
 import { Uploads } from "../sources/uploads";
 import { forgetDraft, loadDraft, saveDraft } from "./draft";
@@ -16,6 +16,9 @@ export interface ChatObserver {
   /** The conversation's title or its place in the list may have changed. */
   listingChanged(): void;
 }
+
+/** Longer than a double click. */
+const SETTLING_MS = 700;
 
 /** `crypto.randomUUID` exists only over HTTPS. */
 function randomKey(): string {
@@ -41,9 +44,19 @@ export class Chat {
   readonly running = computed(() => this.feed.value.at(-1)?.status === "running");
   /** This page has asked to run what is stale again, and waits for the end of that. */
   readonly rerunning = signal(false);
-  readonly busy = computed(
-    () => this.running.value || this.rerunning.value || this.sending.value !== null,
+  /** The change to a finished answer that this page waits for. */
+  private readonly editing = signal<AbortController | null>(null);
+  readonly stoppable = computed(
+    () => this.running.value || this.rerunning.value || this.editing.value !== null,
   );
+  readonly busy = computed(() => this.stoppable.value || this.sending.value !== null);
+  /** The latest turn, if it arrived while this page was open. */
+  readonly freshTurn = signal<number | null>(null);
+  /** Turns were just removed or restored, here or in another tab, so buttons have moved. */
+  readonly settling = signal(false);
+  /** Goes up whenever what can be restored may have changed. */
+  readonly removalsVersion = signal(0);
+  readonly removalCount = signal(0);
   readonly results = computed(() => allResults(this.feed.value));
   /** The result that a figure or a link last pointed to. */
   readonly citation = signal<Citation | null>(null);
@@ -58,6 +71,8 @@ export class Chat {
   private unfollow = () => {};
   private closed = false;
   private stopAsked = false;
+  private undone: number | null = null;
+  private settled: ReturnType<typeof setTimeout> | undefined;
 
   constructor(id: string | null, observer: ChatObserver) {
     this.observer = observer;
@@ -81,6 +96,7 @@ export class Chat {
       event: (event) => this.receive(event),
       connection: (state) => {
         this.connection.value = state;
+        if (state === "missing") this.observer.listingChanged();
       },
     });
   }
@@ -125,24 +141,77 @@ export class Chat {
     }
   }
 
+  /** Removes the last turn, and gives its question back. */
+  async undo({ number, question }: Turn): Promise<void> {
+    this.settle();
+    this.undone = number;
+    await this.api.undo(number);
+    if (!this.draft.peek()) this.setDraft(question);
+  }
+
+  /** Takes back the removal that began at this turn. */
+  async restoreTurns(firstTurn: number): Promise<void> {
+    this.settle();
+    try {
+      await this.api.restore(firstTurn);
+    } finally {
+      this.removalsVersion.value += 1;
+    }
+  }
+
   /** Runs again what an edit left stale. Resolves to false if this page stopped that. */
   async rerunStale(): Promise<boolean> {
     this.rerunning.value = true;
-    this.stopAsked = false;
     try {
-      await this.api.rerunStale();
-      return true;
-    } catch (error) {
-      if (this.stopAsked) return false;
-      throw error;
+      return await this.unlessStopped(() => this.api.rerunStale());
     } finally {
       this.rerunning.value = false;
     }
   }
 
-  stop(): Promise<void> {
+  /** Makes a change to an answer that Stop can end. Resolves to false if this page stopped it. */
+  async edit(change: (signal: AbortSignal) => Promise<unknown>): Promise<boolean> {
+    // Otherwise its Stop would end the other work.
+    if (this.busy.peek()) throw new Error("Something else is running. Wait for it, or stop it.");
+    const request = new AbortController();
+    this.editing.value = request;
+    try {
+      return await this.unlessStopped(() => change(request.signal));
+    } finally {
+      this.editing.value = null;
+    }
+  }
+
+  async stop(): Promise<void> {
     this.stopAsked = true;
-    return this.api.stop();
+    const edit = this.editing.peek();
+    try {
+      await this.api.stop();
+    } finally {
+      // An edit that the server had not begun yet ends when its request does.
+      edit?.abort();
+    }
+  }
+
+  private async unlessStopped(work: () => Promise<unknown>): Promise<boolean> {
+    this.stopAsked = false;
+    try {
+      await work();
+      return true;
+    } catch (error) {
+      if (this.stopAsked) return false;
+      throw error;
+    } finally {
+      this.removalsVersion.value += 1;
+    }
+  }
+
+  private settle(): void {
+    this.settling.value = true;
+    clearTimeout(this.settled);
+    this.settled = setTimeout(() => {
+      this.settling.value = false;
+    }, SETTLING_MS);
   }
 
   private async create(): Promise<ConversationApi> {
@@ -163,6 +232,7 @@ export class Chat {
       this.title.value = title;
       this.readOnly.value = read_only;
       this.tablesVersion.value += 1;
+      this.removalsVersion.value += 1;
       this.loaded.value = true;
     });
     this.observer.listingChanged();
@@ -171,14 +241,26 @@ export class Chat {
   private receive(event: Event): void {
     this.show(applyEvent(this.feed.peek(), event));
     if (event.type === "tables_changed") this.tablesVersion.value += 1;
+    if (event.type === "removed") {
+      this.settle();
+      this.removalCount.value += 1;
+    }
+    if (event.type === "removed" || event.type === "turn_started") this.removalsVersion.value += 1;
+    // A restored question no longer needs the copy that Undo left in the message box.
+    const isRestored = event.type === "turn_started" && event.turn === this.undone;
+    if (isRestored && event.text === this.draft.peek()) this.setDraft("");
     if (event.type !== "item" && event.type !== "append") this.observer.listingChanged();
   }
 
   private show(feed: Feed): void {
     const sending = this.sending.peek();
+    const latest = feed.at(-1)?.number ?? -1;
+    const isNewTurn = latest > (this.feed.peek().at(-1)?.number ?? -1);
     batch(() => {
+      if (isNewTurn && (this.loaded.peek() || feed.at(-1)?.status === "running"))
+        this.freshTurn.value = latest;
       this.feed.value = feed;
-      if (sending && (feed.at(-1)?.number ?? -1) > sending.after) this.sending.value = null;
+      if (sending && latest > sending.after) this.sending.value = null;
     });
   }
 }

@@ -9,6 +9,7 @@ import { Earlier, useTail } from "./Earlier";
 import type { Turn } from "./feed";
 import { describeOutcome } from "./outcome";
 import { Placeholder } from "./Placeholder";
+import { QuestionText } from "./Question";
 import { citationIn } from "./results";
 import { SpeakerBlock } from "./SpeakerBlock";
 import { TurnView } from "./TurnView";
@@ -25,16 +26,17 @@ export function FeedView({ empty }: { empty: ComponentChildren }) {
   const citation = chat.citation.value;
   const citedTurn = feed.findIndex(({ messages }) => citationIn(messages, citation));
   const tail = useTail(feed.length, TURNS_AT_ONCE, citedTurn);
-  const { scroller, away, jumpToEnd, stopFollowing } = useFollow(
+  const { scroller, away, showQuestion, jumpToLatest, stopFollowing } = useFollow(
     chat.running.value || sending !== null,
   );
   const noteFocus = useFocusFallback(scroller);
   useAnnouncedOutcome(feed.at(-1));
 
   const latestTurn = feed.at(-1)?.number;
+  const isFresh = sending !== null || latestTurn === chat.freshTurn.value;
   useLayoutEffect(() => {
-    if (sending || latestTurn !== undefined) jumpToEnd();
-  }, [sending, latestTurn, jumpToEnd]);
+    if (sending || latestTurn !== undefined) showQuestion();
+  }, [sending, latestTurn, showQuestion]);
 
   useLayoutEffect(() => {
     if (citation) stopFollowing();
@@ -50,9 +52,9 @@ export function FeedView({ empty }: { empty: ComponentChildren }) {
         // biome-ignore lint/a11y/noNoninteractiveTabindex: so that a keyboard can scroll it
         tabIndex={0}
       >
-        <div class="feed-content">
+        <div class={isFresh ? "feed-content fresh" : "feed-content"}>
           {help && !chat.readOnly.value && tail.start === 0 && (
-            <SpeakerBlock speaker={{ name: "Help", avatar: null }}>
+            <SpeakerBlock speaker={{ name: "Help", avatar: "?" }}>
               <Markdown text={help} />
             </SpeakerBlock>
           )}
@@ -67,16 +69,16 @@ export function FeedView({ empty }: { empty: ComponentChildren }) {
           ))}
           {sending && (
             <div class="turn">
-              <p class="question-text" dir="auto">
-                {sending.text}
-              </p>
+              <div class="question">
+                <QuestionText text={sending.text} />
+              </div>
               <Placeholder />
             </div>
           )}
         </div>
       </section>
       {away && (
-        <button type="button" class="button jump" onClick={jumpToEnd}>
+        <button type="button" class="button jump" onClick={jumpToLatest}>
           <ArrowDown />
           Jump to latest
         </button>

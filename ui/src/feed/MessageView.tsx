@@ -1,9 +1,11 @@
 import { ChartCard } from "../charts/ChartCard";
 import { ResultCard } from "../results/ResultCard";
 import { CannotShow } from "../widgets/Notice";
+import { isChartOf } from "./arrange";
 import { ErrorMessage } from "./ErrorMessage";
 import { isKind, type Message } from "./feed";
 import { PromptCard } from "./PromptCard";
+import { isExplainer } from "./speakers";
 import { TextMessage } from "./TextMessage";
 
 const isResult = isKind("result");
@@ -19,15 +21,16 @@ interface Props {
 
 export function MessageView({ message, siblings, eager }: Props) {
   if (isResult(message)) {
-    const charted = siblings.some(
-      ({ item }) => item.kind === "chart" && item.result === message.item.result,
-    );
-    return <ResultCard result={message} eager={eager} charted={charted} />;
+    const charts = siblings
+      .filter((sibling) => isChartOf(sibling, [message]))
+      .map((chart) => <MessageView key={chart.id} message={chart} siblings={[]} eager={eager} />);
+    return <ResultCard result={message} eager={eager} charts={charts} />;
   }
+  if (isChartOf(message, siblings)) return null;
   const { id, item, revision } = message;
   switch (item.kind) {
     case "text":
-      return <TextMessage id={id} item={item} />;
+      return <TextMessage id={id} item={item} isFinding={isExplainer(message.speaker)} />;
     case "chart":
       return <ChartCard id={id} item={item} revision={revision} eager={eager} />;
     case "prompt":

@@ -1,8 +1,16 @@
-export function Placeholder({ activity }: { activity?: string }) {
+export function WorkingLine({ activity }: { activity?: string }) {
   return (
-    <p class="placeholder">
+    <>
       <span class="pulse" />
       <span class="truncate">Working… {activity}</span>
+    </>
+  );
+}
+
+export function Placeholder() {
+  return (
+    <p class="work live step-line">
+      <WorkingLine />
     </p>
   );
 }

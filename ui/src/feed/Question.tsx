@@ -14,6 +14,15 @@ interface Props {
   last: boolean;
 }
 
+export function QuestionText({ text }: { text: string }) {
+  const looksLikeSql = /^(SELECT|WITH)\s/.test(text);
+  return (
+    <h2 class={looksLikeSql ? "question-text typed-sql" : "question-text"} dir="auto">
+      {text}
+    </h2>
+  );
+}
+
 export function Question({ turn, last }: Props) {
   const chat = useChat();
   const [editing, setEditing] = useState<"not yet" | "now" | "cancelled">("not yet");
@@ -22,9 +31,7 @@ export function Question({ turn, last }: Props) {
   }
   return (
     <div class="question">
-      <h2 class="question-text" dir="auto">
-        {turn.question}
-      </h2>
+      <QuestionText text={turn.question} />
       <div class="question-tools">
         <Time at={turn.at} />
         <CopyButton label="Copy question" text={turn.question} />

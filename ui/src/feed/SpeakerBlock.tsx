@@ -1,39 +1,15 @@
-import {
-  ChartColumn,
-  CircleHelp,
-  CloudDownload,
-  Database,
-  Flame,
-  ListChecks,
-  type LucideIcon,
-  MessageCircle,
-  Sparkles,
-  Table2,
-} from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { Speaker } from "../api/types";
 import { Time } from "../widgets/Time";
 
-const ICONS = new Map<string, LucideIcon>([
-  ["Candela", Flame],
-  ["Planner", ListChecks],
-  ["SQL", Database],
-  ["VegaLite", ChartColumn],
-  ["Analyst", Sparkles],
-  ["Source", CloudDownload],
-  ["TableList", Table2],
-  ["Chat", MessageCircle],
-  ["Help", CircleHelp],
-]);
-
 function Avatar({ name, avatar }: Speaker) {
   if (avatar?.startsWith("data:image/")) return <img src={avatar} alt="" />;
-  const Icon = ICONS.get(name);
-  return avatar ?? (Icon ? <Icon /> : [...name][0]);
+  return avatar ?? [...name][0];
 }
 
 interface Props {
-  speaker: Speaker;
+  /** Null shows the messages without a name. */
+  speaker: Speaker | null;
   at?: string;
   children: ComponentChildren;
 }
@@ -41,14 +17,16 @@ interface Props {
 export function SpeakerBlock({ speaker, at, children }: Props) {
   return (
     <div class="speaker-block">
-      <span class="avatar" aria-hidden="true">
-        <Avatar {...speaker} />
-      </span>
-      <div class="speaker">
-        <h3>{speaker.name}</h3>
-        {at && <Time at={at} />}
-      </div>
-      <div class="speaker-messages">{children}</div>
+      {speaker && (
+        <div class="speaker">
+          <span class="avatar" aria-hidden="true">
+            <Avatar {...speaker} />
+          </span>
+          <h3>{speaker.name}</h3>
+          {at && <Time at={at} />}
+        </div>
+      )}
+      {children}
     </div>
   );
 }

@@ -2,6 +2,7 @@ import { useComputed } from "@preact/signals";
 import { History, LoaderCircle } from "lucide-preact";
 import { useChat } from "../chat/chat";
 import { announce, attempt } from "../widgets/notifications";
+import { focusFeed } from "./focus";
 import { describeStale } from "./stale";
 
 /** Offers to run again what an edit left stale. It stays in view, as that may be in any turn. */
@@ -11,8 +12,7 @@ export function StaleBar() {
   const rerunning = chat.rerunning.value;
 
   async function rerun() {
-    // The button is about to go, which would send a keyboard to the top of the page.
-    document.querySelector<HTMLElement>(".feed")?.focus({ preventScroll: true });
+    focusFeed();
     const finished = await chat.rerunStale();
     announce(finished ? "Finished running again." : "Stopped.");
   }

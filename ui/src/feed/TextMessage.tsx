@@ -1,23 +1,21 @@
-import type { Action, Figure } from "../api/types";
+import type { Figure } from "../api/types";
 import { useChat } from "../chat/chat";
 import { Markdown } from "../markdown/Markdown";
 import { Notice } from "../widgets/Notice";
-import { attempt, notify } from "../widgets/notifications";
+import { notify } from "../widgets/notifications";
 import type { ItemOf } from "./feed";
 import { findResult, resultName, resultOfFigure, resultTitle } from "./results";
 
-const elementId = (id: number) => `text-${id}`;
-
-/** Moves the view and the keyboard to a text. */
-export function goToText(id: number): void {
-  const element = document.getElementById(elementId(id));
-  element?.focus({ preventScroll: true });
-  element?.scrollIntoView({ block: "start" });
+interface Props {
+  id: number;
+  item: ItemOf<"text">;
+  /** Its first paragraph is set larger. */
+  isFinding: boolean;
 }
 
-export function TextMessage({ id, item }: { id: number; item: ItemOf<"text"> }) {
+export function TextMessage({ id, item, isFinding }: Props) {
   const chat = useChat();
-  const { text, stale, figures, actions } = item;
+  const { text, stale, figures } = item;
   const about = item.about ?? [];
 
   function cite(figure: Figure, origin: HTMLElement) {
@@ -27,7 +25,7 @@ export function TextMessage({ id, item }: { id: number; item: ItemOf<"text"> }) 
   }
 
   return (
-    <div id={elementId(id)} class={stale ? "text-message stale" : "text-message"} tabIndex={-1}>
+    <div class={`text-message${isFinding ? " finding" : ""}${stale ? " stale" : ""}`}>
       {stale && <Notice tone="warning">Stale: this was written before the SQL was changed.</Notice>}
       {/* A stale figure's cells belong to a result that is gone. */}
       <Markdown text={text} figures={stale ? undefined : figures} onFigure={cite} />
@@ -35,7 +33,6 @@ export function TextMessage({ id, item }: { id: number; item: ItemOf<"text"> }) 
         <p class="hint">Figures marked unverified could not be found in the result.</p>
       )}
       {about.length > 1 && <ExplainedResults about={about} />}
-      {actions.length > 0 && <Actions actions={actions} />}
     </div>
   );
 }
@@ -61,26 +58,5 @@ function ExplainedResults({ about }: { about: string[] }) {
         </button>
       ))}
     </p>
-  );
-}
-
-function Actions({ actions }: { actions: Action[] }) {
-  const chat = useChat();
-  if (chat.readOnly.value) return null;
-  return (
-    <ul class="button-row" aria-label="Follow-ups">
-      {actions.map(({ label, message }) => (
-        <li key={label}>
-          <button
-            type="button"
-            class="button pill"
-            disabled={chat.busy.value}
-            onClick={() => attempt(() => chat.ask(message))}
-          >
-            {label}
-          </button>
-        </li>
-      ))}
-    </ul>
   );
 }

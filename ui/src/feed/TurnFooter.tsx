@@ -15,13 +15,14 @@ export function TurnFooter({ turn, last }: { turn: Turn; last: boolean }) {
   const chat = useChat();
   const [dialog, setDialog] = useState<"calls" | "model" | null>(null);
   const answer = answerMarkdown(turn);
-  const busy = chat.busy.value;
+  const busy = chat.busy.value || chat.settling.value;
 
   function react(reaction: Reaction) {
     void attempt(() => chat.api.react(turn.number, turn.reaction === reaction ? null : reaction));
   }
 
-  function rerun() {
+  function rerun({ detail: clicks }: MouseEvent) {
+    if (clicks > 1) return;
     const action = () => chat.ask(turn.question, turn.number);
     if (last) {
       void attempt(action);
@@ -29,15 +30,15 @@ export function TurnFooter({ turn, last }: { turn: Turn; last: boolean }) {
     }
     confirmFirst({
       title: "Rerun this question?",
-      text: "Its answer and everything after it will be removed.",
+      text: "Its answer and everything after it will be removed. You can restore them until you ask something else.",
       verb: "Rerun",
       action,
     });
   }
 
-  async function undo() {
-    await chat.api.removeFrom(turn.number);
-    if (!chat.draft.peek()) chat.setDraft(turn.question);
+  function undo({ detail: clicks }: MouseEvent) {
+    // The second half of a double click may land on the turn that has moved into this one's place.
+    if (clicks < 2) void attempt(() => chat.undo(turn));
   }
 
   const copy = answer && <CopyButton label="Copy answer" text={answer} />;
@@ -59,9 +60,7 @@ export function TurnFooter({ turn, last }: { turn: Turn; last: boolean }) {
         onClick={() => react("down")}
       />
       <IconButton icon={RefreshCw} label="Rerun" disabled={busy} onClick={rerun} />
-      {last && (
-        <IconButton icon={Undo2} label="Undo" disabled={busy} onClick={() => attempt(undo)} />
-      )}
+      {last && <IconButton icon={Undo2} label="Undo" disabled={busy} onClick={undo} />}
       {turn.builtIn ? (
         <button
           type="button"

@@ -1,22 +1,23 @@
-import { ArrowDown } from "lucide-preact";
-import { useMemo } from "preact/hooks";
+import { useEffect, useMemo, useState } from "preact/hooks";
 import { useChat } from "../chat/chat";
 import { Notice } from "../widgets/Notice";
-import { arrangeTurn, distantExplanation, groupBySpeaker, withWorkInPlace } from "./arrange";
+import { groupBySpeaker, layOutTurn } from "./arrange";
+import { Notes, Warnings } from "./Caveats";
 import { Earlier, useTail } from "./Earlier";
 import { FoldedWork } from "./FoldedWork";
-import type { Turn } from "./feed";
+import { FollowUps } from "./FollowUps";
+import { isKind, type Message, type Turn } from "./feed";
+import { LiveWork } from "./LiveWork";
 import { MessageView } from "./MessageView";
 import { ENDINGS } from "./outcome";
-import { Placeholder } from "./Placeholder";
 import { Question } from "./Question";
 import { SpeakerBlock } from "./SpeakerBlock";
-import { WorkList } from "./StepView";
-import { goToText } from "./TextMessage";
+import { isBuiltIn } from "./speakers";
 import { TurnFooter } from "./TurnFooter";
-import { currentActivity } from "./work";
 
 const MESSAGES_AT_ONCE = 100;
+/** The longest that a slow chart or table keeps what lies below it from being seen. */
+const ARRIVAL_MS = 1500;
 
 interface Props {
   turn: Turn;
@@ -27,50 +28,65 @@ interface Props {
 
 export function TurnView({ turn, last, recent }: Props) {
   const cited = useChat().citation.value?.result;
-  const { answer, work } = useMemo(() => arrangeTurn(turn.messages), [turn.messages]);
   const running = turn.status === "running";
-  const ordered = running ? withWorkInPlace({ answer, work }) : answer;
-  const tail = useTail(ordered.length, MESSAGES_AT_ONCE, cited ? ordered.indexOf(cited) : -1);
-  const shown = ordered.slice(tail.start);
-  const explanation = running ? undefined : distantExplanation(shown);
-  const waitsForPerson = answer.some(({ item }) => item.kind === "prompt" && item.state === "open");
+  const { lead, body, work } = useMemo(
+    () => layOutTurn(turn.messages, running),
+    [turn.messages, running],
+  );
+  const leadTail = useTail(lead.length, MESSAGES_AT_ONCE, -1);
+  const bodyTail = useTail(body.length, MESSAGES_AT_ONCE, cited ? body.indexOf(cited) : -1);
+  const results = body.filter(isKind("result"));
+  const arriving = useArrival(running) && last;
   const ending = ENDINGS[turn.status];
 
   return (
     <article
-      class={recent ? "turn" : "turn old"}
+      class={`turn${recent ? "" : " old"}${arriving ? " arriving" : ""}`}
       aria-label={turn.question}
       data-status={turn.status}
     >
       <Question turn={turn} last={last} />
-      {explanation && (
-        <button
-          type="button"
-          class="link-button to-explanation"
-          onClick={() => goToText(explanation.id)}
-        >
-          <ArrowDown />
-          Go to the explanation
-        </button>
-      )}
-      <Earlier {...tail} />
-      {groupBySpeaker(shown).map(({ id, speaker, at, messages }) => (
-        <SpeakerBlock key={id} speaker={speaker} at={at}>
-          {messages.map((message) =>
-            work.top.includes(message) ? (
-              <div key={message.id} class="work">
-                <WorkList messages={[message]} work={work} />
-              </div>
-            ) : (
-              <MessageView key={message.id} message={message} siblings={answer} eager={recent} />
-            ),
-          )}
-        </SpeakerBlock>
-      ))}
+      <Earlier {...leadTail} />
+      <Messages messages={lead.slice(leadTail.start)} eager={recent} />
       {ending && <Notice tone={turn.status === "stopped" ? "note" : "warning"}>{ending}</Notice>}
-      {running && !waitsForPerson && <Placeholder activity={currentActivity(turn.messages)} />}
+      <Warnings results={results} />
+      <Earlier {...bodyTail} />
+      <Messages messages={body.slice(bodyTail.start)} eager={recent} />
+      <Notes results={results} />
+      {running && <LiveWork turn={turn} work={work} />}
       {!running && <FoldedWork turn={turn} work={work} />}
+      <FollowUps messages={[...lead, ...body]} />
       {!running && <TurnFooter turn={turn} last={last} />}
     </article>
+  );
+}
+
+/** Whether the answer has only just been put on the page. */
+function useArrival(running: boolean): boolean {
+  const [arrived, setArrived] = useState(false);
+  useEffect(() => {
+    if (running) return;
+    const timer = setTimeout(() => setArrived(true), ARRIVAL_MS);
+    return () => clearTimeout(timer);
+  }, [running]);
+  return !running && !arrived;
+}
+
+/** Only an agent that the operator added is named. The others speak as the product. */
+function Messages({ messages, eager }: { messages: Message[]; eager: boolean }) {
+  return (
+    <>
+      {groupBySpeaker(messages).map((group) => (
+        <SpeakerBlock
+          key={group.id}
+          speaker={isBuiltIn(group.speaker) ? null : group.speaker}
+          at={group.at}
+        >
+          {group.messages.map((message) => (
+            <MessageView key={message.id} message={message} siblings={messages} eager={eager} />
+          ))}
+        </SpeakerBlock>
+      ))}
+    </>
   );
 }

@@ -1,6 +1,7 @@
 // Decides how the messages of one turn are laid out.
 import type { Speaker } from "../api/types";
 import { isKind, type Message } from "./feed";
+import { isBuiltIn } from "./speakers";
 
 /** How an answer was reached: steps, probes and the charts of probes, as a tree. */
 export interface Work {
@@ -10,7 +11,10 @@ export interface Work {
 }
 
 export interface TurnLayout {
-  answer: Message[];
+  /** The words that open the answer. */
+  lead: Message[];
+  /** Results with their charts, and what an agent said or asked between its own results. */
+  body: Message[];
   work: Work;
 }
 
@@ -22,8 +26,36 @@ export interface SpeakerGroup {
   messages: Message[];
 }
 
+/**
+ * The words lead, though they are written last. So that they push nothing down the page, the
+ * results of a running turn wait under their steps, unless something among them must be read now.
+ */
+export function layOutTurn(messages: Message[], running: boolean): TurnLayout {
+  const { answer, work } = arrangeTurn(messages);
+  const results = answer.filter(isKind("result"));
+  const lead = answer.filter((message) => leads(message, results));
+  const body = answer.filter((message) => !leads(message, results));
+  if (!running || !body.every(isResultOrChart)) return { lead, body, work };
+  return { lead, body: [], work: arrangeTurn(messages, "under their steps").work };
+}
+
+function isResultOrChart({ item }: Message): boolean {
+  return item.kind === "result" || item.kind === "chart";
+}
+
+function leads(message: Message, results: Message[]): boolean {
+  if (isResultOrChart(message)) return false;
+  const earlier = results.filter(({ id }) => id < message.id);
+  if (message.item.kind === "prompt") return earlier.length === 0;
+  const { speaker } = message;
+  return isBuiltIn(speaker) || !earlier.some((result) => result.speaker.name === speaker.name);
+}
+
 /** Parts a turn's answer from its work. Work whose step is unknown stays at the top of the work. */
-export function arrangeTurn(messages: Message[]): TurnLayout {
+export function arrangeTurn(
+  messages: Message[],
+  results: "in the answer" | "under their steps" = "in the answer",
+): { answer: Message[]; work: Work } {
   const answer: Message[] = [];
   const work: Work = { top: [], children: new Map() };
   const placeUnder = (step: number | null | undefined) =>
@@ -36,7 +68,7 @@ export function arrangeTurn(messages: Message[]): TurnLayout {
       placeUnder(item.parent).push(message);
       work.children.set(id, []);
     } else if (item.kind === "result") {
-      const place = item.probe ? placeUnder(item.step) : answer;
+      const place = item.probe || results === "under their steps" ? placeUnder(item.step) : answer;
       place.splice(positionOfResult(place, item.step), 0, message);
       placeOfResult.set(item.result, place);
     } else if (item.kind === "chart") {
@@ -64,19 +96,6 @@ function positionAfterCharts(placed: Message[], resultId: string): number {
   return sibling < 0 ? placed.length : sibling + 1;
 }
 
-/** A running turn: each round stands before what it found, so that the newest is at the end. */
-export function withWorkInPlace({ answer, work }: TurnLayout): Message[] {
-  const ordered = [...answer];
-  for (const message of work.top) {
-    const before = ordered.findLastIndex(({ id }) => id < message.id);
-    const item = ordered[before]?.item;
-    const mayHaveCharts = item?.kind === "result" || item?.kind === "chart";
-    const position = mayHaveCharts ? positionAfterCharts(ordered, item.result) : before + 1;
-    ordered.splice(position, 0, message);
-  }
-  return ordered;
-}
-
 /** These messages of the work, each followed by all that lies under it. */
 export function withDescendants(work: Work, messages: Message[]): Message[] {
   return messages.flatMap((message) => [
@@ -85,11 +104,12 @@ export function withDescendants(work: Work, messages: Message[]): Message[] {
   ]);
 }
 
-/** The explanation of an answer with so many results that it is out of view from the question. */
-export function distantExplanation(answer: Message[]): Message | undefined {
-  if (answer.filter(isKind("result")).length < 2) return undefined;
-  const texts = answer.filter(isKind("text"));
-  return texts.findLast(({ item }) => (item.about ?? []).length > 0) ?? texts.at(-1);
+/** Whether it is a chart of a result among these messages. */
+export function isChartOf({ item }: Message, messages: Message[]): boolean {
+  if (item.kind !== "chart") return false;
+  return messages.some(
+    (other) => other.item.kind === "result" && other.item.result === item.result,
+  );
 }
 
 /** A group holds one result at most, so that no table is drawn anew when its neighbours move. */
@@ -99,7 +119,10 @@ export function groupBySpeaker(messages: Message[]): SpeakerGroup[] {
     const { id, speaker, at } = message;
     const last = groups.at(-1);
     const isSecondResult = message.item.kind === "result" && last?.messages.some(isKind("result"));
-    if (last?.speaker.name === speaker.name && !isSecondResult) last.messages.push(message);
+    // A chart is drawn inside its result's card.
+    const isOfLastResult = isChartOf(message, last?.messages ?? []);
+    if (last && (isOfLastResult || (last.speaker.name === speaker.name && !isSecondResult)))
+      last.messages.push(message);
     else groups.push({ id, speaker, at, messages: [message] });
   }
   return groups;

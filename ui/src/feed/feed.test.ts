@@ -1,10 +1,11 @@
 import { describe, expect, test } from "vitest";
 import type { Event, Item } from "../api/types";
-import { arrangeTurn, groupBySpeaker, withWorkInPlace } from "./arrange";
-import { applyEvent, type Feed } from "./feed";
+import { arrangeTurn, groupBySpeaker, layOutTurn } from "./arrange";
+import { applyEvent, type Feed, isKind } from "./feed";
+import { gatherCaveats } from "./gather-caveats";
 import { answerMarkdown, describeOutcome } from "./outcome";
 import { allResults, resultName, resultOfFigure } from "./results";
-import { countFailures } from "./work";
+import { countFailures, labelOf } from "./work";
 
 const at = "2026-01-01T00:00:00Z";
 const started = (turn: number): Event => ({
@@ -144,15 +145,45 @@ describe("layout", () => {
     expect(ids(work.children.get(1))).toEqual([2, 3]);
   });
 
-  test("while a turn runs, each round stands before what it found", () => {
-    const running = layout(
-      put(1, step(null)),
-      put(2, result),
-      put(3, step(null)),
-      put(4, chart("r")),
-      put(5, text("a")),
-    );
-    expect(ids(withWorkInPlace(running))).toEqual([1, 2, 4, 3, 5]);
+  const parts = (running: boolean, ...events: Event[]) => {
+    const { lead, body, work } = layOutTurn(messagesOf(...events), running);
+    return { lead: ids(lead), body: ids(body), underStep: ids(work.children.get(1)) };
+  };
+  const explained = [
+    put(1, step(null)),
+    put(2, { ...result, step: 1 }, "SQL"),
+    put(3, chart("r"), "VegaLite"),
+    put(4, text("a")),
+  ];
+
+  test("the explanation leads, though it came last", () => {
+    expect(parts(false, ...explained)).toEqual({ lead: [4], body: [2, 3], underStep: [] });
+  });
+
+  test("while the turn runs, its results wait under their steps", () => {
+    expect(parts(true, ...explained)).toEqual({ lead: [4], body: [], underStep: [2, 3] });
+  });
+
+  test("what an added agent says after its own table stays there, and shows at once", () => {
+    const told = [put(2, text("a"), "Audit"), put(3, result, "Audit"), put(4, text("b"), "Audit")];
+    expect(parts(true, ...told)).toMatchObject({ lead: [2], body: [3, 4] });
+  });
+
+  test("a note is said once, and names its results unless it is of all", () => {
+    const results = messagesOf(
+      put(1, { ...result, name: "fees", notes: ["Skipped 2 rows.", "Fee is used."] }),
+      put(2, { ...result, name: "twice", notes: ["In fees: Skipped 2 rows."] }),
+    ).filter(isKind("result"));
+    expect(gatherCaveats(results, "notes")).toEqual(["Skipped 2 rows.", "In “fees”: Fee is used."]);
+  });
+
+  test("a step of an older log is labelled like a new one", () => {
+    const steps = messagesOf(
+      put(1, { ...step(null), title: "SQL: Revenue by month" } as Item, "Planner"),
+      put(2, { ...step(null), title: "Revenue by month" } as Item, "SQL"),
+    ).filter(isKind("step"));
+    const label = { action: "Revenue by month", agent: "SQL" };
+    expect(steps.map(labelOf)).toEqual([label, label]);
   });
 
   test("a failure is counted once, however many steps it fails", () => {
@@ -188,8 +219,8 @@ test("a finished turn is put in words and in Markdown", () => {
     turn: 1,
     status: "answered",
   });
-  expect(feed.map(describeOutcome)).toEqual(["Answered. A table of 1 row. One row."]);
-  expect(feed.map(answerMarkdown)).toEqual(["```sql\nSELECT 1\n```\n\n**One** row."]);
+  expect(feed.map(describeOutcome)).toEqual(["Answered. One row. A table of 1 row."]);
+  expect(feed.map(answerMarkdown)).toEqual(["**One** row.\n\n```sql\nSELECT 1\n```"]);
 });
 
 test("a copied answer leaves probes out, and its SQL stands alone", () => {

@@ -1,6 +1,6 @@
 import { plural } from "../lib/format";
-import { arrangeTurn } from "./arrange";
-import type { Turn } from "./feed";
+import { layOutTurn } from "./arrange";
+import type { Message, Turn } from "./feed";
 
 /** What to say of a turn whose own messages do not show how it ended. */
 export const ENDINGS: Partial<Record<Turn["status"], string>> = {
@@ -14,9 +14,14 @@ const VERDICTS: Partial<Record<Turn["status"], string>> = {
   failed: "Not answered.",
 };
 
+function inReadingOrder(messages: Message[]): Message[] {
+  const { lead, body } = layOutTurn(messages, false);
+  return [...lead, ...body];
+}
+
 /** A finished turn in words, for a screen reader. */
 export function describeOutcome({ status, messages }: Turn): string {
-  const parts = arrangeTurn(messages).answer.flatMap(({ item }) => {
+  const parts = inReadingOrder(messages).flatMap(({ item }) => {
     if (item.kind === "result") return `A table of ${plural(item.rows, "row")}.`;
     if (item.kind === "chart") return "A chart.";
     return item.kind === "text" || item.kind === "error" ? item.text.replace(/[*`#]/g, "") : [];
@@ -26,7 +31,7 @@ export function describeOutcome({ status, messages }: Turn): string {
 
 /** A turn's answer as Markdown, for the clipboard. */
 export function answerMarkdown({ messages }: Turn): string {
-  const parts = arrangeTurn(messages).answer.flatMap(({ item }) => {
+  const parts = inReadingOrder(messages).flatMap(({ item }) => {
     if (item.kind === "result" && item.sql) {
       // Away from the conversation, the results that a query reads by name do not exist.
       const sql = item.lineage?.standalone_sql || item.sql;

@@ -1,10 +1,22 @@
 // Puts a turn's work in a few words.
 import { plural } from "../lib/format";
 import { type Work, withDescendants } from "./arrange";
-import { isKind, type Message } from "./feed";
+import { type ItemOf, isKind, type Message } from "./feed";
 
 export function isFailedStep({ item }: Message): boolean {
   return item.kind === "step" && item.status === "failed";
+}
+
+/** What a step does, and which agent does it. */
+export function labelOf({ item, speaker }: Message<ItemOf<"step">>): {
+  action: string;
+  agent?: string;
+} {
+  if (speaker.name === item.title) return { action: item.title };
+  if (speaker.name !== "Planner") return { action: item.title, agent: speaker.name };
+  // Older logs have the agent in the title.
+  const [, agent, action = item.title] = /^(\w+): (.+)$/s.exec(item.title) ?? [];
+  return { action, agent };
 }
 
 /** Such as "3 rounds, 5 queries". Work that has neither is counted in steps. */
@@ -29,10 +41,10 @@ export function countFailures(work: Work): number {
   return causes.length;
 }
 
-/** The title of the newest step that is running, unless that is a whole round. */
+/** What the newest running step does, unless that is a whole round. */
 export function currentActivity(messages: Message[]): string | undefined {
   const running = messages
     .filter(isKind("step"))
     .findLast(({ item }) => item.status === "running" && item.parent !== null);
-  return running?.item.title;
+  return running && labelOf(running).action;
 }

@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { server } from "../api/server";
 import type { Entry } from "../api/types";
 import { SqlText } from "../editor/SqlText";
+import { focusOnMount } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { useLoad } from "../lib/use-load";
 import { Markdown } from "../markdown/Markdown";
@@ -15,7 +16,27 @@ import { KIND_ORDER, KINDS } from "./kinds";
 export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
   const { data, error, loading, reload } = useLoad("knowledge", server.knowledge);
   const [editing, setEditing] = useState<Entry>();
-  const { problem, run } = useAction();
+  // A deleted entry keeps its place, and can be restored, until the dialog closes.
+  const [deleted, setDeleted] = useState<{ entry: Entry; index: number }[]>([]);
+  const { busy, problem, run } = useAction();
+  const isDeleted = (entry: Entry) => deleted.some((gone) => gone.entry === entry);
+  const listed = [...(data ?? [])];
+  for (const { entry, index } of deleted.toSorted((first, second) => first.index - second.index)) {
+    if (!listed.includes(entry)) listed.splice(index, 0, entry);
+  }
+
+  async function remove(entry: Entry) {
+    await server.removeKnowledge(entry.id);
+    setDeleted((earlier) => [...earlier, { entry, index: listed.indexOf(entry) }]);
+    if (editing?.id === entry.id) setEditing(undefined);
+  }
+
+  async function restore(entry: Entry) {
+    await server.saveKnowledge(entry, false);
+    setDeleted((earlier) => earlier.filter((gone) => gone.entry !== entry));
+    // Otherwise it is still in the list as that was loaded.
+    if (!data?.includes(entry)) reload();
+  }
 
   function onSaved() {
     setEditing(undefined);
@@ -29,27 +50,37 @@ export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
         thumbs-up on an answer saves its question and SQL here as an example.
       </p>
       <div class="knowledge">
-        <KnowledgeForm key={editing?.id} editing={editing} onDone={onSaved} />
+        <KnowledgeForm key={editing?.id} editing={editing} entries={data ?? []} onDone={onSaved} />
         <div class="stack">
           <Failure message={error} retry={reload} />
           <Failure message={problem?.error} />
           {!data && loading && <Loading />}
-          {data?.length === 0 && <p class="hint">Nothing has been added yet.</p>}
+          {data && listed.length === 0 && <p class="hint">Nothing has been added yet.</p>}
           {KIND_ORDER.map((kind) => {
-            const entries = data?.filter((entry) => entry.kind === kind) ?? [];
+            const entries = listed.filter((entry) => entry.kind === kind);
             if (entries.length === 0) return null;
             return (
               <section key={kind} class="stack">
                 <h3 class="eyebrow">{KINDS[kind].plural}</h3>
                 <ul class="stack" aria-label={KINDS[kind].plural}>
-                  {entries.map((entry) => (
-                    <KnowledgeCard
-                      key={entry.id}
-                      entry={entry}
-                      onEdit={() => setEditing(entry)}
-                      onDelete={() => run(() => server.removeKnowledge(entry.id).then(reload))}
-                    />
-                  ))}
+                  {entries.map((entry) =>
+                    isDeleted(entry) ? (
+                      <DeletedCard
+                        key={`deleted ${entry.id}`}
+                        entry={entry}
+                        onRestore={() => run(() => restore(entry))}
+                      />
+                    ) : (
+                      <KnowledgeCard
+                        key={entry.id}
+                        entry={entry}
+                        onEdit={() => setEditing(entry)}
+                        onDelete={() => {
+                          if (!busy) void run(() => remove(entry));
+                        }}
+                      />
+                    ),
+                  )}
                 </ul>
               </section>
             );
@@ -57,6 +88,25 @@ export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
         </div>
       </div>
     </Dialog>
+  );
+}
+
+function DeletedCard({ entry, onRestore }: { entry: Entry; onRestore: () => void }) {
+  return (
+    <li class="card padded">
+      <span>Deleted “{entry.name}”.</span>{" "}
+      <button
+        ref={focusOnMount}
+        type="button"
+        class="link-button"
+        aria-label={`Restore ${entry.name}`}
+        onClick={({ detail: clicks }) => {
+          if (clicks < 2) onRestore();
+        }}
+      >
+        Restore
+      </button>
+    </li>
   );
 }
 
@@ -79,7 +129,13 @@ function KnowledgeCard({
         ) : (
           <div class="tools">
             <IconButton icon={Pencil} label={`Edit ${name}`} onClick={onEdit} />
-            <IconButton icon={Trash2} label={`Delete ${name}`} onClick={onDelete} />
+            <IconButton
+              icon={Trash2}
+              label={`Delete ${name}`}
+              onClick={({ detail: clicks }) => {
+                if (clicks < 2) onDelete();
+              }}
+            />
           </div>
         )}
       </div>

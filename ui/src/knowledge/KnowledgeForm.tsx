@@ -1,31 +1,47 @@
 import { useRef, useState } from "preact/hooks";
+import { CONFLICT, hasStatus } from "../api/http";
 import { type NewKnowledge, server } from "../api/server";
 import type { Entry } from "../api/types";
 import { focusOnMount, submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
-import { Failure } from "../widgets/Notice";
+import { Failure, Notice } from "../widgets/Notice";
 import { Select } from "../widgets/Select";
 import { KIND_ORDER, KINDS } from "./kinds";
 
 interface Props {
   editing: Entry | undefined;
+  /** All that the person has, to show the one that a new name would replace. */
+  entries: Entry[];
   onDone: () => void;
 }
 
-export function KnowledgeForm({ editing, onDone }: Props) {
+export function KnowledgeForm({ editing, entries, onDone }: Props) {
   const [{ kind, name, text }, setEntry] = useState<NewKnowledge>(
     editing ?? { kind: "term", name: "", text: "" },
   );
   const picker = useRef<HTMLInputElement>(null);
   const { busy, problem, run } = useAction();
-  const change = (part: Partial<NewKnowledge>) => setEntry((entry) => ({ ...entry, ...part }));
+  const [nameIsTaken, setNameIsTaken] = useState(false);
   const wording = KINDS[kind];
+  const namesake = entries.find(
+    (entry) =>
+      !entry.from_spec &&
+      entry.kind === kind &&
+      entry.name.toLowerCase() === name.trim().toLowerCase(),
+  );
 
-  async function save() {
-    await server.addKnowledge({ kind, name: name.trim(), text });
-    // The server replaces an entry of the same kind and name; any other is a new one.
-    if (editing && (editing.kind !== kind || editing.name !== name.trim())) {
-      await server.removeKnowledge(editing.id);
+  function change(part: Partial<NewKnowledge>) {
+    setEntry((entry) => ({ ...entry, ...part }));
+    setNameIsTaken(false);
+  }
+
+  async function save(replace: boolean) {
+    try {
+      await server.saveKnowledge({ kind, name: name.trim(), text }, replace, editing?.id);
+    } catch (error) {
+      if (!hasStatus(error, CONFLICT)) throw error;
+      setNameIsTaken(true);
+      return;
     }
     change({ name: "", text: "" });
     onDone();
@@ -38,7 +54,11 @@ export function KnowledgeForm({ editing, onDone }: Props) {
   }
 
   return (
-    <form class="card padded stack" aria-label="Entry" onSubmit={submitting(() => run(save))}>
+    <form
+      class="card padded stack"
+      aria-label="Entry"
+      onSubmit={submitting(() => run(() => save(false)))}
+    >
       <Select
         label="Kind"
         value={kind}
@@ -67,6 +87,24 @@ export function KnowledgeForm({ editing, onDone }: Props) {
         />
       </label>
       <Failure message={problem?.error} />
+      {nameIsTaken && (
+        <div role="alert">
+          <Notice tone="warning">
+            “{namesake?.name ?? name.trim()}” is already here
+            {namesake ? `: ${namesake.text.slice(0, 200)}` : "."}
+            {"\n"}Choose another name, or{" "}
+            <button
+              type="button"
+              class="link-button"
+              disabled={busy}
+              onClick={() => run(() => save(true))}
+            >
+              replace it
+            </button>
+            .
+          </Notice>
+        </div>
+      )}
       <div class="button-row">
         <button type="submit" class="button primary" disabled={busy}>
           {editing ? "Save" : "Add"}

@@ -3,6 +3,8 @@
 import type { Figure } from "../api/types";
 
 const MARKED_FIGURE = /\uE000(\d+)\uE001([^\uE000\uE002]*)\uE002/;
+const JOINED_BEFORE = /[-+−±~(\p{Sc}]{1,4}$/u;
+const JOINED_AFTER = /^[%).,;:!?]{1,4}/;
 const ANY_MARK = /\uE000\d+\uE001|\uE002/g;
 
 export function withoutMarks(text: string): string {
@@ -42,6 +44,15 @@ function figureElement(figure: Figure, index: string, text: string, inLink: bool
   return element;
 }
 
+/** A line may break on either side of a button, which would part a minus sign from its figure. */
+function joined(before: string, figure: Node | string, after: string): Node | string {
+  if (!before && !after) return figure;
+  const unbroken = document.createElement("span");
+  unbroken.className = "unbroken";
+  unbroken.append(before, figure, after);
+  return unbroken;
+}
+
 export function revealFigures(root: DocumentFragment, figures: Figure[]): void {
   const walker = document.createTreeWalker(root, NodeFilter.SHOW_TEXT);
   const nodes: Text[] = [];
@@ -52,12 +63,17 @@ export function revealFigures(root: DocumentFragment, figures: Figure[]): void {
     // Splitting on two groups gives: plain, index, figure, plain, index, figure, …, plain.
     const parts = node.data.split(MARKED_FIGURE);
     const replacements: (Node | string)[] = [];
-    for (let at = 0; at < parts.length; at += 3) {
-      const [plain = "", index = "", text = ""] = parts.slice(at, at + 3);
-      replacements.push(withoutMarks(plain));
-      const figure = index ? figures[Number(index)] : undefined;
-      if (figure) replacements.push(figureElement(figure, index, text, inLink));
+    let plain = withoutMarks(parts[0] ?? "");
+    for (let at = 1; at < parts.length; at += 3) {
+      const [index = "", text = "", following = ""] = parts.slice(at, at + 3);
+      const before = JOINED_BEFORE.exec(plain)?.[0] ?? "";
+      const after = JOINED_AFTER.exec(following)?.[0] ?? "";
+      const figure = figures[Number(index)];
+      const shown = figure ? figureElement(figure, index, text, inLink) : text;
+      replacements.push(plain.slice(0, plain.length - before.length), joined(before, shown, after));
+      plain = withoutMarks(following.slice(after.length));
     }
+    replacements.push(plain);
     node.replaceWith(...replacements);
   }
 }

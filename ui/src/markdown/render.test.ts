@@ -67,6 +67,13 @@ describe("figures", () => {
     expect(box.querySelector("td > mark")?.textContent).toBe("42% unverified");
   });
 
+  test("a sign and a full stop stay on the line of their figure", () => {
+    const text = "It moved by -$2,240. Then it rose.";
+    const box = render(text, [figure(text, "2,240")]);
+    expect(box.querySelector(".unbroken")?.textContent).toBe("-$2,240.");
+    expect(box.textContent?.trim()).toBe(text);
+  });
+
   test("one with no cells is plain text", () => {
     const text = "All 3 rows";
     expect(render(text, [{ ...figure(text, "3"), cells: [] }]).innerHTML.trim()).toBe(

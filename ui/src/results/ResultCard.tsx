@@ -1,74 +1,53 @@
-import { ChartColumn, Download } from "lucide-preact";
+import type { ComponentChild } from "preact";
 import { useEffect } from "preact/hooks";
 import { useChat } from "../chat/chat";
-import { PinButton } from "../dashboard/PinButton";
 import {
   type Citation,
   citationIn,
   type ResultMessage,
   resultName,
-  rowsVersion,
+  resultTitle,
 } from "../feed/results";
-import { SaveButton } from "../library/SaveButton";
-import { withControlNames } from "../sources/reading-controls";
-import { IconButton } from "../widgets/IconButton";
-import { Menu } from "../widgets/Menu";
 import { Notice } from "../widgets/Notice";
-import { attempt } from "../widgets/notifications";
-import { WhenNear } from "../widgets/WhenNear";
-import { PAGE_SIZE, PagedTable } from "./PagedTable";
-import { ResultHeader } from "./ResultHeader";
+import { BackButton } from "./BackButton";
+import { ResultTable } from "./ResultTable";
 import { SqlPane } from "./SqlPane";
-
-const ROW_HEIGHT = 30;
 
 interface Props {
   result: ResultMessage;
   eager: boolean;
-  charted: boolean;
+  charts: ComponentChild[];
 }
 
-export function ResultCard({ result, eager, charted }: Props) {
-  const { api } = useChat();
-  const { id, item } = result;
+/** A result's title, charts, rows and query, in that order. One value is shown as a large figure. */
+export function ResultCard({ result, eager, charts }: Props) {
+  const { item } = result;
   const citation = useCitation(result);
+  const title = resultTitle(result);
+  const classes = ["card", "result"];
+  if (item.stale) classes.push("stale");
+  const isOneValue = item.rows === 1 && item.columns.length === 1 && charts.length === 0;
+  if (isOneValue) classes.push("one-value");
 
   return (
-    <>
-      <div class={item.stale ? "card result stale" : "card result"} data-name={resultName(result)}>
-        <ResultHeader result={result} citation={citation} />
-        {item.stale && (
-          <Notice tone="warning">Stale: a query that this result reads was changed.</Notice>
-        )}
-        {item.sql !== null && <SqlPane id={id} sql={item.sql} />}
-        <WhenNear
-          eager={eager || citation !== undefined}
-          height={(Math.min(item.rows, PAGE_SIZE) + 2) * ROW_HEIGHT}
-        >
-          <PagedTable
-            key={rowsVersion(item)}
-            label="Result"
-            load={(query, signal) => api.resultPage(item.result, query, signal)}
-            cited={citation}
-            tools={<ResultTools result={result} charted={charted} />}
-          />
-        </WhenNear>
-      </div>
-      {item.warnings.map((text) => (
-        <Notice key={text} tone="warning">
-          {text}
-        </Notice>
-      ))}
-      {item.notes.length > 0 && (
-        <div class="result-notes">
-          {item.notes.map((text) => (
-            <Notice key={text} tone="note">
-              {withControlNames(text)}
-            </Notice>
-          ))}
-        </div>
+    <div class={classes.join(" ")} data-name={resultName(result)}>
+      {title && (
+        <h3 class="result-title" dir="auto">
+          {title}
+        </h3>
       )}
-    </>
+      {item.stale && (
+        <Notice tone="warning">Stale: a query that this result reads was changed.</Notice>
+      )}
+      {charts}
+      {isOneValue && (
+        <p class="value-label" dir="auto">
+          {item.columns[0]?.name.replaceAll("_", " ")}
+        </p>
+      )}
+      <ResultTable result={result} eager={eager} charted={charts.length > 0} citation={citation} />
+      <SqlPane result={result}>{citation && <BackButton citation={citation} />}</SqlPane>
+    </div>
   );
 }
 
@@ -81,42 +60,4 @@ function useCitation(result: ResultMessage): Citation | undefined {
     };
   }, [citation, result]);
   return citationIn([result], citation.value);
-}
-
-function ResultTools({ result, charted }: Omit<Props, "eager">) {
-  const { id, item } = result;
-  const chat = useChat();
-  const { api } = chat;
-  const isOwner = !chat.readOnly.value;
-  return (
-    <>
-      {isOwner && !charted && item.rows > 0 && (
-        <IconButton
-          icon={ChartColumn}
-          label="Add a chart"
-          disabled={chat.busy.value}
-          onClick={() => attempt(() => api.changeChart(id, {}))}
-        />
-      )}
-      {isOwner && <PinButton item={id} label="Pin table" />}
-      {isOwner && (
-        <SaveButton
-          name={resultName(result)}
-          hasQuery={item.sql !== null}
-          save={(saveAs) => api.saveResult(id, saveAs)}
-        />
-      )}
-      <Menu icon={Download} label="Download table">
-        <a download href={api.resultExportUrl(item.result, "csv")}>
-          CSV
-        </a>
-        <a download href={api.resultExportUrl(item.result, "xlsx")}>
-          Excel
-        </a>
-        <a download href={api.resultExportUrl(item.result, "parquet")}>
-          Parquet
-        </a>
-      </Menu>
-    </>
-  );
 }

@@ -1,79 +1,66 @@
-import { Pencil } from "lucide-preact";
+import { ChevronRight, Code, Pencil } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import { useChat } from "../chat/chat";
-import { CodeEditor } from "../editor/CodeEditor";
 import { SqlText } from "../editor/SqlText";
-import { resultName } from "../feed/results";
+import { type ResultMessage, resultName } from "../feed/results";
 import { focusOnMount } from "../lib/events";
-import { useAction } from "../lib/use-action";
 import { CopyButton } from "../widgets/CopyButton";
 import { IconButton } from "../widgets/IconButton";
-import { Failure } from "../widgets/Notice";
+import { SqlEditor } from "./SqlEditor";
 
 interface Props {
-  id: number;
-  sql: string;
+  result: ResultMessage;
+  /** More for the folded line. */
+  children?: ComponentChildren;
 }
 
-export function SqlPane({ id, sql }: Props) {
+/** One line with a result's name, behind which its query is folded. */
+export function SqlPane({ result, children }: Props) {
   const { readOnly } = useChat();
+  const { sql } = result.item;
+  const [open, setOpen] = useState(false);
   const [editing, setEditing] = useState<"not yet" | "now" | "done">("not yet");
-  if (editing === "now") return <SqlEditor id={id} sql={sql} onDone={() => setEditing("done")} />;
+  const isEditing = editing === "now";
+
   return (
     <div class="sql-pane">
-      <SqlText sql={sql} />
-      <CopyButton label="Copy SQL" text={sql} />
-      {!readOnly.value && (
-        <IconButton
-          ref={editing === "done" ? focusOnMount : undefined}
-          icon={Pencil}
-          label="Edit SQL"
-          onClick={() => setEditing("now")}
-        />
-      )}
-    </div>
-  );
-}
-
-function SqlEditor({ id, sql, onDone }: Props & { onDone: () => void }) {
-  const chat = useChat();
-  const [text, setText] = useState(sql);
-  const { busy, problem, run } = useAction();
-
-  const earlierResults = chat.results
-    .peek()
-    .filter((result) => result.id < id)
-    .map((result) => ({ name: resultName(result), columns: result.item.columns }));
-
-  function runSql(query: string) {
-    if (busy) return;
-    void run(async () => {
-      await chat.api.changeSql(id, query);
-      onDone();
-    });
-  }
-
-  return (
-    <div class="editor-pane stack">
-      <CodeEditor
-        language="sql"
-        label="SQL"
-        initial={sql}
-        tables={[...earlierResults, ...chat.tables.value]}
-        problem={problem}
-        onChange={setText}
-        onRun={runSql}
-      />
-      <Failure message={problem?.error} />
-      <div class="button-row end">
-        <p class="hint wide-only">Ctrl+Space completes names. Ctrl+Enter runs.</p>
-        <button type="button" class="button" onClick={onDone}>
-          Cancel
-        </button>
-        <button type="button" class="button primary" disabled={busy} onClick={() => runSql(text)}>
-          {busy ? "Running…" : "Run"}
-        </button>
+      <div class="sql-line">
+        {sql !== null && (
+          <button
+            type="button"
+            class="disclosure-toggle"
+            aria-expanded={open || isEditing}
+            disabled={isEditing}
+            onClick={() => setOpen(!open)}
+          >
+            <Code />
+            SQL
+            <ChevronRight class="chevron" />
+          </button>
+        )}
+        <code class="result-name" title="Its name as a table in SQL">
+          {resultName(result)}
+        </code>
+        {children}
+        {sql !== null && !isEditing && (
+          <div class="tools">
+            <CopyButton label="Copy SQL" text={sql} />
+            {!readOnly.value && (
+              <IconButton
+                ref={editing === "done" ? focusOnMount : undefined}
+                icon={Pencil}
+                label="Edit SQL"
+                onClick={() => setEditing("now")}
+              />
+            )}
+          </div>
+        )}
       </div>
+      {sql !== null && isEditing && (
+        <SqlEditor id={result.id} sql={sql} onDone={() => setEditing("done")} />
+      )}
+      {sql !== null && open && !isEditing && <SqlText sql={sql} />}
     </div>
   );
 }

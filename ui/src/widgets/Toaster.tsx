@@ -1,6 +1,9 @@
 import { X } from "lucide-preact";
+import { useEffect, useState } from "preact/hooks";
 import { IconButton } from "./IconButton";
-import { announcement, toast } from "./notifications";
+import { announcement, type Toast, toast } from "./notifications";
+
+const TOAST_MS = 8000;
 
 function dismiss() {
   toast.value = null;
@@ -13,17 +16,35 @@ export function Toaster() {
       <span class="visually-hidden" key={announcement.value.count}>
         {announcement.value.text}
       </span>
-      {message && (
-        <div class={message.failure ? "toast failure" : "toast"}>
-          <span>{message.text}</span>
-          {message.link && (
-            <a href={message.link.href} onClick={dismiss}>
-              {message.link.label}
-            </a>
-          )}
-          <IconButton icon={X} label="Dismiss" onClick={dismiss} />
-        </div>
+      {message && <ToastView message={message} />}
+    </div>
+  );
+}
+
+/** A failure stays until it is dismissed. Other toasts leave, unless pointed at or focused. */
+function ToastView({ message }: { message: Toast }) {
+  const [held, setHeld] = useState(false);
+  useEffect(() => {
+    if (message.failure || held) return;
+    const timer = setTimeout(dismiss, TOAST_MS);
+    return () => clearTimeout(timer);
+  }, [message, held]);
+
+  return (
+    <div
+      class={message.failure ? "toast failure" : "toast"}
+      onPointerMove={() => setHeld(true)}
+      onPointerLeave={() => setHeld(false)}
+      onFocusIn={() => setHeld(true)}
+      onFocusOut={() => setHeld(false)}
+    >
+      <span>{message.text}</span>
+      {message.link && (
+        <a href={message.link.href} onClick={dismiss}>
+          {message.link.label}
+        </a>
       )}
+      <IconButton icon={X} label="Dismiss" onClick={dismiss} />
     </div>
   );
 }

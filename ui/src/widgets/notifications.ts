@@ -7,18 +7,11 @@ export interface Toast {
   link?: { label: string; href: string };
 }
 
-const TOAST_MS = 6000;
-
 export const toast = signal<Toast | null>(null);
 export const announcement = signal({ text: "", count: 0 });
 
-/** Failures and toasts with a link stay until they are dismissed. */
 export function notify(message: Toast): void {
   toast.value = message;
-  if (message.failure || message.link) return;
-  setTimeout(() => {
-    if (toast.value === message) toast.value = null;
-  }, TOAST_MS);
 }
 
 /** Tells screen readers what sighted people can see happen. */
