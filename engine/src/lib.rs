@@ -31,6 +31,7 @@ pub mod text;
 mod time_zone;
 
 pub use bounds::after_runaway_query;
+pub use data::formats::{Format, FormatStyle, Grain};
 pub use data::{Column, Data, Kind, Unit, UnitKind};
 pub use engine::{Engine, Limits};
 pub use error::{Error, ErrorKind, Result, error_text, panic_text};

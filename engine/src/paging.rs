@@ -10,6 +10,7 @@ use std::{collections::BTreeMap, sync::Arc};
 
 const DEFAULT_ROWS: usize = 50;
 const MOST_ROWS: usize = 1000;
+const ROWS_FOR_FORMATS: usize = 1000;
 const TIE_BREAKING_COLUMNS: usize = 8;
 
 impl Engine {
@@ -22,7 +23,7 @@ impl Engine {
     /// One page of a table.
     pub async fn page(&self, table: Arc<Table>, query: &PageQuery) -> Result<Page> {
         let table = table.current().await;
-        let columns = table.columns();
+        let columns = self.formatted_columns(&table).await?;
         let conditions = conditions(&columns, query)?;
         let offset = query.offset.min(u32::MAX as usize);
         let limit = query.limit.unwrap_or(DEFAULT_ROWS).min(MOST_ROWS);
@@ -56,6 +57,22 @@ impl Engine {
             row.truncate(columns.len());
         }
         Ok(Page { columns, rows, offset, matched, total })
+    }
+
+    /// A table that is not in memory gets its formats from its first rows, whichever page is shown.
+    async fn formatted_columns(&self, table: &Arc<Table>) -> Result<Vec<Column>> {
+        if let Some(data) = &table.data {
+            return Ok(data.columns());
+        }
+        let sql = format!("SELECT * FROM {} LIMIT {ROWS_FOR_FORMATS}", quote_name(&table.name));
+        let first_rows = self.query(&Catalog::of([table.clone()]), &sql).await?.data;
+        let is_whole = first_rows.rows() < ROWS_FOR_FORMATS;
+        let formatted = if is_whole { first_rows.columns() } else { first_rows.columns_of_larger_table() };
+        let mut columns = table.columns();
+        for (column, formatted) in columns.iter_mut().zip(formatted) {
+            column.format = formatted.format;
+        }
+        Ok(columns)
     }
 
     pub(crate) async fn count(&self, catalog: &Catalog, from: &str) -> Result<usize> {

@@ -1,6 +1,6 @@
 //! Cells as exact text and as JSON.
 
-use super::{Data, Kind};
+use super::{Column, Data, Kind};
 use crate::Result;
 use datafusion::arrow::{
     array::{Array, ArrayRef, AsArray},
@@ -109,7 +109,7 @@ impl Data {
     }
 
     fn map_cells<T>(&self, convert: impl Fn(Kind, Option<String>) -> serde_json::Result<T>) -> Result<Vec<Vec<T>>> {
-        let columns = self.columns();
+        let columns = Column::all(&self.schema);
         let mut rows = Vec::new();
         for texts in self.texts()? {
             let cells = columns.iter().zip(texts).map(|(column, text)| convert(column.kind, text));

@@ -1,6 +1,9 @@
 //! A column's name and the kind of its values.
 
-use super::unit::{Unit, UnitKind};
+use super::{
+    formats::Format,
+    unit::{Unit, UnitKind},
+};
 use crate::{Result, refuse, text};
 use datafusion::arrow::datatypes::{DataType, Schema, TimeUnit};
 use schemars::JsonSchema;
@@ -93,14 +96,26 @@ pub struct Column {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub unit: Option<Unit>,
+    /// How its numbers or dates are written for people. A result's columns have one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub format: Option<Format>,
+    /// The part of that format that a person or the model chose.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub chosen_format: Option<Format>,
 }
 
 impl Column {
+    pub(crate) fn new(name: &str, kind: Kind) -> Self {
+        Self { name: name.into(), kind, unit: None, format: None, chosen_format: None }
+    }
+
     pub(crate) fn all(schema: &Schema) -> Vec<Self> {
         schema
             .fields()
             .iter()
-            .map(|field| Self { name: field.name().clone(), kind: Kind::of(field.data_type()), unit: Unit::of(field) })
+            .map(|field| Self { unit: Unit::of(field), ..Self::new(field.name(), Kind::of(field.data_type())) })
             .collect()
     }
 

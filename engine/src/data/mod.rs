@@ -4,6 +4,7 @@ mod cells;
 mod column;
 mod excel;
 mod export;
+pub(crate) mod formats;
 mod frame;
 mod intervals;
 mod json_mark;
@@ -15,6 +16,7 @@ pub(crate) use cells::interval_text;
 pub(crate) use column::timestamp_type;
 pub use column::{Column, Kind};
 pub use export::Format;
+pub(crate) use formats::{Given, is_label_name};
 pub(crate) use json_mark::{is_marked_json, marked_json};
 pub use page::{Page, PageQuery};
 pub use unit::{Unit, UnitKind};
@@ -29,11 +31,15 @@ use datafusion::arrow::{
 use datafusion::{catalog::TableProvider, datasource::MemTable};
 use std::{fs::File, io::BufWriter, path::Path, sync::Arc};
 
+/// The key of an Arrow file's metadata that holds what is said of its columns' formats, as JSON.
+const FORMATS_KEY: &str = "candela.formats";
+
 /// A whole result. Cheap to clone.
 #[derive(Clone)]
 pub struct Data {
     pub(crate) schema: SchemaRef,
     pub(crate) batches: Arc<[RecordBatch]>,
+    pub(crate) formats: formats::ColumnFormats,
 }
 
 impl std::fmt::Debug for Data {
@@ -46,7 +52,7 @@ impl std::fmt::Debug for Data {
 
 impl Data {
     pub(crate) fn new(schema: SchemaRef, batches: Vec<RecordBatch>) -> Self {
-        Self { schema, batches: batches.into() }
+        Self { schema, batches: batches.into(), formats: formats::ColumnFormats::default() }
     }
 
     pub(crate) fn from_arrays(columns: Vec<(String, ArrayRef)>) -> Result<Self> {
@@ -64,11 +70,6 @@ impl Data {
         self.batches.iter().map(RecordBatch::num_rows).sum()
     }
 
-    /// The columns, in order.
-    pub fn columns(&self) -> Vec<Column> {
-        Column::all(&self.schema)
-    }
-
     /// Whether both are clones of one result.
     #[doc(hidden)]
     pub fn is_same(&self, other: &Self) -> bool {
@@ -81,7 +82,7 @@ impl Data {
         self.batches.iter().map(batch_bytes).sum()
     }
 
-    /// Up to `length` rows, from the row at `offset`. Nothing is copied.
+    /// Up to `length` rows, from the row at `offset`. Nothing is copied, and the formats stay.
     #[must_use]
     pub fn slice(&self, mut offset: usize, mut length: usize) -> Self {
         let mut slices = Vec::new();
@@ -94,7 +95,7 @@ impl Data {
             offset -= start;
             length -= taken;
         }
-        Self::new(self.schema.clone(), slices)
+        Self::new(self.schema.clone(), slices).with_formats_of(self)
     }
 
     pub(crate) fn renamed(&self, names: Vec<String>) -> Result<Self> {
@@ -120,7 +121,7 @@ impl Data {
         for batch in self.batches.iter() {
             batches.push(new_batch(&schema, batch.columns().to_vec(), batch.num_rows())?);
         }
-        Ok(Self::new(schema, batches))
+        Ok(Self { formats: self.formats.clone(), ..Self::new(schema, batches) })
     }
 
     #[doc(hidden)]
@@ -141,6 +142,7 @@ impl Data {
         let plain = self.without_dictionaries()?;
         write_whole(path, |file| {
             let mut writer = FileWriter::try_new(BufWriter::new(file), &plain.schema)?;
+            writer.write_metadata(FORMATS_KEY, serde_json::to_string(&self.formats.given)?);
             for batch in plain.batches.iter() {
                 writer.write(batch)?;
             }
@@ -151,7 +153,9 @@ impl Data {
     #[doc(hidden)]
     pub fn load(path: &Path) -> Result<Self> {
         let reader = FileReader::try_new_buffered(File::open(path)?, None)?;
-        Ok(Self::new(reader.schema(), reader.collect::<Result<_, _>>()?))
+        let given = reader.custom_metadata().get(FORMATS_KEY).and_then(|json| serde_json::from_str(json).ok());
+        let data = Self::new(reader.schema(), reader.collect::<Result<_, _>>()?);
+        Ok(data.with_given(given.unwrap_or_default()))
     }
 
     /// An Arrow file allows one dictionary for a column, and views would drag their whole buffers along.

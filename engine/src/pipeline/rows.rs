@@ -195,7 +195,7 @@ impl Rows {
     /// The column that an output gives, if it is one of these under whatever name.
     fn passed_through(&self, output: &Output) -> Option<Column> {
         let column = self.columns.iter().find(|column| quote_name(&column.name) == output.sql)?;
-        Some(Column { name: output.name.clone(), kind: column.kind, unit: None })
+        Some(Column::new(&output.name, column.kind))
     }
 
     /// In memory, ties keep their order.

@@ -13,6 +13,7 @@ mod dialect;
 mod errors;
 mod execute;
 mod facts;
+mod format_hints;
 mod guide;
 mod inline;
 mod large;

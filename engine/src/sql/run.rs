@@ -1,7 +1,7 @@
 //! Runs a query, in its database or here.
 
 use super::{
-    Answer, Resolved, cast_names, corrections, dialect, errors, inline, large, narrowing, origins, parse,
+    Answer, Resolved, cast_names, corrections, dialect, errors, format_hints, inline, large, narrowing, origins, parse,
     resolve::resolve, rounding, shapes, sharing, small, units, zone,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
@@ -45,7 +45,8 @@ impl Engine {
     }
 
     async fn answer(&self, catalog: &Catalog, sql: &str) -> Result<Answer> {
-        let resolved = resolve(parse(sql)?, catalog)?;
+        let written = parse(sql)?;
+        let resolved = resolve(written.clone(), catalog)?;
         let (results, tables): (Vec<_>, Vec<_>) = resolved.tables.iter().cloned().partition(|table| table.is_result());
         let standalone_sql = inline::standalone_sql(sql, &results, catalog);
         let mut rows = None;
@@ -72,7 +73,7 @@ impl Engine {
         remarks.extend(zone::remark(&remote::query_zone(self, &resolved.tables), &rows.data));
         Ok(Answer {
             remarks,
-            data: rows.data,
+            data: format_hints::apply(&written, &resolved.tables, rows.data),
             tables,
             results,
             standalone_sql,

@@ -20,7 +20,15 @@ type: Kind,
 /**
  * The currency or other unit of its numbers, where the file that they came from names one.
  */
-unit?: Unit, };
+unit?: Unit, 
+/**
+ * How its numbers or dates are written for people. A result's columns have one.
+ */
+format?: ColumnFormat, 
+/**
+ * The part of that format that a person or the model chose.
+ */
+chosen_format?: ColumnFormat, };
 /**
  * What a file says that a column's numbers are. It is for display, and changes no value.
  */
@@ -37,6 +45,38 @@ symbol: string, };
  * How a unit is shown beside a number.
  */
 export type UnitKind = "currency" | "percent" | "fraction" | "duration" | "other";
+/**
+ * How a column's values are written for people.
+ */
+export type ColumnFormat = { 
+/**
+ * What the values are written as.
+ */
+style: FormatStyle, 
+/**
+ * The digits after the point, from 0 to 12.
+ */
+decimals?: number, 
+/**
+ * A currency's sign or code, such as `$` or `EUR`.
+ */
+symbol?: string, 
+/**
+ * Whether 1,200,000 is written 1.2M.
+ */
+compact?: boolean, 
+/**
+ * The smallest part of a date that is written.
+ */
+grain?: Grain, };
+/**
+ * What a column's values are written as.
+ */
+export type FormatStyle = "plain" | "number" | "currency" | "percent" | "fraction" | "scientific" | "duration" | "date";
+/**
+ * The smallest part of a date that is written.
+ */
+export type Grain = "year" | "quarter" | "month" | "day" | "minute" | "second";
 /**
  * Cells are exact text. `matched` counts the rows that pass the filters, `total` all of them.
  */

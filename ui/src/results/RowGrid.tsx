@@ -1,9 +1,9 @@
 import { ArrowDown, ArrowUp } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import type { PageQuery } from "../api/paging";
-import type { Cell, Column, Page, Unit } from "../api/types";
+import type { Cell, Column, Page } from "../api/types";
+import { formatCell, unitAfterName } from "../lib/cell-format";
 import { isNumeric } from "../lib/format";
-import { unitAfterName, withUnit } from "../lib/units";
 import { Scrollable } from "../widgets/Scrollable";
 
 const LONG_CELL = 200;
@@ -24,10 +24,10 @@ function ColumnName({ column }: { column: Column }) {
   return unit ? `${column.name} (${unit})` : column.name;
 }
 
-function CellText({ text, unit }: { text: string | null; unit: Unit | undefined }) {
+function CellText({ text, column }: { text: string | null; column: Column | undefined }) {
   if (text === null) return <i class="absent">null</i>;
   if (text === "") return <i class="absent">empty</i>;
-  const shown = withUnit(text, unit);
+  const shown = formatCell(text, column);
   // Filters and SQL go by the stored value.
   if (shown !== text) return <span title={text}>{shown}</span>;
   if (text.length <= LONG_CELL) return text;
@@ -78,10 +78,10 @@ export function RowGrid({ label, page, sort, onSort, marked = [], children }: Pr
                 <td key={column} class={alignment[column]}>
                   {markedKeys.has(`${row}:${column}`) ? (
                     <mark>
-                      <CellText text={text} unit={page.columns[column]?.unit} />
+                      <CellText text={text} column={page.columns[column]} />
                     </mark>
                   ) : (
-                    <CellText text={text} unit={page.columns[column]?.unit} />
+                    <CellText text={text} column={page.columns[column]} />
                   )}
                 </td>
               ))}
