@@ -4,7 +4,7 @@ use crate::{
     model::{Input, Model, Stage},
     yaml::{Node, Provider, Reference},
 };
-use candela_engine::{Values, params::value_text};
+use candela_engine::{Values, params::value_text, text};
 use serde_json::Value;
 
 fn texts(value: &Value) -> Vec<String> {
@@ -14,11 +14,17 @@ fn texts(value: &Value) -> Vec<String> {
     }
 }
 
+/// Providers keep an e-mail address as it was typed. Only ASCII is folded: the Kelvin sign must not pass for a K.
+fn is_same(claim: &str, claimed: &str, allowed: &str) -> bool {
+    let is_address = text::listed("email login preferred_username upn", claim) && allowed.contains('@');
+    if is_address { claimed.eq_ignore_ascii_case(allowed) } else { claimed == allowed }
+}
+
 /// The first claim in `auth` for which the person has none of the listed values.
 pub(crate) fn unmet<'a>(auth: &'a Values, claims: &Values) -> Option<&'a str> {
     let is_met = |name: &str, allowed: &Value| {
         let claimed = claims.get(name).map(texts).unwrap_or_default();
-        texts(allowed).iter().any(|value| !value.is_empty() && claimed.contains(value))
+        texts(allowed).iter().any(|value| !value.is_empty() && claimed.iter().any(|own| is_same(name, own, value)))
     };
     auth.iter().find(|(name, allowed)| !is_met(name, allowed)).map(|(name, _)| name.as_str())
 }

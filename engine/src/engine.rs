@@ -1,8 +1,8 @@
 //! The handle through which work runs, with its limits and its threads.
 
 use crate::{
-    Error, ErrorKind, Result, TimeZone, bounds::Allowance, data::batch_bytes, memory::QueryMemory, refuse, session,
-    text,
+    Error, ErrorKind, Result, SourceSettings, TimeZone, bounds::Allowance, data::batch_bytes, memory::QueryMemory,
+    refuse, session, text,
 };
 use datafusion::{arrow::array::RecordBatch, execution::SessionState};
 use futures::{Stream, TryStreamExt};
@@ -59,6 +59,7 @@ pub struct Engine {
     time_zone: Option<TimeZone>,
     pub(crate) session: Arc<SessionState>,
     pub(crate) memory: QueryMemory,
+    pub(crate) source_settings: Arc<SourceSettings>,
 }
 
 /// Planning recurses once for each level of a query.
@@ -92,6 +93,7 @@ impl Engine {
             time_zone: None,
             session: Arc::new(session),
             memory,
+            source_settings: Arc::default(),
         })
     }
 

@@ -3,6 +3,8 @@
 //! This crate is an inner part of `candela`, which re-exports what is meant for library users.
 
 mod bounds;
+mod buckets;
+mod causes;
 pub mod chart;
 pub mod data;
 mod digits;
@@ -23,6 +25,7 @@ mod saved_query;
 pub mod schema;
 mod session;
 mod snapshot;
+mod source_settings;
 pub mod sql;
 mod statistics;
 mod syntax;
@@ -31,6 +34,7 @@ pub mod text;
 mod time_zone;
 
 pub use bounds::after_runaway_query;
+pub use buckets::is_bucket_address;
 pub use data::formats::{Format, FormatStyle, Grain};
 pub use data::{Column, Data, Kind, Unit, UnitKind};
 pub use engine::{Engine, Limits};
@@ -39,6 +43,7 @@ pub use http::{client_builder, describe_failure, without_secrets};
 pub use outbound::{ChosenBy, file_name_of};
 pub use polars_core as polars;
 pub use remote::zone_in_address;
+pub use source_settings::{BucketAccess, SourceSettings};
 pub use table::{Catalog, Doubts, Fetched, ForeignKey, Note, Origin, Source, Table};
 pub use time_zone::TimeZone;
 

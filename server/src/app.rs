@@ -54,6 +54,7 @@ impl App {
     pub async fn start(setup: Builder) -> anyhow::Result<Arc<Self>> {
         let home = state_folder(&setup)?;
         let engine = Engine::new(home.join("cache"), setup.limits.clone())?.in_time_zone(time_zone(&setup)?);
+        let engine = engine.with_source_settings(setup.source_settings.clone());
         let variable = |name: &str| if setup.reads_environment { std::env::var(name).ok() } else { None };
         let settings = Settings {
             engine: engine.clone(),

@@ -47,7 +47,7 @@ pub use candela_agents::{
 };
 pub use candela_dashboard::{Registry, Shown};
 pub use candela_engine::{
-    Column, Data, Error, Format, FormatStyle, Grain, Kind, Limits, Source, Unit, UnitKind,
+    BucketAccess, Column, Data, Error, Format, FormatStyle, Grain, Kind, Limits, Source, Unit, UnitKind,
     chart::{Chart, Layer, Mark, Sort},
     functions::{Cache, Call, Function, Policy},
     params::{Choice, Param},

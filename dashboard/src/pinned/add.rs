@@ -73,10 +73,11 @@ impl Pinboard {
 
 impl PinnedTable {
     async fn new(engine: &Engine, folder: &Path, table: &Arc<Table>, provenance: Provenance) -> Result<Self> {
+        let is_never_copied = table.saved_id.is_some() || table.is_set() || engine.is_in_bucket(table);
         let location = match lasting_location(engine, table) {
             Some(location) => location,
             // Such a table may be very large, and a copy would keep its rows after it is removed or unpublished.
-            None if matches!(provenance, Provenance::Server(_)) && (table.saved_id.is_some() || table.is_set()) => {
+            None if matches!(provenance, Provenance::Server(_)) && is_never_copied => {
                 let digest = text::digest(serde_json::to_string(&provenance)?);
                 TableLocation::Copy { file: file_name(table, &digest) }
             }

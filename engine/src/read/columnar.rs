@@ -24,7 +24,10 @@ use datafusion::{
         provider_as_source,
     },
     logical_expr::LogicalPlanBuilder,
-    parquet::{arrow::parquet_to_arrow_schema, file::metadata::ParquetMetaDataReader},
+    parquet::{
+        arrow::parquet_to_arrow_schema,
+        file::metadata::{FileMetaData, ParquetMetaDataReader},
+    },
     prelude::ident,
 };
 use std::{fs::File, path::Path, sync::Arc};
@@ -78,7 +81,6 @@ impl Engine {
 
     async fn open_parquet(&self, name: &str, path: &Path) -> Result<Table> {
         let metadata = ParquetMetaDataReader::new().parse_and_finish(&File::open(path)?)?;
-        let rows = metadata.file_metadata().num_rows();
         // As a URL, brackets and stars in the path are not taken for a glob.
         let url =
             url::Url::from_file_path(path.canonicalize()?).map_err(|()| Error::new("the path cannot be opened."))?;
@@ -89,7 +91,16 @@ impl Engine {
             .with_listing_options(options)
             .infer_schema(self.session.as_ref())
             .await?;
-        let mut provider: Arc<dyn TableProvider> = Arc::new(ListingTable::try_new(config)?);
+        self.parquet_table(name, Arc::new(ListingTable::try_new(config)?), metadata.file_metadata())
+    }
+
+    /// The table of a Parquet file, wherever `provider` reads it from.
+    pub(super) fn parquet_table(
+        &self,
+        name: &str,
+        mut provider: Arc<dyn TableProvider>,
+        file: &FileMetaData,
+    ) -> Result<Table> {
         let given: Vec<String> = provider.schema().fields().iter().map(|field| field.name().clone()).collect();
         check_width(self, given.len())?;
         let names = text::unique_names(given.iter().map(String::as_str));
@@ -104,8 +115,8 @@ impl Engine {
             let scan = LogicalPlanBuilder::scan("file", provider_as_source(provider), None)?;
             provider = Arc::new(ViewTable::new(scan.project(renamed)?.build()?, None));
         }
-        let file = metadata.file_metadata();
         let units = Unit::all(&parquet_to_arrow_schema(file.schema_descr(), file.key_value_metadata())?);
-        Ok(Table { rows: usize::try_from(rows).ok(), notes, units, ..Table::over(name, Origin::File, provider) })
+        let rows = usize::try_from(file.num_rows()).ok();
+        Ok(Table { rows, notes, units, ..Table::over(name, Origin::File, provider) })
     }
 }

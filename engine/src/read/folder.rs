@@ -3,12 +3,15 @@
 use super::{
     Loaded, Progress, ReadOptions,
     listing::{Place, source_name},
-    sets::{FORMED_RANK, FileSet, MANY_FILES, SetPlan, find_sets, have_like_columns, large_groups},
+    sets::{
+        BUCKET_FILES_AT_ONCE, FORMED_RANK, FileSet, MANY_FILES, SetPlan, find_sets, have_like_columns, large_groups,
+    },
     stamp::FileVersion,
     store::size_for_disk,
     watch::{WatchedFile, likely_table_name},
 };
 use crate::{Engine, Note, Result, Source, Table};
+use futures::{FutureExt, StreamExt, stream};
 use indexmap::IndexMap;
 use std::{
     collections::{HashMap, HashSet},
@@ -69,7 +72,7 @@ impl WatchedPlace {
     pub fn new(engine: &Engine, place: Place, options: &ReadOptions, named_set: Option<NamedSet>) -> Self {
         Self {
             engine: engine.clone(),
-            named_set: named_set.filter(|_| !matches!(place, Place::File(_))),
+            named_set: named_set.filter(|_| !place.is_one_file()),
             place,
             options: options.clone(),
             files: IndexMap::new(),
@@ -79,7 +82,14 @@ impl WatchedPlace {
     }
 
     pub fn is_one_file(&self) -> bool {
-        matches!(self.place, Place::File(_))
+        self.place.is_one_file()
+    }
+
+    /// Asks a bucket for its files again. A folder is listed each time that its files are wanted.
+    pub async fn refresh(&self) {
+        if let Some(bucket) = self.place.bucket() {
+            bucket.refresh().await;
+        }
     }
 
     pub fn list(&self) -> Result<Vec<PathBuf>> {
@@ -89,7 +99,7 @@ impl WatchedPlace {
     /// Whether `loaded`, which was made last, is out of date. `paths` are the files that are there now.
     pub async fn has_changed(&self, paths: &[PathBuf], loaded: &Loaded) -> bool {
         let is_as_it_was = |(path, (known_path, version)): (&PathBuf, &(PathBuf, Option<FileVersion>))| {
-            path == known_path && FileVersion::of(path).ok() == *version
+            path == known_path && self.place.version_of(path) == *version
         };
         if paths.len() != self.listing.len() || !paths.iter().zip(&self.listing).all(is_as_it_was) {
             return true;
@@ -109,7 +119,7 @@ impl WatchedPlace {
     }
 
     pub async fn load(&mut self, paths: Vec<PathBuf>, progress: &Progress) -> Loaded {
-        let listing = paths.iter().map(|path| (path.clone(), FileVersion::of(path).ok())).collect();
+        let listing = paths.iter().map(|path| (path.clone(), self.place.version_of(path))).collect();
         self.add_files(&paths);
         let mut found = self.read_files(&paths, progress).await;
         match self.named_set.clone() {
@@ -130,14 +140,20 @@ impl WatchedPlace {
         for path in paths {
             self.files.entry(path.clone()).or_insert_with(|| {
                 let name = path.file_name().unwrap_or_default().to_string_lossy();
-                let source = source_name(path.canonicalize().unwrap_or_default().parent());
-                KnownFile { watched: Arc::new(WatchedFile::new(&self.engine, path, &name, &options)), source }
+                let source = source_name(resolved(path).parent());
+                let watched = WatchedFile::new(&self.engine, path, &name, &options);
+                KnownFile { watched: Arc::new(watched.in_bucket(self.place.bucket().cloned())), source }
             });
         }
     }
 
     async fn read_files(&self, paths: &[PathBuf], progress: &Progress) -> FileTables {
         let unread = self.files_to_leave_unread(paths, progress).await;
+        if self.place.bucket().is_some() {
+            let wanted = paths.iter().enumerate().filter(|(position, _)| !unread.contains_key(position));
+            let wanted: Vec<&PathBuf> = wanted.map(|(_, path)| path).collect();
+            self.fetch_together(wanted, progress).await;
+        }
         let mut found = FileTables::default();
         for (position, path) in paths.iter().enumerate() {
             let KnownFile { watched, source } = &self.files[path];
@@ -155,6 +171,15 @@ impl WatchedPlace {
             found.files.push((source.clone(), start..found.tables.len()));
         }
         found
+    }
+
+    /// Each file keeps what was read, or its fault.
+    async fn fetch_together(&self, paths: Vec<&PathBuf>, progress: &Progress) {
+        let mut readings = Vec::new();
+        for path in paths {
+            readings.push(self.files[path].watched.tables(progress).boxed());
+        }
+        stream::iter(readings).buffer_unordered(BUCKET_FILES_AT_ONCE).count().await;
     }
 
     /// By the position of each, a table that it is likely to resemble.
@@ -185,7 +210,7 @@ impl WatchedPlace {
     }
 
     async fn set_table(&mut self, folder: &Path, name: &str, mut plan: SetPlan) -> Table {
-        if let Some(log) = TABLE_LOGS.iter().find(|log| folder.join(log).is_dir()) {
+        if let Some(log) = TABLE_LOGS.iter().find(|log| self.place.has_folder(&folder.join(log))) {
             let warning = "is not read, so the table may have rows that were since changed or deleted.";
             plan.notes.push(Note::new(format!("The log in {log} {warning}")));
         }
@@ -222,8 +247,8 @@ impl WatchedPlace {
                     Arc::make_mut(&mut found.tables[position]).is_listed = false;
                 }
             }
-            let folder = found_set.folder.canonicalize().unwrap_or_default();
-            let source = source_name(if folder.is_dir() { Some(&folder) } else { folder.parent() });
+            let folder = resolved(&found_set.folder);
+            let source = source_name(if folder.is_file() { folder.parent() } else { Some(&folder) });
             found.sets.push((found_set.first, Source::new(&source, [set])));
         }
     }
@@ -270,6 +295,11 @@ impl WatchedPlace {
         }
         sources
     }
+}
+
+/// A file in a bucket may have no copy here.
+fn resolved(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.into())
 }
 
 fn source_of_unreadable(name: &str, tables: &[Arc<Table>]) -> Source {

@@ -1,17 +1,20 @@
 //! Which files a path, a folder or a glob stands for.
 
-use super::{is_data_file, split_name};
+use super::{WILDCARDS, in_bucket::BucketPlace, is_data_file, is_helper_file, is_readme, stamp::FileVersion};
 use crate::{Result, refuse, text};
-use std::path::{Path, PathBuf};
+use std::{
+    path::{Path, PathBuf},
+    sync::Arc,
+};
 
 const DEEPEST_FOLDER: usize = 8;
-const WILDCARDS: [char; 3] = ['*', '?', '['];
 
 /// Its paths are absolute.
 pub(super) enum Place {
     File(PathBuf),
     Folder(PathBuf),
     Glob { pattern: String, base: PathBuf },
+    Bucket(Arc<BucketPlace>),
 }
 
 impl Place {
@@ -37,7 +40,28 @@ impl Place {
             Self::File(path) => Ok(vec![path.clone()]),
             Self::Folder(folder) => files_under(folder, 0),
             Self::Glob { pattern, base } => files_matching(pattern, base),
+            Self::Bucket(bucket) => Ok(bucket.files()),
         }
+    }
+
+    pub fn bucket(&self) -> Option<&Arc<BucketPlace>> {
+        match self {
+            Self::Bucket(bucket) => Some(bucket),
+            _ => None,
+        }
+    }
+
+    pub fn is_one_file(&self) -> bool {
+        matches!(self, Self::File(_)) || self.bucket().is_some_and(|bucket| bucket.is_one_file())
+    }
+
+    pub fn has_folder(&self, path: &Path) -> bool {
+        self.bucket().map_or_else(|| path.is_dir(), |bucket| bucket.has_folder(path))
+    }
+
+    /// `None` if the file is gone.
+    pub fn version_of(&self, path: &Path) -> Option<FileVersion> {
+        self.bucket().map_or_else(|| FileVersion::of(path).ok(), |bucket| bucket.version_of(path))
     }
 
     /// The folder that holds all of its files.
@@ -50,6 +74,7 @@ impl Place {
                 let root = base.join(Path::new(pattern).iter().take_while(is_plain).collect::<PathBuf>());
                 root.components().collect()
             }
+            Self::Bucket(bucket) => bucket.root(),
         }
     }
 }
@@ -71,25 +96,13 @@ fn files_matching(pattern: &str, base: &Path) -> Result<Vec<PathBuf>> {
     Ok(paths.map(std::path::absolute).collect::<Result<_, _>>()?)
 }
 
-/// What Spark, Excel and macOS leave beside data files.
-fn is_helper_file(path: &Path) -> bool {
-    let name = path.file_name().unwrap_or_default().to_string_lossy();
-    name == "_SUCCESS"
-        || name == ".DS_Store"
-        || name.starts_with("~$")
-        || name.starts_with("._")
-        || name.ends_with(".crc")
-}
-
 fn files_under(folder: &Path, depth: usize) -> Result<Vec<PathBuf>> {
     let mut entries: Vec<PathBuf> = std::fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<_>>()?;
     entries.sort_by(|first, second| first.file_name().cmp(&second.file_name()));
     let mut files = Vec::new();
     for path in entries {
         let name = path.file_name().unwrap_or_default().to_string_lossy().into_owned();
-        let (stem, _) = split_name(&name);
-        let is_readme = text::listed("readme license licence notice", &stem.to_lowercase());
-        if is_data_file(&name) && !is_readme && path.is_file() {
+        if is_data_file(&name) && !is_readme(&name) && path.is_file() {
             files.push(path);
         } else if path.is_dir() && !path.is_symlink() && !name.starts_with('.') && depth < DEEPEST_FOLDER {
             files.extend(files_under(&path, depth + 1)?);

@@ -1,11 +1,15 @@
-//! From what a person names (a file, folder, glob, URL or database) to sources.
+//! From what a person names (a file, folder, glob, URL, bucket or database) to sources.
 
 use super::{
     Loaded, Progress, ReadOptions,
     folder::{NamedSet, WatchedPlace},
+    in_bucket::BucketPlace,
     listing::Place,
 };
-use crate::{ChosenBy, Engine, Error, Result, Source, file_name_of, http, lock, refuse, remote, text};
+use crate::{
+    ChosenBy, Engine, Error, Result, Source, buckets::BucketAddress, file_name_of, http, is_bucket_address, lock,
+    refuse, remote, text,
+};
 use futures::StreamExt;
 use std::{
     io::Read,
@@ -17,7 +21,7 @@ use tokio::io::AsyncWriteExt;
 /// A location that has been opened. It can tell when its tables have changed.
 pub struct Location {
     loaded: Mutex<Arc<Loaded>>,
-    /// Set for files on this machine.
+    /// Set for files on this machine or in a bucket.
     files: Option<tokio::sync::Mutex<WatchedPlace>>,
 }
 
@@ -42,6 +46,7 @@ impl Location {
             return self.loaded();
         };
         let mut files = files.lock().await;
+        files.refresh().await;
         // A folder that is gone has no files.
         let paths = files.list().unwrap_or_default();
         if files.has_changed(&paths, &self.loaded()).await {
@@ -79,12 +84,10 @@ impl Engine {
             let tables = self.read_file(&path, &name, options, progress).await?;
             return Ok(Location::of(Source::new("web", tables)));
         }
-        let path = base.join(location.strip_prefix("file://").unwrap_or(location));
-        let is_database_url = location.contains("://") && !location.starts_with("file://");
-        if is_database_url || is_sqlite(&path) {
+        if is_database(location, base) {
             return Ok(Location::of(remote::open(self, location, base).await?));
         }
-        let mut files = WatchedPlace::new(self, Place::of(location, base)?, options, named_set);
+        let mut files = WatchedPlace::new(self, self.place(location, base).await?, options, named_set);
         let paths = files.list()?;
         let loaded = files.load(paths, progress).await;
         let tables = || loaded.sources.iter().flat_map(Source::every_table);
@@ -97,6 +100,14 @@ impl Engine {
         Ok(Location { loaded: Mutex::new(Arc::new(loaded)), files: Some(tokio::sync::Mutex::new(files)) })
     }
 
+    async fn place(&self, location: &str, base: &Path) -> Result<Place> {
+        if !is_bucket_address(location) {
+            return Place::of(location, base);
+        }
+        let bucket = BucketPlace::open(self, BucketAddress::parse(location)?).await;
+        Ok(Place::Bucket(bucket.map_err(|error| error.within(location))?))
+    }
+
     /// The same, but a database that hangs is not waited for: its source is empty until it is listed again.
     pub async fn locate_without_hanging(
         &self,
@@ -105,9 +116,7 @@ impl Engine {
         options: &ReadOptions,
         progress: &Progress,
     ) -> Result<Location> {
-        let is_database_url =
-            location.split_once("://").is_some_and(|(scheme, _)| !text::listed("http https file", scheme));
-        if !is_database_url && !is_sqlite(&base.join(location)) {
+        if !is_database(location, base) {
             return self.locate(location, base, options, None, progress).await;
         }
         let (source, warning) = remote::open_without_hanging(self, location, base).await?;
@@ -143,6 +152,15 @@ impl Engine {
         super::stamp::replace_if_changed(draft, &path).await?;
         Ok((path, file_name_of(url)))
     }
+}
+
+fn is_database(location: &str, base: &Path) -> bool {
+    let path = match location.split_once("://") {
+        None => base.join(location),
+        Some(("file", path)) => base.join(path),
+        Some((scheme, _)) => return !text::listed("http https", scheme) && !is_bucket_address(location),
+    };
+    is_sqlite(&path) || remote::is_duckdb_file(&path)
 }
 
 fn is_sqlite(path: &Path) -> bool {

@@ -21,6 +21,7 @@ mod encoding;
 mod folder;
 mod grid;
 mod headers;
+mod in_bucket;
 mod json;
 mod listing;
 mod loaded;
@@ -65,6 +66,8 @@ pub const EXTENSIONS: [&str; 20] = [
     "csv", "tsv", "tab", "psv", "txt", "json", "jsonl", "ndjson", "parquet", "pq", "arrow", "feather", "ipc", "xlsx",
     "xlsm", "xlsb", "xls", "ods", "gz", "zip",
 ];
+
+const WILDCARDS: [char; 3] = ['*', '?', '['];
 
 /// One request to read.
 #[derive(Clone)]
@@ -179,6 +182,9 @@ impl Job {
             b"SQLite f" => {
                 refuse!("this is a SQLite database. Give its path when the server starts, or upload it as it is.")
             }
+            _ if crate::remote::is_duckdb_file(path) => {
+                refuse!("this is a DuckDB database. Give its path when the server starts.")
+            }
             _ if let Some(sheets) = book::load_markup(self, path, &extension)? => workbook::read(self, sheets, &table),
             _ if text::listed("parquet pq arrow feather ipc xlsx xlsm xlsb ods zip", &extension) => {
                 refuse!("this is not a valid .{extension} file. It may be damaged or cut short.")
@@ -216,6 +222,20 @@ fn is_data_file(name: &str) -> bool {
     let is_hidden = |part: &str| (part.starts_with('.') && part != ".") || part.starts_with("~$") || part == "__MACOSX";
     let (_, extension) = split_name(name);
     !name.split(['/', '\\']).any(is_hidden) && EXTENSIONS.contains(&extension.as_str())
+}
+
+/// What Spark, Excel and macOS leave beside data files.
+fn is_helper_file(path: &Path) -> bool {
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    name == "_SUCCESS"
+        || name == ".DS_Store"
+        || name.starts_with("~$")
+        || name.starts_with("._")
+        || name.ends_with(".crc")
+}
+
+fn is_readme(name: &str) -> bool {
+    text::listed("readme license licence notice", &split_name(name).0.to_lowercase())
 }
 
 #[cfg(test)]

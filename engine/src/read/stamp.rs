@@ -33,6 +33,16 @@ impl FileVersion {
             status_changed: status_changed(&metadata),
         })
     }
+
+    /// The time of an object in a bucket may be in whole seconds, so its tag stands for the finer one.
+    pub fn of_object(object: &object_store::ObjectMeta) -> Self {
+        let digest = crate::text::digest(object.e_tag.as_deref().unwrap_or_default());
+        Self {
+            length: object.size,
+            modified: Some(object.last_modified.into()),
+            status_changed: u128::from_str_radix(&digest, 16).unwrap_or_default() as i128,
+        }
+    }
 }
 
 impl fmt::Display for FileVersion {

@@ -1,6 +1,6 @@
 //! A file that is read when its rows are needed, and again when it or its copy in the cache has changed.
 
-use super::{Job, Progress, ReadOptions, file_stamp, split_name, stamp::FileVersion};
+use super::{Job, Progress, ReadOptions, file_stamp, in_bucket::BucketPlace, split_name, stamp::FileVersion};
 use crate::{
     Engine, Error, ErrorKind, Note, Result, Table, lock,
     read::FileOrigin,
@@ -20,6 +20,8 @@ pub(super) struct WatchedFile {
     options: ReadOptions,
     /// Set for a file that is not meant to change, such as an upload. Only this table of it is read.
     fixed_part: Option<String>,
+    /// Set for a file in a bucket.
+    bucket: Option<Arc<BucketPlace>>,
     last_reading: Mutex<Option<Arc<Reading>>>,
     /// Those who find the same change wait for one reading.
     turn_to_read: tokio::sync::Mutex<()>,
@@ -32,6 +34,8 @@ struct Reading {
     /// After a fault, those of the last good reading, without their rows.
     tables: Vec<Arc<Table>>,
     fault: Option<Error>,
+    /// For a fault in a bucket, the listing that was the newest then.
+    listing_number: Option<u64>,
 }
 
 /// One table of a watched file.
@@ -57,14 +61,17 @@ impl Reading {
     fn of(version: Option<FileVersion>, tables: Vec<Arc<Table>>) -> Self {
         let copies = tables.iter().filter_map(|table| table.findings.files.queried.clone());
         let copies = copies.map(|copy| (copy.clone(), FileVersion::of(&copy).ok())).collect();
-        Self { version, copies, tables, fault: None }
+        Self { version, copies, tables, fault: None, listing_number: None }
     }
 
-    fn still_holds(&self, path: &Path) -> bool {
+    fn still_holds(&self, file: &WatchedFile) -> bool {
+        // A bucket that hangs would hold up every question, so it is not tried again until it has answered a listing.
+        let is_worth_trying = file.bucket.is_none() || file.listing_number() != self.listing_number;
         // A full disk or too many open files may have passed.
-        let may_have_passed = self.fault.as_ref().is_some_and(|fault| fault.kind() == ErrorKind::Io);
-        let is_as_read = |(copy, version): &(PathBuf, _)| copy == path || FileVersion::of(copy).ok() == *version;
-        !may_have_passed && FileVersion::of(path).ok() == self.version && self.copies.iter().all(is_as_read)
+        let may_have_passed = is_worth_trying && self.fault.as_ref().is_some_and(|fault| fault.kind() == ErrorKind::Io);
+        let is_watched = |copy: &PathBuf| *copy == file.path && file.bucket.is_none();
+        let is_as_read = |(copy, version): &(PathBuf, _)| is_watched(copy) || FileVersion::of(copy).ok() == *version;
+        !may_have_passed && file.version() == self.version && self.copies.iter().all(is_as_read)
     }
 }
 
@@ -76,9 +83,29 @@ impl WatchedFile {
             name: name.into(),
             options: options.clone(),
             fixed_part: None,
+            bucket: None,
             last_reading: Mutex::default(),
             turn_to_read: tokio::sync::Mutex::default(),
         }
+    }
+
+    pub fn in_bucket(self, bucket: Option<Arc<BucketPlace>>) -> Self {
+        Self { bucket, ..self }
+    }
+
+    fn version(&self) -> Option<FileVersion> {
+        match &self.bucket {
+            Some(bucket) => bucket.version_of(&self.path),
+            None => FileVersion::of(&self.path).ok(),
+        }
+    }
+
+    fn stamp(&self) -> Option<String> {
+        if self.bucket.is_some() { self.version().map(|version| version.to_string()) } else { file_stamp(&self.path) }
+    }
+
+    fn listing_number(&self) -> Option<u64> {
+        self.bucket.as_ref().map(|bucket| bucket.listing_number())
     }
 
     pub fn has_been_read(&self) -> bool {
@@ -103,7 +130,7 @@ impl WatchedFile {
         if let (Some(origin), Some(like_origin)) = (&mut table.file, &like.file) {
             origin.typed = like_origin.typed;
         }
-        Arc::new(Table { is_unread: true, stamp: file_stamp(&self.path), ..table })
+        Arc::new(Table { is_unread: true, stamp: self.stamp(), ..table })
     }
 
     /// Stands for a file that has never been readable, so that its name leads to the cause.
@@ -133,11 +160,11 @@ impl WatchedFile {
         let _turn = self.turn_to_read.lock().await;
         let last = lock(&self.last_reading).clone();
         if let Some(last) = &last
-            && last.still_holds(&self.path)
+            && last.still_holds(self)
         {
             return last.clone();
         }
-        let version = FileVersion::of(&self.path).ok();
+        let version = self.version();
         let reading = match (self.read(version, last.as_deref(), progress).await, &last) {
             (Ok(tables), None) => Reading::of(version, tables.into_iter().map(Arc::new).collect()),
             (Ok(tables), Some(last)) => {
@@ -149,7 +176,8 @@ impl WatchedFile {
                 let tables =
                     last.iter().flat_map(|last| &last.tables).map(|table| without_rows(table, &fault)).collect();
                 let known_version = last.filter(|_| self.fixed_part.is_some()).map_or(version, |last| last.version);
-                Reading { version: known_version, copies: Vec::new(), tables, fault: Some(fault) }
+                let listing_number = self.listing_number();
+                Reading { version: known_version, copies: Vec::new(), tables, fault: Some(fault), listing_number }
             }
         };
         let reading = Arc::new(reading);
@@ -175,8 +203,19 @@ impl WatchedFile {
             progress: progress.clone(),
             only: self.fixed_part.clone(),
         };
-        let tables = self.engine.read_parts(&self.path, &self.name, job).await?;
-        Ok(tables.into_iter().map(|table| Table { live: None, ..table }).collect())
+        let Some(bucket) = &self.bucket else {
+            let tables = self.engine.read_parts(&self.path, &self.name, job).await?;
+            return Ok(tables.into_iter().map(|table| Table { live: None, ..table }).collect());
+        };
+        let mut tables = bucket.read(&self.path, &self.name, job).await?;
+        for table in &mut tables {
+            table.live = None;
+            table.stamp = Some(version.to_string());
+            if let Some(origin) = table.file.as_ref().filter(|_| table.findings.files.parts.is_empty()) {
+                table.findings = Arc::new(located(Findings::default(), origin, None));
+            }
+        }
+        Ok(tables)
     }
 
     /// A table that was read again. If its rows are the same, the earlier table stays.

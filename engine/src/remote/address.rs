@@ -1,12 +1,14 @@
 //! Where a database is, from the URL or path that names it.
 
-use crate::{Error, ErrorKind, Result, refuse, text};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+pub(super) use super::urls::decoded;
+
+use super::{
+    adbc::{AdbcAddress, is_duckdb_file},
+    urls::{file_path, server_url},
+};
+use crate::{Result, refuse, text};
 use std::path::{Path, PathBuf};
 use url::Url;
-
-/// What is escaped already stays so.
-const LOGIN: &AsciiSet = &NON_ALPHANUMERIC.remove(b'%').remove(b':');
 
 /// It has no `Debug`, and `Display` leaves out the login and the options.
 pub(super) enum Address {
@@ -14,28 +16,36 @@ pub(super) enum Address {
     MySql(Url),
     Sqlite(PathBuf),
     Flight(Url),
+    Adbc(Box<AdbcAddress>),
 }
 
 impl Address {
     pub fn parse(location: &str, base: &Path) -> Result<Self> {
-        let Some((scheme, rest)) = location.split_once("://") else { return Ok(Self::Sqlite(base.join(location))) };
+        let Some((scheme, rest)) = location.split_once("://") else { return Ok(Self::of_file(base.join(location))) };
         let scheme = scheme.to_lowercase();
         // SQLAlchemy names its driver after a plus.
         let (system, variant) = scheme.split_once('+').unwrap_or((&scheme, ""));
         Ok(match (system, variant) {
             ("postgres" | "postgresql", _) => Self::Postgres(for_sqlx(server_url("postgres", rest)?)),
             ("mysql" | "mariadb", _) => Self::MySql(for_sqlx(server_url("mysql", rest)?)),
-            ("sqlite", _) => Self::Sqlite(sqlite_path(rest, base)),
-            ("file", "") => Self::Sqlite(base.join(rest)),
+            ("sqlite", _) => Self::Sqlite(file_path(rest, base)),
+            ("file", "") => Self::of_file(base.join(rest)),
+            ("adbc", driver) => Self::Adbc(Box::new(AdbcAddress::parse(driver, rest, base)?)),
+            ("duckdb" | "snowflake" | "bigquery", "") => Self::Adbc(Box::new(AdbcAddress::parse(system, rest, base)?)),
             ("flightsql" | "grpc", "" | "tcp") => Self::Flight(server_url("grpc", rest)?),
             ("flightsql" | "grpc", "tls") => Self::Flight(server_url("grpc+tls", rest)?),
             _ => refuse!(
                 Invalid,
                 "Candela cannot open {}:// addresses. \
-                 It reads postgres, mysql, mariadb, sqlite, flightsql, http and https.",
+                 It reads postgres, mysql, mariadb, sqlite, duckdb, snowflake, bigquery, flightsql, \
+                 s3, gs, az, http and https, and adbc+DRIVER for any other database with an ADBC driver.",
                 text::clip(&scheme, 30)
             ),
         })
+    }
+
+    fn of_file(path: PathBuf) -> Self {
+        if is_duckdb_file(&path) { Self::Adbc(Box::new(AdbcAddress::of_duckdb_file(path))) } else { Self::Sqlite(path) }
     }
 }
 
@@ -43,15 +53,12 @@ impl std::fmt::Display for Address {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {
             Self::Sqlite(path) => path.display().fmt(formatter),
+            Self::Adbc(address) => address.fmt(formatter),
             Self::Postgres(url) | Self::MySql(url) | Self::Flight(url) => {
                 write!(formatter, "{}://{}", url.scheme(), &url[url::Position::BeforeHost..url::Position::AfterPath])
             }
         }
     }
-}
-
-pub(super) fn decoded(text: &str) -> String {
-    percent_decode_str(text).decode_utf8_lossy().into()
 }
 
 /// The last value of an option, under any of these names.
@@ -63,37 +70,6 @@ pub(super) fn without_options(url: &Url, names: &str) -> Url {
     let mut shorter = url.clone();
     shorter.query_pairs_mut().clear().extend_pairs(url.query_pairs().filter(|(key, _)| !text::listed(names, key)));
     shorter
-}
-
-/// People paste passwords unescaped. Read strictly, a part of one would become the host or the database's name.
-fn server_url(scheme: &str, rest: &str) -> Result<Url> {
-    let before_options = &rest[..options_start(rest)];
-    let (login, place) = match before_options.rfind('@') {
-        Some(at) => (format!("{}@", utf8_percent_encode(&rest[..at], LOGIN)), &rest[at + 1..]),
-        None => (String::new(), rest),
-    };
-    let host = if !login.is_empty() && place.starts_with(['/', ':']) { "localhost" } else { "" };
-    Url::parse(&format!("{scheme}://{login}{host}{place}")).map_err(|error| {
-        Error::of_kind(ErrorKind::Invalid, format!("The {scheme}:// address cannot be read: {error}.")).caused_by(error)
-    })
-}
-
-/// The position of the `?` that starts the options, or else the end. An earlier `?` belongs to the password.
-fn options_start(address: &str) -> usize {
-    for (position, _) in address.match_indices('?') {
-        let first_key = address[position + 1..].split_once('=').map_or("", |(key, _)| key);
-        if !first_key.is_empty() && !first_key.contains('@') && !ends_in_password(&address[..position]) {
-            return position;
-        }
-    }
-    address.len()
-}
-
-/// Whether the start of an address has a colon that neither a host nor a port follows.
-fn ends_in_password(start: &str) -> bool {
-    let Some((_, after_colon)) = start.split_once(':') else { return false };
-    let port = after_colon.split('/').next().unwrap_or_default();
-    !after_colon.contains('@') && port.parse::<u16>().is_err()
 }
 
 fn looks_secret(option: &str) -> bool {
@@ -122,12 +98,4 @@ fn for_sqlx(mut url: Url) -> Url {
         url.query_pairs_mut().append_pair(key, value);
     }
     url
-}
-
-/// After `sqlite:///`, SQLAlchemy reads a relative path and other tools an absolute one.
-fn sqlite_path(rest: &str, base: &Path) -> PathBuf {
-    let path = decoded(rest.split('?').next().unwrap_or_default());
-    let relative = base.join(path.strip_prefix('/').unwrap_or(&path));
-    let absolute = base.join(&path);
-    if !relative.exists() && absolute.exists() { absolute } else { relative }
 }

@@ -89,7 +89,13 @@ fn in_best_type(kind: Type, arrays: Vec<ArrayRef>) -> Vec<ArrayRef> {
 /// The types to try for a column, the best first.
 fn candidates(kind: Type, arrays: &[ArrayRef]) -> Vec<DataType> {
     if arrays.iter().any(|array| *array.data_type() != DataType::Utf8) {
-        return Vec::new();
+        return match (kind, arrays[0].data_type()) {
+            // DuckDB sums integers in 128 bits, and Snowflake has only decimals.
+            (Type::Integer, DataType::Decimal128(_, 0)) => vec![DataType::Int64],
+            (Type::Timestamp, DataType::Date32) => vec![kind.in_arrow()],
+            (_, DataType::Dictionary(_, values)) => vec![values.as_ref().clone()],
+            _ => Vec::new(),
+        };
     }
     if !matches!(kind, Type::Integer | Type::Decimal) {
         return vec![kind.in_arrow()];

@@ -1,11 +1,12 @@
 //! From what a database's catalog lists to tables.
 
 use super::{
-    Backend, Database, Dialect, Fault, RemoteColumn, RemoteTable, connections::Row, file_state::FileState,
+    Backend, Database, Dialect, Fault, RemoteColumn, RemoteTable, Type, connections::Row, file_state::FileState,
     provider::Provider, zones::Zones,
 };
 use crate::{ForeignKey, Note, Origin, Table, table::RemoteOrigin, text};
 use async_trait::async_trait;
+use datafusion::arrow::datatypes::{DataType, Schema};
 use indexmap::IndexMap;
 use std::{collections::HashMap, sync::Arc};
 use tokio::sync::Semaphore;
@@ -27,7 +28,7 @@ pub(super) trait Connector: Send + Sync {
 /// Where a table is in its database.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct TablePath {
-    /// Empty except in a Flight SQL engine.
+    /// Empty except in a Flight SQL engine or a warehouse.
     pub catalog: String,
     /// Empty where there are no schemas.
     pub schema: String,
@@ -76,7 +77,7 @@ pub(super) struct FoundDatabase {
     pub default_schema: String,
     pub tables: FoundTables,
     pub zones: Zones,
-    /// A SQLite file, as it was before the listing.
+    /// A SQLite or DuckDB file, as it was before the listing.
     pub file: Option<FileState>,
 }
 
@@ -195,6 +196,22 @@ impl FoundDatabase {
 }
 
 impl FoundTable {
+    /// For a database that describes its tables in Arrow's types.
+    pub fn of_schema(schema: &Schema) -> Self {
+        let mut table = Self::default();
+        for field in schema.fields() {
+            let data_type = match field.data_type() {
+                DataType::Dictionary(_, values) => values.as_ref().clone(),
+                other => other.clone(),
+            };
+            let metadata = field.metadata();
+            let comment = metadata.get("ARROW:FLIGHT:SQL:REMARKS").or(metadata.get("comment")).cloned();
+            let kind = Type::of(&data_type);
+            table.columns.push(RemoteColumn { data_type, comment, ..RemoteColumn::new(field.name(), kind) });
+        }
+        table
+    }
+
     /// `names` has the name that each table of the database goes by here.
     fn into_table(self, path: &TablePath, names: &HashMap<TablePath, String>, database: &Arc<Database>) -> Table {
         let mut foreign_keys = Vec::new();

@@ -6,6 +6,9 @@ use datafusion::logical_expr::{BinaryExpr, Expr, Operator};
 
 pub(super) fn write(table: &RemoteTable, alias: &str, filter: &Expr) -> Option<Term> {
     let dialect = table.database.dialect;
+    if dialect.only_reads_columns() {
+        return None;
+    }
     let term = |inner: &Expr| write(table, alias, inner);
     let test = |template: &str, inner: &Expr| Some(Term::test(template, &[term(inner)?]));
     if let Some(native) = in_columns_own_type(table, alias, filter) {

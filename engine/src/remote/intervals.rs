@@ -53,8 +53,9 @@ fn nanoseconds(time: &str) -> Option<i64> {
 pub(crate) fn show_intervals_as_sent(data: Data, tables: &[Arc<Table>]) -> Result<Data> {
     let interval = DataType::Interval(IntervalUnit::MonthDayNano);
     let remote_tables = tables.iter().filter_map(|table| Provider::remote_table_of(table));
-    let mut columns =
-        remote_tables.filter(|table| !table.database.dialect.is_flight()).flat_map(|table| &table.columns);
+    let mut columns = remote_tables
+        .filter(|table| table.database.dialect == super::Dialect::Postgres)
+        .flat_map(|table| &table.columns);
     if !columns.any(|column| column.data_type == interval) {
         return Ok(data);
     }

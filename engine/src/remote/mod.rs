@@ -1,8 +1,9 @@
-//! Databases and Flight SQL engines.
+//! Databases, Flight SQL engines and whatever has an ADBC driver.
 //!
 //! A query on one database is rewritten for it ([`write`]) and runs there. Any other query runs here, and reads
 //! the rows that it needs through [`provider`].
 
+mod adbc;
 mod address;
 mod cells;
 mod connections;
@@ -24,9 +25,11 @@ mod sqlite;
 mod tests;
 mod tls;
 mod types;
+mod urls;
 mod write;
 mod zones;
 
+pub(crate) use adbc::is_duckdb_file;
 pub(crate) use enum_order::keep_enum_order;
 pub(crate) use intervals::show_intervals_as_sent;
 pub(crate) use remarks::{explain_text_columns, remarks};
@@ -132,13 +135,16 @@ fn lister(engine: &Engine, location: &str, base: &Path) -> Result<Arc<Lister>> {
     crate::http::install_tls();
     let address = Address::parse(location, base)?;
     let shown = address.to_string();
-    let connector = connector(&address, engine.limits().query_time).map_err(|error| error.within(&shown))?;
+    let connector = connector(&address, engine).map_err(|error| error.within(&shown))?;
     Ok(Lister::new(connector, shown, zone_in_address(location)))
 }
 
-fn connector(address: &Address, limit: Duration) -> Result<Box<dyn Connector>> {
+fn connector(address: &Address, engine: &Engine) -> Result<Box<dyn Connector>> {
+    let limit = engine.limits().query_time;
+    let ignores_environment = engine.source_settings.ignores_environment;
     Ok(match address {
-        Address::Postgres(url) => Box::new(postgres::Postgres::new(url, limit)?),
+        Address::Adbc(address) => adbc::connector(address, engine)?,
+        Address::Postgres(url) => Box::new(postgres::Postgres::new(url, limit, ignores_environment)?),
         Address::MySql(url) => Box::new(mysql::MySqlServer::new(url, limit)?),
         Address::Sqlite(path) => Box::new(sqlite::Sqlite::new(path, limit)?),
         Address::Flight(url) => Box::new(flight::Flight::new(url)),

@@ -60,7 +60,7 @@ impl RemoteTable {
             sql += if index == 0 { " WHERE " } else { " AND " };
             sql += &filters::write(self, ALIAS, filter)?.sql;
         }
-        if let Some(limit) = limit {
+        if let Some(limit) = limit.filter(|_| !dialect.only_reads_columns()) {
             sql += &format!(" LIMIT {}", limit.min(isize::MAX.unsigned_abs()));
         }
         Some(Statement { sql, types: columns.iter().map(|column| column.kind).collect() })

@@ -3,7 +3,7 @@
 //! sqlx takes neither a socket nor a certificate check of ours, and it overrides PostgreSQL's time zone. So it
 //! connects without TLS to a socket that only this user can reach, and its bytes are passed on from there.
 
-use crate::{Error, ErrorKind, Result};
+use crate::{Error, ErrorKind, Result, causes::why_unreachable};
 use std::{
     io,
     path::{Path, PathBuf},
@@ -43,7 +43,8 @@ impl Place {
 
     pub async fn connect(&self) -> Result<Socket> {
         self.open_socket().await.map_err(|error| {
-            Error::of_kind(ErrorKind::Io, format!("The database cannot be reached: {error}")).caused_by(error)
+            Error::of_kind(ErrorKind::Io, format!("The database cannot be reached: {}", why_unreachable(&error)))
+                .caused_by(error)
         })
     }
 

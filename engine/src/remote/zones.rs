@@ -35,7 +35,7 @@ pub fn zone_in_address(location: &str) -> Option<TimeZone> {
         // PostgreSQL counts the offset `+09:00` westwards.
         Address::Postgres(url) => zone_in_postgres_options(&url).0.filter(|name| !name.starts_with(['+', '-']))?,
         Address::MySql(url) => zone_option(&url)?,
-        Address::Sqlite(_) | Address::Flight(_) => return None,
+        Address::Sqlite(_) | Address::Flight(_) | Address::Adbc(_) => return None,
     };
     name.parse().ok()
 }

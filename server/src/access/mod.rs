@@ -112,10 +112,23 @@ impl Proxy {
         if let Some(header) = &self.groups
             && let Some(groups) = single_value(headers, header)
         {
-            person.claims.insert("groups".into(), groups.split(',').map(str::trim).collect());
+            person.claims.insert("groups".into(), split_groups(header, groups).into());
         }
         Some(person)
     }
+}
+
+/// authentik puts bars between groups, and other proxies commas. Its header may have been given another name.
+fn split_groups<'a>(header: &HeaderName, groups: &'a str) -> Vec<&'a str> {
+    let split_at = |separator: char| groups.split(separator).map(str::trim).collect::<Vec<_>>();
+    if header.as_str().starts_with("x-authentik-") {
+        return split_at('|');
+    }
+    let mut names = split_at(',');
+    if names.len() == 1 && groups.contains('|') {
+        names.extend(split_at('|'));
+    }
+    names
 }
 
 /// A second value means that the proxy passed on the visitor's own, so neither counts.

@@ -11,22 +11,27 @@ use axum::http::HeaderMap;
 use candela_engine::{Values, text};
 use futures::{FutureExt, future::BoxFuture};
 use openidconnect::{
-    AdditionalClaims, AsyncHttpClient, AuthorizationCode, ClientId, ClientSecret, CsrfToken, EndpointMaybeSet,
-    EndpointNotSet, EndpointSet, HttpRequest, HttpResponse, IdToken, IssuerUrl, Nonce, OAuth2TokenResponse,
-    PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, Scope, TokenResponse, UserInfoClaims,
+    AccessToken, AdditionalClaims, AsyncHttpClient, AuthType, AuthorizationCode, ClientId, ClientSecret, CsrfToken,
+    EndpointMaybeSet, EndpointNotSet, EndpointSet, HttpRequest, HttpResponse, IdToken, IssuerUrl, Nonce,
+    OAuth2TokenResponse, PkceCodeChallenge, PkceCodeVerifier, RedirectUrl, RequestTokenError, Scope, SubjectIdentifier,
+    TokenResponse, UserInfoClaims, UserInfoError,
     core::{
-        CoreAuthenticationFlow, CoreClient, CoreGenderClaim, CoreJweContentEncryptionAlgorithm,
-        CoreJwsSigningAlgorithm, CoreProviderMetadata,
+        CoreAuthenticationFlow, CoreClient, CoreClientAuthMethod, CoreErrorResponseType, CoreGenderClaim,
+        CoreJweContentEncryptionAlgorithm, CoreJwsSigningAlgorithm, CoreProviderMetadata, CoreTokenResponse,
     },
 };
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
-use std::time::Duration;
+use std::{
+    sync::atomic::{AtomicBool, Ordering},
+    time::Duration,
+};
 use url::Url;
 
 /// How long a person may take at the provider.
 const TO_SIGN_IN: Duration = Duration::from_secs(900);
 const PATIENCE: Duration = Duration::from_secs(20);
+const LONGEST_REASON: usize = 1000;
 
 type Client =
     CoreClient<EndpointSet, EndpointNotSet, EndpointNotSet, EndpointNotSet, EndpointMaybeSet, EndpointMaybeSet>;
@@ -67,6 +72,8 @@ pub(crate) struct Oidc {
     scopes: Vec<String>,
     home: Url,
     http: Http,
+    /// Whether the secret is first sent as `client_secret_post`, and not as `client_secret_basic`.
+    posts_secret: AtomicBool,
 }
 
 /// Waits in a cookie while the person is at the provider, which ties the reply to their browser.
@@ -90,6 +97,7 @@ pub(crate) struct Callback {
     code: String,
     state: String,
     error: Option<String>,
+    error_description: Option<String>,
 }
 
 impl Oidc {
@@ -105,35 +113,89 @@ impl Oidc {
         let http = Http(candela_engine::client_builder().redirect(no_redirects).timeout(PATIENCE).build()?);
         let scopes =
             scopes.split([' ', ',']).filter(|scope| !["", "openid"].contains(scope)).map(String::from).collect();
-        let oidc = Self { issuer, client_id, secret, scopes, home, http };
-        oidc.client().await?;
+        let oidc = Self { issuer, client_id, secret, scopes, home, http, posts_secret: AtomicBool::new(false) };
+        if let Some(methods) = oidc.provider().await?.token_endpoint_auth_methods_supported() {
+            let only_posts = methods.contains(&CoreClientAuthMethod::ClientSecretPost)
+                && !methods.contains(&CoreClientAuthMethod::ClientSecretBasic);
+            oidc.posts_secret.store(only_posts, Ordering::Relaxed);
+        }
         Ok(oidc)
     }
 
     /// Discovered afresh each time, as providers change their keys.
-    async fn client(&self) -> anyhow::Result<Client> {
+    async fn provider(&self) -> anyhow::Result<CoreProviderMetadata> {
         let found = CoreProviderMetadata::discover_async(IssuerUrl::new(self.issuer.clone())?, &self.http).await;
-        let provider = found.with_context(|| format!("The OpenID provider {} cannot be used", self.issuer))?;
+        found.with_context(|| format!("The OpenID provider {} cannot be used", self.issuer))
+    }
+
+    async fn client(&self) -> anyhow::Result<Client> {
+        let provider = self.provider().await?;
         let id = ClientId::new(self.client_id.clone());
         let secret = self.secret.clone().map(ClientSecret::new);
         let callback = RedirectUrl::from_url(self.home.join("auth/callback")?);
         Ok(CoreClient::from_provider_metadata(provider, id, secret).set_redirect_uri(callback))
     }
 
-    async fn person(&self, code: String, pending: &Pending) -> anyhow::Result<Person> {
-        let client = self.client().await?;
-        let exchange = client
-            .exchange_code(AuthorizationCode::new(code))?
-            .set_pkce_verifier(PkceCodeVerifier::new(pending.verifier.clone()));
-        let tokens = exchange.request_async(&self.http).await?;
-        let token: FullToken = tokens.id_token().context("The provider sent no ID token")?.to_string().parse()?;
-        let verified = token.into_claims(&client.id_token_verifier(), &Nonce::new(pending.nonce.clone()))?;
-        let mut claims = Values::new();
-        // Some providers put groups only here.
-        if let Ok(request) = client.user_info(tokens.access_token().clone(), Some(verified.subject().clone())) {
-            let more: UserInfoClaims<OtherClaims, CoreGenderClaim> = request.request_async(&self.http).await?;
-            claims.extend(as_values(&more)?);
+    /// A provider may offer both ways to send the secret, and hold each client to one. The way that worked is kept.
+    async fn tokens(&self, client: &Client, code: &str, pending: &Pending) -> anyhow::Result<CoreTokenResponse> {
+        let posts_first = self.posts_secret.load(Ordering::Relaxed);
+        let mut refusals = Vec::new();
+        for posts in [posts_first, !posts_first] {
+            let client = client.clone().set_auth_type(if posts { AuthType::RequestBody } else { AuthType::BasicAuth });
+            let exchange = client
+                .exchange_code(AuthorizationCode::new(code.into()))?
+                .set_pkce_verifier(PkceCodeVerifier::new(pending.verifier.clone()));
+            let error = match exchange.request_async(&self.http).await {
+                Ok(tokens) => {
+                    self.posts_secret.store(posts, Ordering::Relaxed);
+                    return Ok(tokens);
+                }
+                Err(error) => error,
+            };
+            let may_be_about_secret = match &error {
+                RequestTokenError::ServerResponse(reply) => *reply.error() != CoreErrorResponseType::InvalidGrant,
+                RequestTokenError::Request(_) => false,
+                _ => true,
+            };
+            refusals.push(format!("{:#}", anyhow::Error::new(error)));
+            if self.secret.is_none() || !may_be_about_secret {
+                break;
+            }
         }
+        refusals.dedup();
+        bail!("The provider gave no tokens: {}", refusals.join("; with the secret sent the other way: "))
+    }
+
+    /// Some providers put groups only here. AD FS, and Entra with an API's scope, refuse their own access token.
+    async fn user_info(
+        &self,
+        client: &Client,
+        token: AccessToken,
+        subject: SubjectIdentifier,
+    ) -> anyhow::Result<Values> {
+        let Ok(request) = client.user_info(token, Some(subject)) else { return Ok(Values::new()) };
+        let reply: Result<UserInfoClaims<OtherClaims, CoreGenderClaim>, _> = request.request_async(&self.http).await;
+        if let Err(UserInfoError::Response(status, ..)) = &reply
+            && matches!(status.as_u16(), 401 | 403)
+        {
+            tracing::info!("The provider answered {status} for the user info, so claims come from the ID token alone.");
+            return Ok(Values::new());
+        }
+        Ok(as_values(&reply.context("The user info cannot be read")?)?)
+    }
+
+    async fn person(&self, code: &str, pending: &Pending) -> anyhow::Result<Person> {
+        let client = self.client().await?;
+        let tokens = self.tokens(&client, code, pending).await?;
+        let token: FullToken = tokens.id_token().context("The provider sent no ID token")?.to_string().parse()?;
+        // Zitadel always names its project beside the client.
+        let verifier = client.id_token_verifier().set_other_audience_verifier_fn(|_| true);
+        let verified = token.into_claims(&verifier, &Nonce::new(pending.nonce.clone()))?;
+        let is_for_another = verified.authorized_party().is_some_and(|party| party.as_str() != self.client_id);
+        if verified.audiences().len() > 1 && is_for_another {
+            bail!("The ID token was issued to another client");
+        }
+        let mut claims = self.user_info(&client, tokens.access_token().clone(), verified.subject().clone()).await?;
         claims.extend(as_values(&verified)?);
         if claims.get("email_verified").is_some_and(|verified| verified == false) {
             claims.remove("email");
@@ -192,9 +254,10 @@ impl Oidc {
         };
         let signing_in = async {
             if let Some(error) = callback.error {
-                bail!("The provider said {error}");
+                let description = callback.error_description.map(|words| format!(": {words}")).unwrap_or_default();
+                bail!("The provider said {}", text::clip(&(error + &description), LONGEST_REASON));
             }
-            let person = self.person(callback.code, &pending).await?;
+            let person = self.person(&callback.code, &pending).await?;
             session::begin(app, access, headers, Proof::Oidc { issuer: self.issuer.clone(), person }).await
         };
         match signing_in.await {

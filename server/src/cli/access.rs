@@ -37,7 +37,7 @@ pub(super) struct AccessFlags {
     /// Take the person's login from this header of a trusted proxy
     #[arg(long, value_name = "NAME", requires = "public_url", conflicts_with = "oidc_issuer")]
     proxy_user_header: Option<HeaderName>,
-    /// Take their groups, separated by commas, from this one
+    /// Take their groups, separated by commas or by authentik's bars, from this one
     #[arg(long, value_name = "NAME", requires = "proxy_user_header")]
     proxy_groups_header: Option<HeaderName>,
     /// Where that proxy connects from; repeat for more [default: loopback]

@@ -86,6 +86,9 @@ enum Command {
     Eval(eval::Eval),
     /// Serve the tables and functions to other agents, over MCP on standard input and output
     Mcp {
+        /// The largest reply of a tool
+        #[arg(long, value_name = "SIZE", value_parser = mcp::reply_size, default_value = "64KB")]
+        reply_size: usize,
         #[command(flatten)]
         data: DataFlags,
         #[command(flatten)]
@@ -179,9 +182,9 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
         Command::Validate { spec, json, .. } => return specs::validate(&spec, json),
         Command::Schema => specs::schema()?,
         Command::Eval(eval) => eval.run().await?,
-        Command::Mcp { data, model } => {
+        Command::Mcp { reply_size, data, model } => {
             let builder = model.apply(data.apply(temporary())?);
-            with_explorer(builder, mcp::serve).await?;
+            with_explorer(builder, async |explorer| mcp::serve(explorer, reply_size).await).await?;
         }
         Command::Completions { shell } => {
             let mut script = Vec::new();

@@ -9,7 +9,7 @@ use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
 #[derive(Args, Clone)]
 pub(super) struct DataFlags {
-    /// Files, folders, globs, URLs or database URLs; a .yaml file is a spec
+    /// Files, folders, globs, URLs, buckets or database URLs; a .yaml file is a spec
     pub data: Vec<String>,
     /// A YAML spec with sources, functions, knowledge and dashboards
     #[arg(long, value_name = "SPEC")]
@@ -31,6 +31,12 @@ pub(super) struct CommonFlags {
     /// The zone in which queries tell days and hours, such as Europe/Paris [default: a database address's, or UTC]
     #[arg(long, env = "CANDELA_TIME_ZONE", value_name = "ZONE", value_parser = time_zone, allow_hyphen_values = true)]
     time_zone: Option<String>,
+    /// The library or manifest of an ADBC driver, such as duckdb=/opt/libduckdb.so; repeat for more
+    #[arg(long, env = "CANDELA_ADBC_DRIVERS", value_name = "NAME=PATH", value_parser = pair, value_delimiter = ',')]
+    adbc_driver: Vec<(String, String)>,
+    /// Open buckets with the role of the cloud's machine, container or pod, where no key is given
+    #[arg(long, env = "CANDELA_INSTANCE_CREDENTIALS", value_parser = clap::builder::BoolishValueParser::new())]
+    instance_credentials: bool,
     /// The longest that a query may run [default: 120]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = "Limits")]
     query_timeout: Option<Duration>,
@@ -209,6 +215,10 @@ impl CommonFlags {
         builder.load.template_vars.extend(self.template_vars.unwrap_or_default());
         builder.state_dir = self.state_dir.or(builder.state_dir);
         builder.time_zone = self.time_zone.or(builder.time_zone);
+        builder.source_settings.uses_instance_credentials |= self.instance_credentials;
+        for (name, path) in self.adbc_driver {
+            builder = builder.adbc_driver(name, path);
+        }
         let limits = &mut builder.limits;
         limits.query_time = self.query_timeout.unwrap_or(limits.query_time);
         limits.query_memory = self.query_memory.unwrap_or(limits.query_memory);

@@ -4,7 +4,7 @@ use super::Explorer;
 use crate::{app::App, cli, quotas::QuotaOptions};
 use candela_agents::{Agent, AnyAgent, TurnBudget, feed::Said, model::ModelOptions};
 use candela_dashboard::{LoadOptions, Registry};
-use candela_engine::{Limits, Source, functions::Function, read::ReadOptions};
+use candela_engine::{BucketAccess, Limits, Source, SourceSettings, functions::Function, read::ReadOptions};
 use std::{path::PathBuf, sync::Arc};
 
 pub(crate) type Hook = Arc<dyn Fn(&Said) + Send + Sync>;
@@ -18,6 +18,7 @@ pub struct Builder {
     pub(crate) data: Vec<String>,
     pub(crate) sources: Vec<Source>,
     pub(crate) read: ReadOptions,
+    pub(crate) source_settings: SourceSettings,
     pub(crate) config: Option<PathBuf>,
     pub(crate) load: LoadOptions,
     pub(crate) functions: Vec<Function>,
@@ -52,9 +53,27 @@ impl Builder {
         Self { help: Some(help.into()), ..self }
     }
 
-    /// Adds a file, folder, glob, URL or database URL.
+    /// Adds a file, folder, glob, URL, bucket or database URL.
     pub fn data(mut self, location: impl Into<String>) -> Self {
         self.data.push(location.into());
+        self
+    }
+
+    /// How to reach the buckets of [`Self::data`] and of the spec, in place of the clouds' usual variables.
+    pub fn bucket_access(mut self, access: BucketAccess) -> Self {
+        self.source_settings.bucket_access = Some(access);
+        self
+    }
+
+    /// Opens buckets with the role of the cloud's machine, container or pod, where no key is given.
+    pub fn instance_credentials(mut self, is_allowed: bool) -> Self {
+        self.source_settings.uses_instance_credentials = is_allowed;
+        self
+    }
+
+    /// The library or manifest of the ADBC driver of this name, such as `duckdb`.
+    pub fn adbc_driver(mut self, name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
+        self.source_settings.adbc_drivers.push((name.into(), path.into()));
         self
     }
 

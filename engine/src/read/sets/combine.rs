@@ -21,6 +21,7 @@ use indexmap::IndexMap;
 use std::sync::Arc;
 
 pub(super) async fn combine(engine: &Engine, plan: SetPlan) -> Result<Table> {
+    check_all_arrived(engine, &plan.members)?;
     let rereader = Rereader { engine, file_count: plan.members.len() };
     let stamp = stamp_of(&plan)?;
     let given_types = plan.members.first().and_then(given).and_then(|options| options.types.clone());
@@ -67,6 +68,19 @@ pub(super) async fn combine(engine: &Engine, plan: SetPlan) -> Result<Table> {
         column_comments: column_comments(&members, &columns),
         ..layout.into_table(&members)?
     })
+}
+
+/// A file that its bucket did not send may be perfectly good, and sums without it would be wrong.
+fn check_all_arrived(engine: &Engine, members: &[Member]) -> Result<()> {
+    for member in members {
+        if let Some(fault) = member.table.fault()
+            && (fault.kind() == ErrorKind::Io || fault.too_large)
+            && engine.is_in_bucket(&member.table)
+        {
+            return Err(fault.clone());
+        }
+    }
+    Ok(())
 }
 
 /// For each column, what the first file that describes it says.

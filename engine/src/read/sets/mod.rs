@@ -36,6 +36,8 @@ use std::{
 /// A set that Candela formed by itself gives way to any other table of its name, and to a result.
 pub(super) const FORMED_RANK: u8 = 1;
 const FILES_AT_ONCE: usize = 4;
+/// Reading these is mostly waiting.
+pub(super) const BUCKET_FILES_AT_ONCE: usize = 16;
 
 /// The files of a set, and what is to be said about their choice.
 #[derive(Clone, Default)]
@@ -98,7 +100,7 @@ impl LiveRows for FileSet {
     async fn newest(&self) -> Result<Arc<Table>> {
         let mut last_made = self.last_made.lock().await;
         let mut plan = lock(&self.plan).clone();
-        plan.members = current_members(plan.members).await;
+        plan.members = current_members(&self.engine, plan.members).await;
         if let Some(made) = last_made.as_ref()
             && change_between(&made.plan, &plan).is_none()
             && made.plan.notes == plan.notes
@@ -127,10 +129,12 @@ fn copies_of_its_own(set: &Table, plan: &SetPlan) -> Vec<PathBuf> {
     provider.files.iter().filter_map(|file| queried(&file.table)).filter(|copy| !watched.contains(copy)).collect()
 }
 
-async fn current_members(members: Vec<Member>) -> Vec<Member> {
+async fn current_members(engine: &Engine, members: Vec<Member>) -> Vec<Member> {
+    let is_in_bucket = members.first().is_some_and(|member| engine.is_in_bucket(&member.table));
+    let at_once = if is_in_bucket { BUCKET_FILES_AT_ONCE } else { FILES_AT_ONCE };
     let current = |member: Member| async move { Member { table: member.table.current().await, ..member } }.boxed();
     let readings: Vec<_> = members.into_iter().map(current).collect();
-    stream::iter(readings).buffered(FILES_AT_ONCE).collect().await
+    stream::iter(readings).buffered(at_once).collect().await
 }
 
 /// Which files were added, were removed or have changed. `None` if none.
@@ -204,6 +208,13 @@ impl Engine {
         self.read_with_change(table, &|given| given.clone_from(options)).await
     }
 
+    /// A file that has been left unread has no copy here to read in another way.
+    async fn download_if_in_bucket(&self, table: &Arc<Table>) {
+        if table.is_unread() && self.is_in_bucket(table) {
+            table.current().await;
+        }
+    }
+
     pub(super) async fn read_with_change(
         &self,
         table: &Table,
@@ -214,11 +225,13 @@ impl Engine {
                 let mut plan = lock(&set.plan).clone();
                 let rereader = Rereader { engine: self, file_count: plan.members.len() };
                 for member in &mut plan.members {
+                    self.download_if_in_bucket(&member.table).await;
                     member.table = rereader.reread_or_fault(&member.table, change).await;
                 }
                 Table::clone(&*FileSet::new(self).table(&table.name, plan).await)
             }
             (None, Some(origin)) => {
+                self.download_if_in_bucket(&Arc::new(table.clone())).await;
                 let mut options = origin.options.clone();
                 change(&mut options);
                 self.reread(&FileOrigin { options, ..origin.clone() }).await?

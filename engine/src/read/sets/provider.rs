@@ -2,6 +2,7 @@
 
 use crate::{
     Error, Table,
+    buckets::ParquetInBucket,
     data::{cast_exactly, cell_texts},
 };
 use async_trait::async_trait;
@@ -38,6 +39,25 @@ pub(super) struct SetFile {
     pub label: String,
     /// One for each column of the set.
     pub cells: Vec<Cells>,
+}
+
+impl SetFile {
+    /// Whether it is worth telling the query's filters, which spare it from fetching row groups.
+    fn takes_filters(&self) -> bool {
+        self.table.provider.downcast_ref::<ParquetInBucket>().is_some()
+    }
+
+    /// The filters on columns that it has under the set's own names and types.
+    fn own_filters(&self, filters: &[Expr], set: &Schema) -> Vec<Expr> {
+        let own = self.table.provider.schema();
+        let is_own = |name: &str| {
+            let Some((index, in_set)) = set.column_with_name(name) else { return false };
+            let Cells::Column(position) = self.cells[index] else { return false };
+            own.field(position).name() == name && own.field(position).data_type() == in_set.data_type()
+        };
+        let is_on_own_columns = |filter: &&Expr| filter.column_refs().iter().all(|column| is_own(&column.name));
+        filters.iter().filter(|_| self.takes_filters()).filter(is_on_own_columns).cloned().collect()
+    }
 }
 
 /// The set's columns, from a batch of one file.
@@ -120,8 +140,9 @@ impl TableProvider for SetProvider {
     }
 
     fn supports_filters_pushdown(&self, filters: &[&Expr]) -> Result<Vec<TableProviderFilterPushDown>> {
+        let files_take_filters = self.files.iter().any(|file| file.takes_filters());
         let support = |filter: &&Expr| {
-            if self.chooses_files(filter) {
+            if files_take_filters || self.chooses_files(filter) {
                 TableProviderFilterPushDown::Inexact
             } else {
                 TableProviderFilterPushDown::Unsupported
@@ -145,8 +166,14 @@ impl TableProvider for SetProvider {
         // One partition keeps the order of the rows, which pages of the table rely on.
         let threads = if limit.is_some() { 1 } else { session.config().target_partitions() };
         let scan_of = |files: &[Arc<SetFile>]| -> Arc<dyn PartitionStream> {
-            let projection = projection.clone();
-            Arc::new(Scan { files: files.to_vec(), projection, schema: schema.clone(), state: state.clone() })
+            Arc::new(Scan {
+                files: files.to_vec(),
+                projection: projection.clone(),
+                filters: filters.to_vec(),
+                set_schema: self.schema.clone(),
+                schema: schema.clone(),
+                state: state.clone(),
+            })
         };
         let mut scans: Vec<_> = files.chunks(files.len().div_ceil(threads).max(1)).map(scan_of).collect();
         if scans.is_empty() {
@@ -160,6 +187,8 @@ impl TableProvider for SetProvider {
 struct Scan {
     files: Vec<Arc<SetFile>>,
     projection: Vec<usize>,
+    filters: Vec<Expr>,
+    set_schema: SchemaRef,
     schema: SchemaRef,
     state: Arc<SessionState>,
 }
@@ -179,7 +208,8 @@ impl Scan {
                 *position = file_projection.partition_point(|other| other < position);
             }
         }
-        let plan = file.table.provider.scan(self.state.as_ref(), Some(&file_projection), &[], None).await?;
+        let filters = file.own_filters(&self.filters, &self.set_schema);
+        let plan = file.table.provider.scan(self.state.as_ref(), Some(&file_projection), &filters, None).await?;
         let schema = self.schema.clone();
         let batches = execute_stream(plan, task)?.map(move |batch| {
             let conformed = batch.map_err(Error::from).and_then(|batch| conform(&batch, &cells, &schema));

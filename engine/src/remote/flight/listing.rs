@@ -6,7 +6,7 @@ use crate::{
     data::cell_texts,
     refuse,
     remote::{
-        CONNECT_TIME, Dialect, Fault, RemoteColumn, Type,
+        CONNECT_TIME, Dialect, Fault,
         address::decoded,
         discovery::{Connector, FoundDatabase, FoundTable, FoundTables, TablePath},
         zones::Zones,
@@ -17,7 +17,7 @@ use arrow_flight::{FlightInfo, IpcMessage, sql::CommandGetTables};
 use async_trait::async_trait;
 use datafusion::arrow::{
     array::{AsArray, RecordBatch},
-    datatypes::{DataType, Schema},
+    datatypes::Schema,
 };
 use futures::TryStreamExt;
 use std::sync::Arc;
@@ -162,7 +162,7 @@ impl Session {
             };
             match columns {
                 Ok(columns) => {
-                    tables.insert(path, found_table(&columns));
+                    tables.insert(path, FoundTable::of_schema(&columns));
                 }
                 Err(fault) if fault.error.kind() == ErrorKind::Io => return Err(fault),
                 Err(fault) => tracing::warn!(table = path.name, error = %fault.error, "a table is left out"),
@@ -247,25 +247,10 @@ fn listed_columns(batch: &RecordBatch, row: usize) -> Option<Schema> {
     Schema::try_from(IpcMessage(encoded.to_vec().into())).ok()
 }
 
-fn found_table(schema: &Schema) -> FoundTable {
-    let mut table = FoundTable::default();
-    for field in schema.fields() {
-        let data_type = match field.data_type() {
-            DataType::Dictionary(_, values) => values.as_ref().clone(),
-            other => other.clone(),
-        };
-        let metadata = field.metadata();
-        let comment = metadata.get("ARROW:FLIGHT:SQL:REMARKS").or(metadata.get("comment")).cloned();
-        let kind = Type::of(&data_type);
-        table.columns.push(RemoteColumn { data_type, comment, ..RemoteColumn::new(field.name(), kind) });
-    }
-    table
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-    use datafusion::arrow::datatypes::Field;
+    use datafusion::arrow::datatypes::{DataType, Field};
 
     #[test]
     fn the_protocols_own_listing_gives_columns() {

@@ -7,7 +7,7 @@ mod tests;
 pub(super) use listing::Flight;
 
 use super::{Backend, Batch, CONNECT_TIME, Fault, Statement, address::decoded};
-use crate::{Error, ErrorKind, refuse, text};
+use crate::{Error, ErrorKind, causes::why_unreachable, refuse, text};
 use arrow_flight::{
     CancelFlightInfoRequest, FlightClient, FlightEndpoint, FlightInfo, error::FlightError,
     flight_service_client::FlightServiceClient, sql::client::FlightSqlServiceClient,
@@ -152,11 +152,7 @@ async fn open_channel(node: &Url) -> Result<Channel, tonic::transport::Error> {
 }
 
 fn unreachable_engine(error: tonic::transport::Error) -> Error {
-    let mut root: &dyn std::error::Error = &error;
-    while let Some(cause) = root.source() {
-        root = cause;
-    }
-    let message = format!("The engine cannot be reached: {root}");
+    let message = format!("The engine cannot be reached: {}", why_unreachable(&error));
     Error::of_kind(ErrorKind::Io, message).caused_by(error)
 }
 

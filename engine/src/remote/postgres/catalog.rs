@@ -2,7 +2,7 @@
 
 use crate::remote::{
     Fault, RemoteColumn, Type,
-    connections::Connection,
+    connections::{Connection, Row},
     discovery::{FoundTables, tables_from},
     types::Unlike,
 };
@@ -11,7 +11,7 @@ use datafusion::arrow::datatypes::{DataType, IntervalUnit};
 /// A domain counts as the type at the bottom of its chain. A partition is reached through its parent.
 ///
 /// A policy on a table's rows computes in the session's time zone, as a view does.
-const COLUMNS: &str = "
+pub(in crate::remote) const COLUMNS: &str = "
     WITH RECURSIVE domains(oid, base, modifier) AS (
         SELECT oid, typbasetype, typtypmod FROM pg_type WHERE typtype = 'd'
         UNION ALL
@@ -40,7 +40,7 @@ const COLUMNS: &str = "
       AND has_schema_privilege(n.oid, 'USAGE') AND has_column_privilege(c.oid, a.attnum, 'SELECT')
     ORDER BY c.oid, a.attnum";
 
-const KEYS: &str = "
+pub(in crate::remote) const KEYS: &str = "
     SELECT n.nspname, c.relname, a.attname, tn.nspname, tc.relname, ta.attname
     FROM pg_constraint k
     CROSS JOIN unnest(k.conkey, k.confkey) WITH ORDINALITY AS part(source, target, place)
@@ -61,10 +61,14 @@ const INTERVAL: u32 = 1186;
 pub(super) async fn tables(connection: &mut dyn Connection) -> Result<FoundTables, Fault> {
     let columns = connection.all(COLUMNS).await?;
     let keys = connection.all(KEYS).await?;
-    Ok(tables_from(&columns, &keys, column))
+    Ok(read(&columns, &keys))
 }
 
-pub(super) fn type_of(oid: u32) -> Type {
+pub(in crate::remote) fn read(columns: &[Row], keys: &[Row]) -> FoundTables {
+    tables_from(columns, keys, column)
+}
+
+pub(in crate::remote) fn type_of(oid: u32) -> Type {
     match oid {
         16 => Type::Boolean,
         20 | 21 | 23 => Type::Integer,

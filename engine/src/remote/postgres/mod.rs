@@ -1,6 +1,6 @@
 //! PostgreSQL.
 
-mod catalog;
+pub(super) mod catalog;
 mod wire;
 
 use super::{
@@ -32,6 +32,7 @@ const OUR_OPTIONS: &str = "options timezone TimeZone time_zone time-zone sslmode
     ssl-ca sslcert ssl-cert sslkey ssl-key sslcrl ssl_min_protocol_version channel_binding";
 /// The code with which pg_hba.conf turns a connection away.
 const NOT_ADMITTED: &str = "28000";
+pub(super) const ABOUT: &str = "SELECT current_schema(), current_setting('TimeZone')";
 
 pub(super) struct Postgres {
     name: String,
@@ -48,13 +49,16 @@ struct Server {
 }
 
 impl Postgres {
-    pub fn new(url: &Url, limit: Duration) -> Result<Self> {
+    pub fn new(url: &Url, limit: Duration, ignores_environment: bool) -> Result<Self> {
         let (zone, other_options) = zone_in_postgres_options(url);
         let mut drivers_url = without_options(url, OUR_OPTIONS);
         if !other_options.is_empty() {
             drivers_url.query_pairs_mut().append_pair("options", &other_options);
         }
-        let options = PgConnectOptions::from_url(&drivers_url).map_err(faulty_option)?;
+        let mut options = PgConnectOptions::from_url(&drivers_url).map_err(faulty_option)?;
+        if ignores_environment && url.password().is_none() && option(url, "password").is_none() {
+            options = options.password("");
+        }
         let application = options.get_application_name().unwrap_or("candela").to_string();
         let options = options.application_name(&application).disable_statement_logging();
         let name = options.get_database().unwrap_or(options.get_username()).into();
@@ -94,15 +98,30 @@ impl Connector for Postgres {
 
     async fn list(&self) -> Result<FoundDatabase, Fault> {
         let mut connection = self.pool.begin_listing().await?;
-        let about = connection.all("SELECT current_schema(), current_setting('TimeZone')").await?.pop();
+        let about = connection.all(ABOUT).await?.pop();
         let about = about.unwrap_or_default();
         let tables = catalog::tables(connection.as_mut()).await?;
         self.pool.keep(connection).await;
-        let zone = about.text(1);
-        let zones = Zones { of_views: (!TimeZone::is_name_of_utc(zone)).then(|| zone.into()), ..Zones::default() };
         let database = FoundDatabase::new(Dialect::Postgres, self.pool.clone(), about.text(0), tables);
-        Ok(FoundDatabase { zones, ..database })
+        Ok(FoundDatabase { zones: zones_of(about.text(1)), ..database })
     }
+}
+
+pub(super) fn zones_of(session_zone: &str) -> Zones {
+    Zones { of_views: (!TimeZone::is_name_of_utc(session_zone)).then(|| session_zone.into()), ..Zones::default() }
+}
+
+/// Every setting is local to the transaction, as a pooler may lend the connection to others.
+pub(super) fn begin_read_only(limit: Duration) -> String {
+    let milliseconds = limit.as_millis().clamp(1, i32::MAX as u128);
+    // With the check the server also stops when our process is killed. It is new in 14, and an error on Windows.
+    format!(
+        "BEGIN READ ONLY;
+         SET LOCAL statement_timeout = {milliseconds}; SET LOCAL DateStyle = 'ISO, MDY';
+         SET LOCAL IntervalStyle = 'postgres'; SET LOCAL bytea_output = 'hex'; SET LOCAL extra_float_digits = 3;
+         SELECT set_config('client_connection_check_interval', '1000', true)
+         WHERE version() ~* 'linux' AND current_setting('client_connection_check_interval', true) IS NOT NULL;"
+    )
 }
 
 #[async_trait]
@@ -144,23 +163,12 @@ impl Connection for Session {
         rows.enumerate().map(|(index, row)| row.and_then(|row| read(&row, index == 0)).map_err(fault)).boxed()
     }
 
-    /// Every setting is local to the transaction, as a pooler may lend the connection to others.
     async fn begin(&mut self, limit: Duration, preamble: &str) -> Result<(), Fault> {
-        let milliseconds = limit.as_millis().clamp(1, i32::MAX as u128);
         let zone = match &self.server.zone {
             Some(zone) => format!("SET LOCAL TimeZone = {};", quote_text(&zone.replace('\\', ""))),
             None => String::new(),
         };
-        // With the check the server also stops when our process is killed. It is new in 14, and an error on Windows.
-        let begin = format!(
-            "BEGIN READ ONLY;
-             SET LOCAL statement_timeout = {milliseconds}; SET LOCAL DateStyle = 'ISO, MDY';
-             SET LOCAL IntervalStyle = 'postgres'; SET LOCAL bytea_output = 'hex'; SET LOCAL extra_float_digits = 3;
-             SELECT set_config('client_connection_check_interval', '1000', true)
-             WHERE version() ~* 'linux' AND current_setting('client_connection_check_interval', true) IS NOT NULL;
-             {zone} {preamble}"
-        );
-        self.all(&begin).await.map(drop)
+        self.all(&format!("{} {zone} {preamble}", begin_read_only(limit))).await.map(drop)
     }
 
     async fn cancel(&mut self) -> Result<()> {

@@ -26,7 +26,7 @@ impl Writer<'_> {
             // A length or a precision would cut the value.
             _ if name.contains('(') => return None,
             (from, to, _) if from == to && to != Type::Other => return Some(value),
-            (from, Type::Float, _) if from.is_numeric() => "CAST($1 AS DOUBLE)",
+            (from, Type::Float, dialect) if from.is_numeric() => &dialect.as_double("$1"),
             (from, Type::Integer, dialect) if from.is_numeric() => {
                 let template = if dialect == Dialect::MySql { "CAST($1 AS SIGNED)" } else { "CAST($1 AS BIGINT)" };
                 return Some(Term::from_template(template, &[self.round(value, 0)?], kind));
@@ -34,7 +34,7 @@ impl Writer<'_> {
             (Type::Boolean, Type::Integer, _) => "(CASE WHEN $1 THEN 1 WHEN NOT $1 THEN 0 END)",
             (Type::Integer | Type::Date, Type::Text, dialect) => match dialect {
                 Dialect::MySql => "CAST($1 AS CHAR)",
-                Dialect::Spark => "CAST($1 AS STRING)",
+                Dialect::Spark | Dialect::BigQuery => "CAST($1 AS STRING)",
                 _ => "CAST($1 AS VARCHAR)",
             },
             (Type::Timestamp | Type::Instant, Type::Date, Dialect::Sqlite) => "date($1)",

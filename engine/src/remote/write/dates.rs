@@ -1,4 +1,4 @@
-//! Dates and times in MySQL, SQLite and Flight SQL engines.
+//! Dates and times in databases other than PostgreSQL.
 
 use super::{Dialect, Term, Writer, require};
 use crate::remote::Type;
@@ -28,6 +28,9 @@ impl Writer<'_> {
         let kind = value.kind.max(Type::Timestamp);
         let template = match (value.kind, self.dialect) {
             (_, Dialect::Sqlite) => return shift_in_sqlite(value, amount, unit),
+            (Type::Instant, Dialect::BigQuery) => return None,
+            (_, Dialect::BigQuery) => format!("DATETIME_ADD(CAST($1 AS DATETIME), INTERVAL {amount} {unit})"),
+            (_, Dialect::Warehouse) => format!("(CAST($1 AS TIMESTAMP) + INTERVAL '{amount} {unit}')"),
             (Type::Date, Dialect::MySql) => format!("(CAST($1 AS DATETIME) + INTERVAL '{amount}' {unit})"),
             (Type::Date, _) => format!("(CAST($1 AS TIMESTAMP) + INTERVAL '{amount}' {unit})"),
             _ => format!("($1 + INTERVAL '{amount}' {unit})"),
@@ -52,8 +55,9 @@ impl Writer<'_> {
         let template = match self.dialect {
             Dialect::MySql | Dialect::Spark => "datediff($1, $2)",
             Dialect::Sqlite => "CAST(julianday($1) - julianday($2) AS INTEGER)",
-            Dialect::Postgres => "($1 - $2)",
-            Dialect::Standard => return None,
+            Dialect::Postgres | Dialect::DuckDb => "($1 - $2)",
+            Dialect::BigQuery => "DATE_DIFF($1, $2, DAY)",
+            Dialect::Standard | Dialect::Warehouse | Dialect::Unknown { .. } => return None,
         };
         Some(Term::from_template(template, &[later, earlier], Type::Integer))
     }
@@ -67,7 +71,8 @@ impl Writer<'_> {
                 format!("CAST(strftime('%{code}', $1) AS INTEGER)")
             }
             (Dialect::MySql | Dialect::Spark, "dow") => "(dayofweek($1) - 1)".into(),
-            (_, "year" | "quarter" | "month" | "day" | "hour" | "minute") => format!("EXTRACT({field} FROM $1)"),
+            (Dialect::DuckDb, "dow" | "doy" | "isodow" | "week")
+            | (_, "year" | "quarter" | "month" | "day" | "hour" | "minute") => format!("EXTRACT({field} FROM $1)"),
             _ => return None,
         };
         Some(Term::from_template(&template, &[value], Type::Integer))
@@ -88,6 +93,10 @@ impl Writer<'_> {
                 return Some(midnight_in_sqlite(format!("strftime('{}', {})", start?, value.sql)));
             }
             Dialect::Sqlite => format!("strftime('{}', $1)", start?),
+            Dialect::BigQuery if field == "week" => "DATETIME_TRUNC(CAST($1 AS DATETIME), ISOWEEK)".into(),
+            Dialect::BigQuery => format!("DATETIME_TRUNC(CAST($1 AS DATETIME), {field})"),
+            // Its first day of the week is a setting.
+            Dialect::Warehouse if field == "week" => return None,
             _ => format!("date_trunc('{field}', $1)"),
         };
         let kind = value.kind.max(Type::Timestamp);

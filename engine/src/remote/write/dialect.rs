@@ -18,6 +18,14 @@ pub(in crate::remote) enum Dialect {
     Spark,
     /// A Flight SQL engine that quotes as the standard does.
     Standard,
+    DuckDb,
+    /// A database behind an ADBC driver that quotes as the standard does, such as Snowflake.
+    Warehouse,
+    BigQuery,
+    /// A database behind an ADBC driver whose comparisons are not ours.
+    Unknown {
+        uses_backticks: bool,
+    },
 }
 
 impl Dialect {
@@ -25,9 +33,24 @@ impl Dialect {
         matches!(self, Self::Spark | Self::Standard)
     }
 
+    pub fn only_reads_columns(self) -> bool {
+        matches!(self, Self::Unknown { .. })
+    }
+
+    /// `value` as a number with 64 bits.
+    pub(super) fn as_double(self, value: &str) -> String {
+        match self {
+            Self::BigQuery => format!("CAST({value} AS FLOAT64)"),
+            _ => format!("CAST({value} AS DOUBLE)"),
+        }
+    }
+
     pub fn name(self, name: &str) -> String {
         match self {
-            Self::MySql | Self::Spark => format!("`{}`", name.replace('`', "``")),
+            Self::MySql | Self::Spark | Self::Unknown { uses_backticks: true } => {
+                format!("`{}`", name.replace('`', "``"))
+            }
+            Self::BigQuery => format!("`{}`", name.replace('\\', "\\\\").replace('`', "\\`")),
             _ => quote_name(name),
         }
     }
@@ -53,7 +76,11 @@ impl Dialect {
             Self::Postgres if text.contains('\\') => format!("E{}", quote_text(&text.replace('\\', "\\\\"))),
             // Spark would read '' as two texts to join, and fill in a ${variable}.
             Self::Spark if text.contains("${") => return None,
-            Self::Spark => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
+            Self::BigQuery if text.contains(['\n', '\r']) => return None,
+            // Some take a backslash for an escape, and others do not.
+            Self::Warehouse if text.contains('\\') => return None,
+            Self::Unknown { .. } => return None,
+            Self::Spark | Self::BigQuery => format!("'{}'", text.replace('\\', "\\\\").replace('\'', "\\'")),
             // MySQL's backslashes are turned off for each transaction.
             _ => quote_text(text),
         };
@@ -67,6 +94,10 @@ impl Dialect {
             Type::Boolean => text.parse::<bool>().ok()?.to_string(),
             Type::Integer | Type::Decimal | Type::Float => {
                 require(text.parse::<f64>().is_ok_and(f64::is_finite))?;
+                // DuckDB would read a decimal, and lose the last digit in making it a double.
+                if self == Self::DuckDb && kind == Type::Float {
+                    return Some(Term::new(self.as_double(&quote_text(text)), kind));
+                }
                 if text.starts_with('-') { format!("({text})") } else { text.into() }
             }
             Type::Date | Type::Timestamp | Type::Instant => {
@@ -74,9 +105,13 @@ impl Dialect {
                 match (self, kind) {
                     (Self::Sqlite, _) => format!("'{plain}'"),
                     (_, Type::Date) => format!("DATE '{plain}'"),
-                    (Self::Postgres, Type::Instant) => format!("TIMESTAMPTZ '{plain}+00'"),
+                    (Self::Postgres | Self::DuckDb, Type::Instant) => format!("TIMESTAMPTZ '{plain}+00'"),
+                    (Self::Warehouse, Type::Instant) => return None,
+                    (Self::BigQuery, Type::Timestamp) => format!("DATETIME '{plain}'"),
                     // MySQL's instants are read in UTC.
-                    (Self::Spark | Self::Standard, Type::Instant) => format!("TIMESTAMP '{plain}+00:00'"),
+                    (Self::Spark | Self::Standard | Self::BigQuery, Type::Instant) => {
+                        format!("TIMESTAMP '{plain}+00:00'")
+                    }
                     _ => format!("TIMESTAMP '{plain}'"),
                 }
             }
@@ -134,6 +169,8 @@ impl Dialect {
                 *term = Term::new(format!("CAST(CAST({} AS money) AS numeric)", term.sql), Type::Decimal);
             }
         }
+        // DuckDB narrows the other number to a float of 32 bits, where PostgreSQL widens the float.
+        require(self != Self::DuckDb || terms.iter().all(|term| term.kind != Type::Real))?;
         self.align(terms).filter(|kind| self.compares(*kind))
     }
 
@@ -172,7 +209,13 @@ impl Dialect {
         };
         let escape = when(pattern.contains('\\') && test.contains("LIKE"), " ESCAPE $3");
         let template = format!("({}({test}{escape}))", when(negated, "NOT "));
-        Some(Term::test(&template, &[value, self.text(&pattern)?, self.text("\\")?]))
+        let mut operands = vec![value, self.text(&pattern)?];
+        if !escape.is_empty() {
+            // BigQuery has no such clause.
+            require(self != Self::BigQuery)?;
+            operands.push(self.text("\\")?);
+        }
+        Some(Term::test(&template, &operands))
     }
 }
 

@@ -105,8 +105,10 @@ impl Writer<'_> {
             Value::Number(digits, false) => {
                 let kind = match self.dialect {
                     _ if digits.parse::<i64>().is_ok() => Type::Integer,
-                    Dialect::Sqlite | Dialect::Standard => Type::Float,
+                    Dialect::Sqlite | Dialect::Standard | Dialect::BigQuery => Type::Float,
                     _ if digits.contains(['e', 'E']) => Type::Float,
+                    // Beside a double, DuckDB would get the last digit of so long a decimal wrong.
+                    Dialect::DuckDb if digits.len() > 16 => return None,
                     _ => Type::Decimal,
                 };
                 self.dialect.literal(kind, digits)
@@ -160,9 +162,16 @@ impl Writer<'_> {
                 let kind = if number.is_some() { Type::Float } else { Type::Other };
                 ("($1 / NULLIF(CAST($2 AS double precision), 0))", kind)
             }
-            (Divide, _) if number.is_some() => ("(CAST($1 AS DOUBLE) / NULLIF(CAST($2 AS DOUBLE), 0))", Type::Float),
+            (Divide, dialect) if number.is_some() => {
+                (&*format!("({} / NULLIF({}, 0))", dialect.as_double("$1"), dialect.as_double("$2")), Type::Float)
+            }
+            // DuckDB would stay at 32 bits.
+            (_, Dialect::DuckDb) if number == Some(Type::Real) => return None,
+            (Modulo, Dialect::BigQuery) if number == Some(Type::Integer) => ("MOD($1, $2)", Type::Integer),
             (Plus | Minus | Multiply | Modulo, Dialect::Postgres) => (plain.as_str(), number.unwrap_or(Type::Other)),
-            (Plus | Minus | Multiply, Dialect::Spark | Dialect::Standard) if number == Some(Type::Integer) => {
+            (Plus | Minus | Multiply, Dialect::Spark | Dialect::Standard | Dialect::DuckDb | Dialect::Warehouse)
+                if number == Some(Type::Integer) =>
+            {
                 (&*format!("(CAST($1 AS BIGINT) {operator} $2)"), Type::Integer)
             }
             (Plus | Minus | Multiply, Dialect::Sqlite) if number == Some(Type::Integer) => {

@@ -40,6 +40,7 @@ pub(super) fn query(
     query: &Query,
     is_in_query_zone: bool,
 ) -> Option<(Statement, Vec<String>)> {
+    require(!dialect.only_reads_columns())?;
     let mut writer = Writer {
         dialect,
         tables,

@@ -54,7 +54,9 @@ impl Writer<'_> {
             // MariaDB looks up a subquery's rows in an index that it makes for the purpose.
             Dialect::MySql => !is_filtered || self.scopes.len() == 1,
             Dialect::Postgres | Dialect::Sqlite => true,
-            Dialect::Spark | Dialect::Standard => false,
+            // DuckDB keeps the order through a plain selection, but not through a join or DISTINCT.
+            Dialect::DuckDb => query.body.as_select().is_some_and(is_plain_selection),
+            _ => false,
         }
     }
 
@@ -162,7 +164,7 @@ impl Writer<'_> {
         Some(match (limit, self.dialect) {
             (Some(limit), _) => (format!(" LIMIT {}{offset}", limit.sql), limit.count()),
             // These take no OFFSET without a LIMIT.
-            (None, Dialect::MySql | Dialect::Sqlite) if !offset.is_empty() => {
+            (None, Dialect::MySql | Dialect::Sqlite | Dialect::BigQuery) if !offset.is_empty() => {
                 (format!(" LIMIT {}{offset}", i64::MAX), None)
             }
             (None, _) => (offset, None),
@@ -183,4 +185,17 @@ fn with_extra_keys(select: &WrittenQuery, keys: &[Term]) -> Option<String> {
         sql += &format!(", {} AS k{index}", key.sql);
     }
     Some(sql + clauses)
+}
+
+fn is_plain_selection(select: &Select) -> bool {
+    let is_plain = |item: &SelectItem| match item {
+        SelectItem::UnnamedExpr(expr) | SelectItem::ExprWithAlias { expr, .. } => {
+            matches!(expr, Expr::Identifier(_) | Expr::CompoundIdentifier(_))
+        }
+        _ => true,
+    };
+    matches!(&select.from[..], [only] if only.joins.is_empty())
+        && select.distinct.is_none()
+        && select.selection.is_none()
+        && select.projection.iter().all(is_plain)
 }

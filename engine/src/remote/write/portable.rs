@@ -1,4 +1,4 @@
-//! The functions that are sent to MySQL, SQLite and Flight SQL engines, worded to mean what they mean here.
+//! The functions that are sent to databases other than PostgreSQL, worded to mean what they mean here.
 
 use super::{Dialect, Term, Writer, calls::WrittenCall, require, when};
 use crate::{remote::Type, text::listed};
@@ -29,7 +29,7 @@ impl Writer<'_> {
             "sum" => ("sum", value.kind),
             name => {
                 // MySQL would keep four decimal places, and some engines none.
-                value = Term::from_template("CAST($1 AS DOUBLE)", &[value], Type::Float);
+                value = Term::new(self.dialect.as_double(&value.sql), Type::Float);
                 (self.statistic_name(name)?, Type::Float)
             }
         };
@@ -49,7 +49,7 @@ impl Writer<'_> {
         match name {
             "avg" => Some(name),
             _ if self.dialect == Dialect::Sqlite => None,
-            "median" if !self.dialect.is_flight() => None,
+            "median" if !self.dialect.is_flight() && self.dialect != Dialect::DuckDb => None,
             // In MySQL the short names mean the population's.
             "stddev" => Some("stddev_samp"),
             "variance" => Some("var_samp"),
@@ -73,6 +73,11 @@ impl Writer<'_> {
         use {Dialect::*, Type::*};
         let kinds: Vec<Type> = arguments.iter().map(|argument| argument.kind).collect();
         let rest_are_positive = arguments.iter().skip(1).all(|term| term.count().is_some_and(|count| count > 0));
+        if self.dialect == DuckDb
+            && let Some((template, kind)) = worded_for_duckdb(name, &kinds)
+        {
+            return Some(Term::from_template(template, &arguments, kind));
+        }
         let (name, kind) = match (name, &kinds[..], self.dialect) {
             ("current_date", [], _) => return self.now(Date),
             ("now" | "current_timestamp", [], _) => return self.now(Instant),
@@ -109,6 +114,8 @@ impl Writer<'_> {
             ("left" | "right", [Text, Integer], _) if rest_are_positive => (name, Text),
             ("floor" | "ceil", [kind], _) if kind.is_numeric() => (name, *kind),
             ("sqrt" | "exp" | "ln" | "log10", [kind], Spark | Standard) if kind.is_numeric() => (name, Float),
+            // DuckDB gives NaN or infinity where a power has no value.
+            ("power", [_, _], DuckDb) if arguments[1].count().is_none() => return None,
             ("power", [base, exponent], _) if base.is_numeric() && exponent.is_numeric() => (name, Float),
             _ => return None,
         };
@@ -128,9 +135,29 @@ impl Writer<'_> {
             (_, Dialect::Sqlite) => {
                 format!("round($1 * iif(abs($1) < 1e{}, 1.000000000000001, 1), {places})", 13 - i64::from(places))
             }
+            (Type::Real, Dialect::DuckDb) => return None,
+            (Type::Float, Dialect::DuckDb) => {
+                let digits = 13 - i64::from(places);
+                format!("round($1 * if(abs($1) < 1e{digits}, 1.000000000000001e0, 1e0), {places})")
+            }
             _ => format!("round($1, {places})"),
         };
         let kind = value.kind;
         Some(Term::from_template(&template, &[value], kind))
     }
+}
+
+/// A query that fails in DuckDB runs here instead, and so gives the usual error.
+fn worded_for_duckdb(name: &str, kinds: &[Type]) -> Option<(&'static str, Type)> {
+    Some(match (name, kinds) {
+        // By themselves these take every kind of space.
+        ("btrim", [Type::Text]) => ("trim($1, ' ')", Type::Text),
+        ("ltrim", [Type::Text]) => ("ltrim($1, ' ')", Type::Text),
+        ("rtrim", [Type::Text]) => ("rtrim($1, ' ')", Type::Text),
+        ("floor" | "ceil", [Type::Integer]) => ("($1)", Type::Integer),
+        ("sqrt", [kind]) if kind.is_numeric() => ("if($1 < 0, error('no root'), sqrt($1))", Type::Float),
+        ("ln", [kind]) if kind.is_numeric() => ("if($1 <= 0, error('no logarithm'), ln($1))", Type::Float),
+        ("log10", [kind]) if kind.is_numeric() => ("if($1 <= 0, error('no logarithm'), log10($1))", Type::Float),
+        _ => return None,
+    })
 }

@@ -111,7 +111,8 @@ impl Writer<'_> {
             require(!compares_rows || self.dialect.compares(kind))?;
             left_output.term.kind = kind;
         }
-        let sql = format!("{} {operator} {}{}", left.sql, when(keeps_repeats, "ALL "), right.sql);
+        let quantifier = if keeps_repeats { "ALL " } else { when(self.dialect == Dialect::BigQuery, "DISTINCT ") };
+        let sql = format!("{} {operator} {quantifier}{}", left.sql, right.sql);
         Some(WrittenQuery { sql, outputs: left.outputs, at_most_one_row: false, order: Order::Arbitrary })
     }
 

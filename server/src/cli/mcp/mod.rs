@@ -1,47 +1,47 @@
 //! `candela mcp`: the tables, queries, questions and functions as MCP tools.
 
+mod rows;
+mod tables;
 mod tools;
 
-use super::{answers, output::Output};
+use super::{answers, options::size};
 use crate::{Chat, Explorer, TurnStatus};
 use anyhow::{Context as _, bail};
-use candela_engine::{Catalog, Data, Values, insight::Exposure, text};
+use candela_engine::{Catalog, Values, text};
 use rmcp::{ErrorData, RoleServer, ServerHandler, ServiceExt, model::*, service::RequestContext};
+use rows::RowsReply;
 use serde_json::{Value, json};
 
-/// A tool's reply goes into a model's context.
-const MOST_ROWS: usize = 200;
-const MOST_COMMON_VALUES: usize = 8;
+const SMALLEST_REPLY_SIZE: u64 = 1 << 10;
+/// The most bytes that one character takes.
+const CHARACTER_BYTES: usize = 4;
 
 /// One conversation lasts as long as the connection, so fetched tables stay and follow-ups work.
 struct Server {
     explorer: Explorer,
     chat: Chat,
+    /// A conversation answers one question at a time, so those that come together wait here in their order.
+    turn_to_ask: tokio::sync::Mutex<()>,
+    /// A tool's reply goes into a model's context.
+    reply_bytes: usize,
 }
 
-pub(super) async fn serve(explorer: &Explorer) -> anyhow::Result<()> {
-    let server = Server { explorer: explorer.clone(), chat: explorer.chat().await? };
+pub(super) fn reply_size(text: &str) -> Result<usize, String> {
+    match size(text)? {
+        bytes if bytes < SMALLEST_REPLY_SIZE => Err("give at least 1KB".into()),
+        bytes => Ok(usize::try_from(bytes).unwrap_or(usize::MAX)),
+    }
+}
+
+pub(super) async fn serve(explorer: &Explorer, reply_bytes: usize) -> anyhow::Result<()> {
+    let chat = explorer.chat().await?;
+    let server = Server { explorer: explorer.clone(), chat, turn_to_ask: tokio::sync::Mutex::default(), reply_bytes };
     server.serve(rmcp::transport::stdio()).await?.waiting().await?;
     Ok(())
 }
 
-fn first_rows(data: &Data, mut notes: Vec<String>) -> anyhow::Result<Output> {
-    if data.rows() > MOST_ROWS {
-        notes.push(format!("These are the first {MOST_ROWS} of {}.", text::counted(data.rows(), "row")));
-    }
-    Ok(Output::new(Some(&data.slice(0, MOST_ROWS)), notes)?.with("row_count", data.rows()))
-}
-
 fn text_argument<'a>(args: &'a Values, name: &str) -> anyhow::Result<&'a str> {
     args.get(name).and_then(Value::as_str).with_context(|| format!("The argument \"{name}\" is required, as text."))
-}
-
-fn list_tables(catalog: &Catalog) -> String {
-    let mut tables = Vec::new();
-    for table in catalog.tables() {
-        tables.push(json!({ "name": catalog.label(table), "rows": table.rows, "columns": table.column_names() }));
-    }
-    Value::Array(tables).to_string()
 }
 
 impl Server {
@@ -51,65 +51,45 @@ impl Server {
         }
         let (catalog, _) = self.chat.0.catalogs().await?;
         match tool {
-            "list_tables" => Ok(list_tables(&catalog)),
-            "describe_table" => self.describe_table(&catalog, text_argument(&args, "table")?).await,
+            "list_tables" => {
+                let search = args.get("search").and_then(Value::as_str).unwrap_or_default();
+                tables::list(&catalog, search, self.reply_bytes)
+            }
+            "describe_table" => {
+                tables::describe(&self.explorer.app, &catalog, text_argument(&args, "table")?, self.reply_bytes).await
+            }
             "sql" => self.query(&catalog, text_argument(&args, "query")?).await,
             "ask" => self.ask(text_argument(&args, "question")?).await,
             _ => self.fetch(tool, &args).await,
         }
     }
 
-    async fn describe_table(&self, catalog: &Catalog, label: &str) -> anyhow::Result<String> {
-        let app = &self.explorer.app;
-        let table = catalog.get(label)?;
-        let table_summary = app.engine().summary(table).await?;
-        let mut columns = Vec::new();
-        for summary in &table_summary.columns {
-            let name = &summary.column.name;
-            let comment = table.column_comments.get(name);
-            let mut column = json!({ "name": name, "type": summary.column.kind, "comment": comment });
-            if !app.settings.schema_only && summary.exposure == Exposure::Values {
-                let common_values = summary.values.iter().take(MOST_COMMON_VALUES);
-                column["range"] = json!(summary.range);
-                column["common_values"] = common_values.map(|(value, _)| json!(value)).collect();
-            }
-            columns.push(column);
-        }
-        let description = json!({
-            "name": catalog.label(table),
-            "rows": table.rows,
-            "comment": table.comment,
-            "columns": columns,
-            "notes": table.notes,
-        });
-        Ok(description.to_string())
-    }
-
     async fn query(&self, catalog: &Catalog, sql: &str) -> anyhow::Result<String> {
         let (data, notes) = answers::run_query(&self.explorer, catalog, sql).await?;
-        first_rows(&data, notes)?.json()
+        RowsReply::new(Some(&data), notes)?.json_within(self.reply_bytes)
     }
 
     async fn ask(&self, question: &str) -> anyhow::Result<String> {
+        let turn = self.turn_to_ask.lock().await;
+        // A question that was cancelled may still be ending.
+        self.chat.0.idle().await;
         let answer = self.chat.ask(question).await?;
+        drop(turn);
         if answer.status == TurnStatus::Failed {
             bail!(answer.text);
         }
         let mut results = Vec::new();
         for result in answer.results {
-            results.push(first_rows(&result.data, result.notes)?.with("name", result.name).with("sql", result.sql));
+            let rows = RowsReply::new(Some(&result.data), result.notes)?;
+            results.push(rows.with("name", result.name).with("sql", result.sql));
         }
-        let output = match &answer.data {
-            Some(data) => first_rows(data, answer.notes)?,
-            None => Output::new(None, answer.notes)?,
-        };
-        output
+        RowsReply::new(answer.data.as_ref(), answer.notes)?
             .with_results(results)
             .with("status", json!(answer.status))
             .with("sql", answer.sql)
             .with("text", answer.text)
             .with("suggestions", answer.suggestions)
-            .json()
+            .json_within(self.reply_bytes)
     }
 
     async fn fetch(&self, tool: &str, args: &Values) -> anyhow::Result<String> {
@@ -121,7 +101,7 @@ impl Server {
         let table = conversation.keep_table(0, fetched).await?;
         let data = table.data.as_ref().context("The function gave no rows.")?;
         let notes = table.notes.iter().map(|note| note.text.clone()).collect();
-        first_rows(data, notes)?.with("table", table.name).json()
+        RowsReply::new(Some(data), notes)?.with("table", table.name).json_within(self.reply_bytes)
     }
 }
 
@@ -147,7 +127,11 @@ impl ServerHandler for Server {
         let calling = self.call(&request.name, request.arguments.unwrap_or_default());
         let result = match context.ct.run_until_cancelled(calling).await {
             Some(Ok(text)) => CallToolResult::success(vec![ContentBlock::text(text)]),
-            Some(Err(error)) => CallToolResult::error(vec![ContentBlock::text(candela_engine::error_text(&error))]),
+            Some(Err(error)) => {
+                let longest = self.reply_bytes / CHARACTER_BYTES - 1;
+                let message = text::clip(&candela_engine::error_text(&error), longest);
+                CallToolResult::error(vec![ContentBlock::text(message)])
+            }
             None => CallToolResult::error(vec![ContentBlock::text("It was cancelled.".to_string())]),
         };
         Ok(result.into())

@@ -5,12 +5,16 @@ use candela_engine::{
     functions::Functions,
     params::{Field, FieldType, Shape},
 };
-use rmcp::model::Tool;
+use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Value, json};
 
+const FUNCTION_PREFIX: &str = "fetch_";
+
 pub(super) fn list(functions: &Functions) -> Vec<Tool> {
+    let mut search = required_text("search", "Lists only the tables that have this in their names.");
+    search.required = false;
     let mut tools = vec![
-        tool("list_tables", "Lists the tables with their columns.", &[]),
+        tool("list_tables", "Lists the tables with their columns.", &[search]),
         tool(
             "describe_table",
             "Gives a table's column types, ranges, common values and notes.",
@@ -34,7 +38,7 @@ pub(super) fn list(functions: &Functions) -> Vec<Tool> {
 /// Tool names allow few characters, and the prefix keeps them apart from the built-in tools.
 pub(super) fn name_for_function(function: &str) -> String {
     let is_forbidden = |character: char| !character.is_ascii_alphanumeric() && character != '-';
-    format!("fetch_{}", function.replace(is_forbidden, "_"))
+    format!("{FUNCTION_PREFIX}{}", function.replace(is_forbidden, "_"))
 }
 
 fn required_text(name: &str, help: &str) -> Field {
@@ -57,7 +61,10 @@ fn tool(name: &str, description: &str, fields: &[Field]) -> Tool {
     schema.insert("type".into(), json!("object"));
     schema.insert("properties".into(), json!(properties));
     schema.insert("required".into(), json!(required));
-    Tool::new(name.to_string(), description.to_string(), schema)
+    // A question may lead to a function's call, and a function may reach any server.
+    let reaches_outside = name == "ask" || name.starts_with(FUNCTION_PREFIX);
+    let annotations = ToolAnnotations::new().read_only(true).destructive(false).open_world(reaches_outside);
+    Tool::new(name.to_string(), description.to_string(), schema).with_annotations(annotations)
 }
 
 fn field_schema(field: &Field) -> Value {
