@@ -24,7 +24,7 @@ fn is_same(claim: &str, claimed: &str, allowed: &str) -> bool {
 pub(crate) fn unmet<'a>(auth: &'a Values, claims: &Values) -> Option<&'a str> {
     let is_met = |name: &str, allowed: &Value| {
         let claimed = claims.get(name).map(texts).unwrap_or_default();
-        texts(allowed).iter().any(|value| !value.is_empty() && claimed.iter().any(|own| is_same(name, own, value)))
+        texts(allowed).iter().any(|value| !value.is_empty() && claimed.iter().any(|claim| is_same(name, claim, value)))
     };
     auth.iter().find(|(name, allowed)| !is_met(name, allowed)).map(|(name, _)| name.as_str())
 }

@@ -49,11 +49,11 @@ impl SetFile {
 
     /// The filters on columns that it has under the set's own names and types.
     fn own_filters(&self, filters: &[Expr], set: &Schema) -> Vec<Expr> {
-        let own = self.table.provider.schema();
+        let file_schema = self.table.provider.schema();
         let is_own = |name: &str| {
             let Some((index, in_set)) = set.column_with_name(name) else { return false };
             let Cells::Column(position) = self.cells[index] else { return false };
-            own.field(position).name() == name && own.field(position).data_type() == in_set.data_type()
+            file_schema.field(position).name() == name && file_schema.field(position).data_type() == in_set.data_type()
         };
         let is_on_own_columns = |filter: &&Expr| filter.column_refs().iter().all(|column| is_own(&column.name));
         filters.iter().filter(|_| self.takes_filters()).filter(is_on_own_columns).cloned().collect()
