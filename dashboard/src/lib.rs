@@ -5,7 +5,9 @@
 //!
 //! This crate is an inner part of `candela`, which re-exports what is meant for library users.
 
+mod altair;
 mod claims;
+mod duckdb;
 mod evaluator;
 mod externals;
 mod knowledge;
@@ -29,6 +31,7 @@ pub use pinned::{Grants, Look, NewPin, Pinboard, PinnedRows, ServerTables, SpecF
 pub use registry::{Registry, Shown};
 pub use report::Diagnostic;
 pub use spec::{LoadOptions, Spec, template_vars};
+pub use wire::FilterDetails;
 pub use wire::{
     Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Pins, Section, Selector, Tile,
 };

@@ -1,7 +1,12 @@
 //! The components of a spec once their references are filled in. The JSON Schema is derived from these.
 
-use crate::{Arrangement, names::is_same_column, vega_lite};
-use candela_engine::{Values, chart::Chart, data::Format, pipeline::Expression, read::ReadOptions};
+use crate::{
+    Arrangement,
+    altair::Altair,
+    names::{is_css_colour, is_same_column},
+    vega_lite,
+};
+use candela_engine::{Column, Result, Values, chart::Chart, data::Format, pipeline::Expression, read::ReadOptions};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -95,6 +100,73 @@ pub(crate) enum Source {
     /// Whether websites answer, as the table `status`.
     #[schemars(extend("additionalProperties" = false))]
     Live { urls: Vec<String> },
+    /// Files and queries as DuckDB spells them, run by Candela's engine.
+    Duckdb(Box<DuckDb>),
+    /// Files and URLs, in which `${SOURCE.TABLE.FIELD}` and `${variables.NAME}` are filled in.
+    Json(Box<JsonFiles>),
+    /// Tables of other sources, joined.
+    #[schemars(extend("additionalProperties" = false))]
+    Join {
+        /// Sources that are defined here, by their names. Those of the spec need not be listed.
+        #[serde(default)]
+        #[expect(dead_code, reason = "the model adds them to the spec's sources")]
+        sources: Value,
+        /// The parts of each table, by its name.
+        tables: IndexMap<String, Vec<JoinedPart>>,
+    },
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct DuckDb {
+    /// `:memory:`, or a database's file.
+    pub uri: Option<String>,
+    /// Paths, calls such as `read_csv('sales.csv')` or queries, in a list or by the names of their tables.
+    pub tables: Option<Named<Expression>>,
+    /// Statements such as `CREATE VIEW big AS SELECT …`.
+    #[serde(default)]
+    pub initializers: Vec<Expression>,
+    /// The query around a table that is not a query. By default, `SELECT * FROM {table}`.
+    pub sql_expr: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct JsonFiles {
+    /// Locations, in a list or by the names of their tables.
+    pub tables: Named<Location>,
+    /// How many of a placeholder's values go into one request. By default, all.
+    #[serde(default)]
+    pub chunk_size: usize,
+    /// What `${NAME}` stands for, where the name is not a reference: a value or a list of values.
+    #[serde(default)]
+    pub placeholders: Values,
+    #[serde(default)]
+    pub read: ReadOptions,
+    /// Arguments of pandas' readers.
+    #[serde(default)]
+    pub kwargs: Values,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct JoinedPart {
+    pub source: String,
+    pub table: Option<String>,
+    /// The columns to join on.
+    #[serde(default)]
+    pub index: Vec<String>,
+    #[serde(default)]
+    pub how: JoinKind,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum JoinKind {
+    #[default]
+    Left,
+    Inner,
+    Outer,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -138,6 +210,22 @@ pub(crate) enum Location {
         /// One table of a workbook or an archive.
         sheet: Option<String>,
     },
+}
+
+impl Location {
+    pub fn path(&self) -> &str {
+        match self {
+            Self::Path(path) | Self::Read { path, .. } => path,
+            Self::Pair(pair) => pair.first().map_or("", String::as_str),
+        }
+    }
+
+    pub fn with_path(&self, path: String) -> Self {
+        match self {
+            Self::Path(_) | Self::Pair(_) => Self::Path(path),
+            Self::Read { read, sheet, .. } => Self::Read { path, read: read.clone(), sheet: sheet.clone() },
+        }
+    }
 }
 
 /// Any built-in filter but `param`.
@@ -195,6 +283,15 @@ pub(crate) enum View {
     Chart {
         chart: Box<Chart>,
     },
+    /// A chart in Altair's terms.
+    Altair(Box<Altair>),
+    /// A button that downloads the view's rows.
+    Download {
+        /// By default, `csv`.
+        format: Option<Format>,
+        /// By default, `data`.
+        filename: Option<String>,
+    },
 }
 
 impl View {
@@ -203,12 +300,29 @@ impl View {
         let names: Vec<&str> = match self {
             Self::Table(table) => table.columns.iter().map(String::as_str).collect(),
             Self::Indicator { field, .. } | Self::String { field } => vec![field],
-            Self::Markdown { .. } => Vec::new(),
+            Self::Markdown { .. } | Self::Download { .. } => Vec::new(),
+            Self::Altair(altair) => {
+                return altair.vega_lite(&[]).is_ok_and(|spec| vega_lite::reads_column(&spec, column));
+            }
             Self::Vegalite { spec } => return vega_lite::reads_column(&Value::Object(spec.clone()), column),
             Self::Hvplot(plot) => plot.fields(),
             Self::Chart { chart } => chart.fields(),
         };
         names.iter().any(|name| is_same_column(name, column))
+    }
+
+    /// The names that must be among these columns for the view to be as it was meant.
+    pub fn columns_needed(&self, columns: &[Column]) -> Result<Vec<String>> {
+        let names: Vec<&str> = match self {
+            Self::Table(table) => table.columns.iter().chain(&table.hidden_columns).map(String::as_str).collect(),
+            Self::Indicator { field, .. } | Self::String { field } => vec![field],
+            Self::Markdown { .. } | Self::Download { .. } => Vec::new(),
+            Self::Vegalite { spec } => return Ok(vega_lite::encoded_columns(&Value::Object(spec.clone()), columns)),
+            Self::Altair(altair) => return Ok(vega_lite::encoded_columns(&altair.vega_lite(columns)?, columns)),
+            Self::Hvplot(plot) => plot.fields().into_iter().filter(|name| !plot.is_a_look(name)).collect(),
+            Self::Chart { chart } => chart.fields(),
+        };
+        Ok(names.into_iter().map(String::from).collect())
     }
 }
 
@@ -241,9 +355,26 @@ pub(crate) struct Plot {
     pub logy: bool,
     pub xlabel: Option<String>,
     pub ylabel: Option<String>,
+    /// The least and the greatest value that a histogram counts.
+    pub bin_range: Vec<f64>,
+    /// With any value but false, points are drawn on a map.
+    pub tiles: Value,
+    /// Whether points are drawn on a map.
+    pub geo: bool,
 }
 
 impl Plot {
+    pub fn is_map(&self) -> bool {
+        let has_tiles = !self.tiles.is_null() && self.tiles != false;
+        (self.geo || has_tiles) && matches!(self.kind, PlotKind::Points | PlotKind::Scatter)
+    }
+
+    /// Whether the name is given as the colour or the size of every mark.
+    fn is_a_look(&self, name: &str) -> bool {
+        (self.color.as_deref() == Some(name) && is_css_colour(name))
+            || (self.size.as_deref() == Some(name) && name.parse::<f64>().is_ok())
+    }
+
     fn fields(&self) -> Vec<&str> {
         let single = [&self.x, &self.color, &self.size, &self.col].into_iter().flatten();
         single.chain(&self.y).chain(&self.by).map(String::as_str).collect()

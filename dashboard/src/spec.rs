@@ -113,6 +113,32 @@ impl Spec {
         Ok(report.finish(path, &text))
     }
 
+    /// Like [`Self::validate`], and if that finds no error, loads the spec and checks it against its sources.
+    pub async fn validate_with_data(
+        path: &Path,
+        engine: &Engine,
+        rust_functions: &Functions,
+        options: &LoadOptions,
+    ) -> Result<Vec<Diagnostic>> {
+        let mut diagnostics = Self::validate(path, rust_functions, &options.registry)?;
+        if diagnostics.iter().any(|diagnostic| diagnostic.is_error) {
+            return Ok(diagnostics);
+        }
+        match Self::load(path, engine, rust_functions, options).await {
+            Ok(spec) => {
+                diagnostics.clone_from(&spec.0.warnings);
+                diagnostics.extend(spec.check_data().await);
+            }
+            Err(error) => {
+                let mut report = Report::default();
+                report.error(yaml::Position::default(), error.message);
+                diagnostics.extend(report.finish(path, ""));
+            }
+        }
+        diagnostics.sort_by_key(|diagnostic| (diagnostic.line, diagnostic.column));
+        Ok(diagnostics)
+    }
+
     /// Loads a file that the operator named, and runs its `shell()` templates. The error lists every mistake.
     pub async fn load(path: &Path, engine: &Engine, rust_functions: &Functions, options: &LoadOptions) -> Result<Self> {
         Self::from_text(&read(path)?, path, engine, rust_functions, options, None).await

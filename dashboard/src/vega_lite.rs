@@ -41,6 +41,21 @@ pub(crate) fn reads_column(spec: &Value, column: &str) -> bool {
     }
 }
 
+/// The columns that the spec's fields name. None can be told if a transform may make them.
+pub(crate) fn encoded_columns(spec: &Value, columns: &[Column]) -> Vec<String> {
+    let mut names = Vec::new();
+    let mut waiting = if has_key(spec, "transform") { Vec::new() } else { vec![spec] };
+    while let Some(part) = waiting.pop() {
+        if let Some(field) = part.get("field").and_then(Value::as_str) {
+            let column = columns.iter().find(|column| is_field_of(field, &column.name));
+            names.push(column.map_or(field.into(), |column| column.name.clone()));
+        }
+        waiting.extend(part.as_array().into_iter().flatten());
+        waiting.extend(part.as_object().into_iter().flat_map(|members| members.values()));
+    }
+    names
+}
+
 fn names_column(fields: &Value, column: &str) -> bool {
     match fields {
         Value::String(field) => is_field_of(field, column),

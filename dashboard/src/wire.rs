@@ -25,6 +25,10 @@ pub struct Tile {
     pub height: Option<u32>,
     /// What to know when reading the view, such as the filters that do not apply to it.
     pub notes: Vec<String>,
+    /// The names in the visitor's state of the selection that is made in it, and of those that filter it.
+    pub selections: Vec<String>,
+    /// For a table, the name in the visitor's state of its row filter: a map from columns to conditions.
+    pub row_filter: Option<String>,
 }
 
 /// A section's views, once for each facet.
@@ -59,6 +63,8 @@ pub struct Board {
     pub arrangement: Arrangement,
     pub ncols: usize,
     pub controls: Vec<Field>,
+    /// One for each control that filters a column.
+    pub filters: Vec<FilterDetails>,
     /// Whether changes wait for the Update button.
     pub manual: bool,
     pub sections: Vec<Section>,
@@ -91,12 +97,25 @@ pub struct DashboardSummary {
     pub pinned: bool,
 }
 
+/// What a filter's control offers beyond its field.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct FilterDetails {
+    /// That of the control.
+    pub name: String,
+    /// Whether some rows have no value in its column.
+    pub has_missing: bool,
+    /// The first and the last day of a choice such as "last 7 days".
+    pub period: Option<[String; 2]>,
+}
+
 /// Links the selection `param` of a chart to `key` in the visitor's state.
 #[derive(Debug, Clone, Serialize, JsonSchema, TS)]
 pub struct Selector {
     pub key: String,
     pub param: String,
     pub interval: bool,
+    /// Whether it is a brush on a map, whose `fields` are the longitude and the latitude.
+    pub on_map: bool,
     pub fields: Vec<String>,
 }
 
@@ -110,4 +129,5 @@ pub enum Content {
     Indicator { label: String, value: Option<String> },
     Text { text: String },
     Markdown { text: String },
+    Download { format: String, file_name: String },
 }

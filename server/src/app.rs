@@ -8,7 +8,7 @@ use crate::{
     library::Library,
     metrics::Metrics,
     quotas::Quotas,
-    startup::{Configured, configure, read_data, time_zone},
+    startup::{Configured, configure, configure_with, read_data, time_zone},
     store::Store,
 };
 use anyhow::Context as _;
@@ -43,7 +43,7 @@ pub(crate) struct App {
     pub warnings: Vec<String>,
     /// The locations and functions that do not come from the spec.
     locations: Vec<Location>,
-    base_functions: Functions,
+    pub base_functions: Functions,
     configured: Mutex<Configured>,
     /// Held while `configured` is made anew, so that no older one replaces a newer.
     configuring: tokio::sync::Mutex<()>,
@@ -103,9 +103,9 @@ impl App {
         }))
     }
 
-    /// Loads the spec again. On an error the last good one stays.
-    pub async fn reload_spec(&self) -> candela_engine::Result<()> {
-        let configured = configure(&self.setup, self.engine(), &self.locations, &self.base_functions).await?;
+    /// Serves this spec in place of the last. On an error the last good one stays.
+    pub async fn take_spec(&self, spec: Spec) -> candela_engine::Result<()> {
+        let configured = configure_with(&self.setup, Some(spec), &self.locations, &self.base_functions).await?;
         let _one_at_a_time = self.configuring.lock().await;
         *lock(&self.configured) = configured;
         Ok(())

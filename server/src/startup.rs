@@ -64,17 +64,27 @@ pub(crate) async fn configure(
     locations: &[Location],
     base_functions: &Functions,
 ) -> candela_engine::Result<Configured> {
+    let spec = match &setup.config {
+        Some(path) => Some(Spec::load(path, engine, base_functions, &setup.load).await?),
+        None => None,
+    };
+    configure_with(setup, spec, locations, base_functions).await
+}
+
+pub(crate) async fn configure_with(
+    setup: &Builder,
+    spec: Option<Spec>,
+    locations: &[Location],
+    base_functions: &Functions,
+) -> candela_engine::Result<Configured> {
     let data: Vec<Arc<Loaded>> = locations.iter().map(Location::loaded).collect();
-    let mut spec = None;
     let mut spec_sources = Vec::new();
-    if let Some(path) = &setup.config {
-        let loaded = Spec::load(path, engine, base_functions, &setup.load).await?;
+    if let Some(loaded) = &spec {
         // The chat has no filters, so it would show everyone every row.
         let is_restricted = setup.has_sign_in && loaded.chooses_rows_by_claims();
         if !setup.skips_spec_sources && !is_restricted {
             spec_sources = loaded.sources().await?;
         }
-        spec = Some(loaded);
     }
     let functions = spec.as_ref().map_or_else(|| base_functions.clone(), Spec::functions);
     Ok(Configured { catalog: catalog_of(setup, &data, &spec_sources), spec, functions, data, spec_sources })

@@ -114,6 +114,7 @@ fn dashboard_types() -> String {
         dashboard::Board,
         dashboard::Pins,
         dashboard::DashboardState,
+        dashboard::FilterDetails,
         dashboard::Selector,
         dashboard::Content,
     ]

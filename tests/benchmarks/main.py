@@ -12,7 +12,7 @@ from harness import process
 from harness.bench import Bench
 from harness.data import Data
 from harness.report import Report, describe
-from parts import change, idle, large_csv, question, runaway, scaling, slow_readers, startup, streams, tpch
+from parts import change, dashboard, idle, large_csv, question, runaway, scaling, slow_readers, startup, streams, tpch
 
 PARTS: dict[str, Callable[[Bench, Report], Coroutine[None, None, None]]] = {
     "startup": startup.run,
@@ -20,6 +20,7 @@ PARTS: dict[str, Callable[[Bench, Report], Coroutine[None, None, None]]] = {
     "idle": idle.run,
     "tpch": tpch.run,
     "csv": large_csv.run,
+    "dashboard": dashboard.run,
     "change": change.run,
     "streams": streams.run,
     "runaway": runaway.run,

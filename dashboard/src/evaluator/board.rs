@@ -12,7 +12,6 @@ use candela_engine::{
     params::{Field, FieldType, value_text},
     text,
 };
-use indexmap::IndexSet;
 use serde_json::json;
 
 const GRID_COLUMNS: usize = 2;
@@ -23,6 +22,7 @@ impl Evaluator {
         let model = &self.spec.model;
         let config = self.typed(&model.section("config"), &self.spec.schemas.config).await;
         let config: Config = config.map_err(|error| self.presentable(error))?;
+        self.meet_all_controls().await;
         let mut sections = Vec::new();
         for (index, layout) in model.layouts.iter().enumerate() {
             sections.push(self.section(index, layout).await);
@@ -41,6 +41,7 @@ impl Evaluator {
             arrangement: config.layout,
             ncols: config.ncols.unwrap_or(GRID_COLUMNS).max(1),
             controls: self.all_controls().await,
+            filters: self.filter_details().await,
             manual: model.manual || config.auto_update == Some(false),
             sections,
             warnings,
@@ -112,20 +113,26 @@ impl Evaluator {
         let focus = Focus { facet: facet.clone(), ignored_selection: view.selection.as_deref() };
         let flow = self.flow(view.view_stage, &focus).await;
 
-        let mut unreached_filters: IndexSet<String> = view.limits.unreached_filters.iter().cloned().collect();
-        if let Ok(flow) = &flow {
-            unreached_filters.extend(flow.unreached_filters.iter().cloned());
-        }
         let mut notes = Vec::new();
         if self.refusal(view).is_none() {
-            notes.extend(unreached_note(&Vec::from_iter(unreached_filters)));
+            notes.extend(flow.iter().flat_map(|flow| self.filter_notes(flow)));
             notes.extend(view.limits.link_refusal.clone());
             notes.extend(flow.iter().flat_map(|flow| flow.table.set_warnings()));
         }
 
-        let rows = flow.map(|flow| flow.key).map_err(|error| error.message);
+        let selections = self.selections_of(view, flow.as_ref().ok());
+        let row_filter = self.row_filter_key(view);
+        let rows = flow.map(|flow| json!([flow.key, self.row_filter_of(view)])).map_err(|error| error.message);
         let look = self.filled(&view.node, self.spec.schemas.of(Family::View)).await.map_err(|error| error.message);
-        Ok(Tile { id: place.tile_id(facet), title, key: self.key(&json!([rows, look])), height, notes })
+        Ok(Tile {
+            id: place.tile_id(facet),
+            title,
+            key: self.key(&json!([rows, look])),
+            height,
+            notes,
+            selections,
+            row_filter,
+        })
     }
 }
 
@@ -135,12 +142,4 @@ fn card_title(facet: &Values) -> Option<String> {
     }
     let parts = facet.iter().map(|(field, value)| format!("{}: {}", text::title(field), value_text(value)));
     Some(parts.collect::<Vec<_>>().join(", "))
-}
-
-fn unreached_note(filters: &[String]) -> Option<String> {
-    match filters {
-        [] => None,
-        [filter] => Some(format!("The filter {filter} does not apply to this view.")),
-        _ => Some(format!("These filters do not apply to this view: {}.", filters.join(", "))),
-    }
 }

@@ -53,7 +53,7 @@ impl Evaluator {
         engine.draw_custom_with_rows(&rows, &spec).await
     }
 
-    async fn query_data(&self, data: &Data, sql: &str) -> Result<Data> {
+    pub(super) async fn query_data(&self, data: &Data, sql: &str) -> Result<Data> {
         let catalog = Catalog::of([Arc::new(Table::in_memory("data", data)?)]);
         Ok(self.spec.engine.query(&catalog, sql).await?.data)
     }

@@ -6,7 +6,7 @@ use super::{
     indicator::last_value,
 };
 use crate::{
-    model::{LayoutDef, ViewDef},
+    model::{FilterKind, LayoutDef, ViewDef},
     parts::Facet,
 };
 use candela_engine::{Column, Result, Values, params::value_text, refuse};
@@ -41,6 +41,9 @@ impl Evaluator {
     /// Each card's facet values. A layout with no facet has one card, with no values.
     pub(super) async fn facets(&self, layout: &LayoutDef) -> Result<Vec<Values>> {
         let mut waiting = vec![Values::new()];
+        if !self.has_facet(layout) {
+            return Ok(waiting);
+        }
         let mut cards = Vec::new();
         while let Some(facet) = waiting.pop() {
             let focus = Focus { facet, ignored_selection: None };
@@ -60,10 +63,17 @@ impl Evaluator {
         Ok(cards)
     }
 
+    /// Asking spares each tile the work of all the others.
+    fn has_facet(&self, layout: &LayoutDef) -> bool {
+        let model = &self.spec.model;
+        let stages = layout.views.iter().flat_map(|view| model.ancestry(view.view_stage));
+        stages.flat_map(|stage| &stage.filters).any(|filter| model.filters[*filter].kind == FilterKind::Facet)
+    }
+
     async fn first_open_facet(&self, layout: &LayoutDef, focus: &Focus<'_>) -> Option<OpenFacet> {
         let mut first = None;
         for view in &layout.views {
-            // A view that fails says so in its tile. Each is tried, as that also finds its controls.
+            // A view that fails says so in its tile.
             if let Ok(flow) = self.flow(view.view_stage, focus).await {
                 first = first.or(flow.open_facets.into_iter().next());
             }

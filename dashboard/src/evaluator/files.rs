@@ -3,7 +3,7 @@
 use super::{locations::Locations, pandas_options, sources::ReadTables};
 use crate::{
     names::first_free,
-    parts::{Files, Location},
+    parts::{Files, Location, Named},
 };
 use candela_engine::{
     Engine, Result, Source, Table, Values,
@@ -56,6 +56,23 @@ pub(super) async fn read(
     Ok(read)
 }
 
+/// A file, a folder or a glob as the one table of this name.
+pub(super) async fn read_one(
+    engine: &Engine,
+    folder: &Path,
+    name: &str,
+    path: &str,
+    options: ReadOptions,
+    locations: &mut Locations,
+) -> Result<Table> {
+    let tables = Named::Map([(name.into(), Location::Path(path.into()))].into());
+    let found = read(engine, folder, &Files { tables, read: options, kwargs: Values::new() }, locations).await?;
+    match found.tables.into_iter().find(|table| table.name == name) {
+        Some(table) => Ok(table),
+        None => refuse!("{} holds no table.", candela_engine::without_secrets(path)),
+    }
+}
+
 /// The table, and the columns that pandas would hold as its index.
 async fn with_pandas_options(engine: &Engine, mut table: Table, kwargs: &Values) -> Result<(Table, Vec<String>)> {
     let written = options_on_columns(kwargs);
@@ -79,7 +96,7 @@ fn options_on_columns(kwargs: &Values) -> String {
 }
 
 /// A set that was not asked for takes another name if a table has its own, and an unlisted namesake is left out.
-fn with_unique_names(mut tables: Vec<Table>) -> Result<Vec<Table>> {
+pub(super) fn with_unique_names(mut tables: Vec<Table>) -> Result<Vec<Table>> {
     let mut taken = HashSet::new();
     for table in tables.iter().filter(|table| table.is_listed && table.rank == 0) {
         if !taken.insert(table.name.clone()) {

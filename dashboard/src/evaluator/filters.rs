@@ -11,45 +11,25 @@ use crate::{
     registry::registered,
     schema::Family,
 };
-use candela_engine::{Column, Error, Kind, Result, functions::describe, lock, pipeline::Filter, text};
-use serde_json::Value;
-
-/// The filter for a control's or a selection's value. Null and an empty list filter nothing.
-pub(super) fn filter_for_choice(field: &str, value: &Value, is_range: bool) -> Option<Filter> {
-    match value {
-        Value::Null => None,
-        Value::Array(values) => match &values[..] {
-            [] => None,
-            [Value::Null, Value::Null] if is_range => None,
-            [low, high] if is_range => Some(Filter::between(field, low.clone(), high.clone())),
-            _ => Some(Filter::one_of(field, values.iter().cloned())),
-        },
-        Value::Object(members) => match (members.get("range"), members.get("values")) {
-            (Some(range), _) => filter_for_choice(field, range, true),
-            (_, Some(values)) => filter_for_choice(field, values, false),
-            _ => Some(Filter::equals(field, value.clone())),
-        },
-        single => Some(Filter::equals(field, single.clone())),
-    }
-}
+use candela_engine::{Column, Error, Kind, Result, functions::describe, lock, pipeline::Filter, refuse, text};
 
 /// The columns that a stage's filters can name.
-struct FilterableColumns {
+pub(super) struct FilterableColumns {
     /// Those of the rows as the stage gets them.
     present: Vec<Column>,
     /// Also those of the table: a filter from outside a pipeline still applies when a transform has dropped its column.
-    reachable: Vec<Column>,
+    pub reachable: Vec<Column>,
 }
 
 impl FilterableColumns {
-    fn placement(&self, column: &Column) -> Placement {
+    pub fn placement(&self, column: &Column) -> Placement {
         if self.present.contains(column) { Placement::AtEnd } else { Placement::BeforeTransforms }
     }
 }
 
-pub(super) struct ColumnFilter {
-    pub column: Column,
+pub(super) struct PlacedFilter {
     pub filter: Filter,
+    pub placement: Placement,
 }
 
 struct WidgetFilter {
@@ -62,7 +42,7 @@ struct WidgetFilter {
 /// The filters that wait until the fixed ones have been applied.
 #[derive(Default)]
 struct Deferred {
-    visitors_filters: Vec<ColumnFilter>,
+    visitors_filters: Vec<PlacedFilter>,
     widgets: Vec<WidgetFilter>,
     facets: Vec<Column>,
 }
@@ -85,12 +65,14 @@ impl Evaluator {
             self.add_automatic_widgets(&columns.present, flow, &mut deferred.widgets).await?;
         }
         for widget in deferred.widgets {
-            if let Some(filter) = self.add_control(&widget, flow, columns.placement(&widget.column))? {
-                deferred.visitors_filters.push(ColumnFilter { column: widget.column, filter });
+            let placement = columns.placement(&widget.column);
+            if let Some(filter) = self.add_control(&widget, flow, placement)? {
+                deferred.visitors_filters.push(PlacedFilter { filter, placement });
             }
+            flow.mark_reached(&widget.key);
         }
-        for ColumnFilter { column, filter } in deferred.visitors_filters {
-            self.filter(flow, filter, columns.placement(&column));
+        for PlacedFilter { filter, placement } in deferred.visitors_filters {
+            self.filter(flow, filter, placement);
         }
         for column in deferred.facets {
             let placement = columns.placement(&column);
@@ -124,7 +106,7 @@ impl Evaluator {
         }
         if definition.kind == FilterKind::Selection {
             if focus.ignored_selection != Some(&definition.key) {
-                deferred.visitors_filters.extend(self.selected(&definition.key, &columns.reachable, flow).await?);
+                deferred.visitors_filters.extend(self.selected(&definition.key, columns, flow).await?);
             }
             return Ok(());
         }
@@ -136,13 +118,17 @@ impl Evaluator {
             Err(_) if self.fits_another_table(index, &field).await => {
                 return self.note_unreached(definition, flow).await;
             }
+            Err(_) if definition.is_optional => {
+                let label = if let parts::Filter::Widget(widget) = filter { widget.label } else { None };
+                let lost = || Control::lost(&definition.key, label, &field, &flow.table.name);
+                lock(&self.controls).entry(definition.key.clone()).or_insert_with(lost);
+                return Ok(());
+            }
             Err(error) => return Err(error.within(&format!("The filter on line {}", definition.node.at.line))),
         };
         match filter {
             parts::Filter::Constant { value } => {
-                if let Some(filter) = filter_for_choice(&column.name, &value, false) {
-                    self.filter(flow, filter, columns.placement(&column));
-                }
+                self.apply_constant(definition, &column, &value, columns.placement(&column), flow).await?;
             }
             parts::Filter::Widget(widget) => {
                 let FilterDef { key, name, .. } = definition;
@@ -173,16 +159,12 @@ impl Evaluator {
         Ok(())
     }
 
-    /// A view must say so if a control or a facet passes over its table.
+    /// A view must say so if a facet passes over its table. For a control, that shows by the keys that it reached.
     async fn note_unreached(&self, definition: &FilterDef, flow: &mut Flow) -> Result<()> {
-        let is_visible = matches!(definition.kind, FilterKind::Widget | FilterKind::Facet);
-        if !is_visible || registered(&self.spec.registry.filters, &definition.node).is_some() {
-            return Ok(());
+        if definition.kind == FilterKind::Facet && registered(&self.spec.registry.filters, &definition.node).is_none() {
+            let filter: FilterOnField = self.typed(&definition.node, self.spec.schemas.of(Family::Filter)).await?;
+            flow.unreached_filters.push(text::title(&filter.field));
         }
-        let FilterOnField { field, filter } =
-            self.typed(&definition.node, self.spec.schemas.of(Family::Filter)).await?;
-        let label = if let parts::Filter::Widget(widget) = filter { widget.label } else { None };
-        flow.unreached_filters.push(label.unwrap_or_else(|| text::title(&field)));
         Ok(())
     }
 
@@ -209,11 +191,22 @@ impl Evaluator {
 
     /// Records the widget's control, and gives the filter for the visitor's choice in it.
     fn add_control(&self, widget: &WidgetFilter, flow: &Flow, placement: Placement) -> Result<Option<Filter>> {
-        let mut control = Control::new(&widget.key, widget.name.clone(), &widget.column, &widget.widget)?;
+        let mut control = Control::new(&widget.key, widget.name.clone(), &widget.column, &widget.widget, self.today)?;
         let visitors_choice = if control.field.enabled { self.visitor.state.get(&widget.key) } else { None };
         control.choose(visitors_choice.unwrap_or(&widget.widget.default));
         let filter = control.filter_for(&control.field.value);
-        lock(&self.controls).entry(widget.key.clone()).or_insert(control).add_input(flow.rows_at(placement));
-        Ok(filter)
+
+        let mut controls = lock(&self.controls);
+        let shared = controls.entry(widget.key.clone()).or_insert_with(|| control.clone());
+        if shared.is_lost() {
+            *shared = control;
+        } else if shared.field.shape != control.field.shape {
+            // One would read [1, 5] as two values, and the other as a range.
+            let message = format!("The filter {} is on columns of different types.", shared.field.label);
+            shared.field.error = Some(message.clone());
+            refuse!("{message}");
+        }
+        shared.add_input(&widget.column.name, flow.rows_at(placement));
+        filter
     }
 }

@@ -1,13 +1,19 @@
 //! From a stage of the spec to a pipeline. Equal steps give the same pipeline, so only what changed is computed.
 
 use super::{Evaluator, sources::OpenSource};
-use crate::{model::Input, registry::registered, schema::Family, yaml::Node};
+use crate::{
+    model::{Input, SourceKind},
+    registry::registered,
+    schema::Family,
+    yaml::Node,
+};
 use candela_engine::{
-    Catalog, Result, Table, Values,
+    Catalog, Result, Table, Values, lock,
     pipeline::{Filter, Pipeline, Transform},
     refuse,
 };
 use futures::{FutureExt, future::BoxFuture};
+use indexmap::IndexSet;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
@@ -49,29 +55,36 @@ pub(super) struct Flow {
     /// The keys of the last grouping, or else the table's index: a chart's default x.
     pub index: Vec<String>,
     pub open_facets: Vec<OpenFacet>,
-    /// The titles of the visitor's filters that passed over these rows.
+    /// The keys of the controls and selections that apply to these rows.
+    pub reached: Arc<IndexSet<String>>,
+    /// The titles of the facets and selections that passed over these rows.
     pub unreached_filters: Vec<String>,
+    /// What else to know about their filters.
+    pub notes: Vec<String>,
     source: Arc<OpenSource>,
     /// The rows before the first transform.
     untransformed: KeyedRows,
     /// The first transform, and every step after it.
-    later_steps: Vec<Step>,
+    later_steps: Vec<Arc<Step>>,
 }
 
-#[derive(Clone)]
 struct Step {
     /// Equal for two steps only if they do the same.
     description: Value,
-    apply: Arc<dyn Fn(&Pipeline) -> Pipeline + Send + Sync>,
+    apply: Box<dyn Fn(&Pipeline) -> Pipeline + Send + Sync>,
 }
 
 impl Step {
-    fn new(description: Value, apply: impl Fn(&Pipeline) -> Pipeline + Send + Sync + 'static) -> Self {
-        Self { description, apply: Arc::new(apply) }
+    fn new(description: Value, apply: impl Fn(&Pipeline) -> Pipeline + Send + Sync + 'static) -> Arc<Self> {
+        Arc::new(Self { description, apply: Box::new(apply) })
     }
 }
 
 impl Flow {
+    pub fn mark_reached(&mut self, key: &str) {
+        Arc::make_mut(&mut self.reached).insert(key.into());
+    }
+
     /// The rows that a filter reads at this place.
     pub fn rows_at(&self, placement: Placement) -> KeyedRows {
         match placement {
@@ -102,7 +115,6 @@ impl Evaluator {
         let key = self.key(&json!([source.key, table.name]));
         let catalog = Catalog::of(source.source.every_table().chain([&table]).cloned());
         let fresh = Pipeline::over(&self.spec.engine, &catalog, &table.name)?;
-        source.steps.weigh_again();
         let pipeline = source.steps.get_or_make(&key, || fresh);
         Ok(Flow {
             untransformed: KeyedRows { pipeline: pipeline.clone(), key: key.clone() },
@@ -111,7 +123,9 @@ impl Evaluator {
             key,
             table,
             open_facets: Vec::new(),
+            reached: Arc::default(),
             unreached_filters: Vec::new(),
+            notes: Vec::new(),
             source,
             later_steps: Vec::new(),
         })
@@ -126,19 +140,35 @@ impl Evaluator {
 
     pub(super) fn flow<'a>(&'a self, stage: usize, focus: &'a Focus) -> BoxFuture<'a, Result<Flow>> {
         async move {
-            let stage = &self.spec.model.stages[stage];
-            let mut flow = match &stage.input {
-                Input::Nothing => refuse!("This view has no data."),
-                Input::Stage(parent) => self.flow(*parent, focus).await?,
-                Input::Source(source, table) => self.start_as_written(source, table.as_ref()).await?,
-            };
+            let key = json!([stage, focus.facet, focus.ignored_selection]).to_string();
+            if let Some(known) = lock(&self.flows).get(&key) {
+                return known.clone();
+            }
+            let flow = self.follow(stage, focus).await;
+            lock(&self.flows).insert(key, flow.clone());
+            flow
+        }
+        .boxed()
+    }
+
+    /// Takes each stage from the source to this one.
+    async fn follow(&self, last_stage: usize, focus: &Focus<'_>) -> Result<Flow> {
+        let stages: Vec<_> = self.spec.model.ancestry(last_stage).collect();
+        let Some(Input::Source(source, table)) = stages.last().map(|stage| &stage.input) else {
+            refuse!("This view has no data.")
+        };
+        let mut flow = self.start_as_written(source, table.as_ref()).await?;
+        for stage in stages.into_iter().rev() {
             self.apply_filters(stage, &mut flow, focus).boxed().await?;
             for transform in &stage.transforms {
                 self.apply_transform(transform, &mut flow, focus).await?;
             }
-            Ok(flow)
         }
-        .boxed()
+        Ok(flow)
+    }
+
+    pub(super) fn source_kind_of(&self, flow: &Flow) -> Option<SourceKind> {
+        self.spec.model.sources.get(flow.source.source.name()).map(|source| source.kind)
     }
 
     fn advance(&self, flow: &mut Flow, step: &Step) {
@@ -146,7 +176,7 @@ impl Evaluator {
         flow.pipeline = flow.source.steps.get_or_make(&flow.key, || (step.apply)(&flow.pipeline));
     }
 
-    fn add_step(&self, flow: &mut Flow, step: Step) {
+    fn add_step(&self, flow: &mut Flow, step: Arc<Step>) {
         self.advance(flow, &step);
         flow.later_steps.push(step);
     }
@@ -172,7 +202,7 @@ impl Evaluator {
         self.add_step(flow, Step::new(description, move |rows| rows.transform(Transform::columns(&columns))));
     }
 
-    async fn apply_transform(&self, node: &Node, flow: &mut Flow, focus: &Focus<'_>) -> Result<()> {
+    pub(super) async fn apply_transform(&self, node: &Node, flow: &mut Flow, focus: &Focus<'_>) -> Result<()> {
         let mut options = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
         let description = json!({ "transform": options });
         if let Some(function) = registered(&self.spec.registry.transforms, node).cloned() {
@@ -200,7 +230,10 @@ impl Evaluator {
             let Some(&stage) = entry.node.text().and_then(|name| self.spec.model.pipelines.get(&name)) else {
                 continue;
             };
-            let Flow { key, pipeline, .. } = self.flow(stage, focus).await?;
+            let Flow { key, pipeline, reached, .. } = self.flow(stage, focus).await?;
+            for control in reached.iter() {
+                flow.mark_reached(control);
+            }
             let name = entry.key.clone();
             let description = json!({ "with": [name, key] });
             self.add_step(flow, Step::new(description, move |rows| rows.with_table(&name, &pipeline)));

@@ -2,19 +2,30 @@
 
 mod board;
 mod by_link;
+mod choices;
+mod colours;
+mod constants;
 mod controls;
+mod data_check;
 mod downloads;
+mod duckdb_source;
 mod facets;
 mod files;
 mod filters;
 mod flow;
 mod hidden;
 mod indicator;
+mod join_source;
+mod json_source;
 mod live;
 mod locations;
+mod map_plot;
 pub(crate) mod pandas_options;
 mod pipeline_rows;
 mod plot;
+mod reach;
+mod row_filters;
+mod selectable;
 mod selection;
 mod settings;
 mod sources;
@@ -32,6 +43,7 @@ pub(crate) use widgets::widget_kind;
 
 use crate::spec::LoadedSpec;
 use candela_engine::{Result, Values, text};
+use chrono::NaiveDate;
 use indexmap::IndexMap;
 use serde_json::Value;
 use std::{
@@ -64,11 +76,17 @@ pub struct Evaluator {
     sources: Mutex<HashMap<String, Result<Arc<sources::OpenSource>>>>,
     /// The widget filters that have been met so far, by key.
     controls: Mutex<IndexMap<String, controls::Control>>,
+    /// The stages that have been asked for, each by its index and its focus.
+    flows: Mutex<HashMap<String, Result<flow::Flow>>>,
+    /// One request sees one date.
+    today: NaiveDate,
 }
 
 impl Evaluator {
     pub(crate) fn new(spec: Arc<LoadedSpec>, visitor: Visitor) -> Self {
         Self {
+            flows: Mutex::default(),
+            today: spec.engine.date_today(),
             spec,
             visitor,
             strict: false,

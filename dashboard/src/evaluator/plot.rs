@@ -1,20 +1,20 @@
 //! hvPlot's options, as a chart for the chart compiler.
 
 use super::flow::Flow;
-use crate::parts::{Plot, PlotKind};
+use crate::{
+    names::is_css_colour,
+    parts::{Plot, PlotKind},
+};
 use candela_engine::{
     Column, Engine, Result,
     chart::{Chart, Drawing, Mark},
-    pipeline::{Pipeline, Transform},
+    pipeline::{Filter, Pipeline, Transform},
     refuse,
-    text::{self, quote_name},
+    text::quote_name,
 };
 use indexmap::IndexSet;
 use serde_json::{Value, json};
 
-const COLOURS: &str = "aqua black blue brown coral crimson cyan darkblue darkgreen darkorange darkred firebrick \
-    forestgreen gold gray green grey indigo lightblue lightgreen lime magenta maroon navy olive orange orchid pink \
-    purple red royalblue salmon seagreen silver skyblue steelblue tan teal tomato turquoise violet white yellow";
 /// The columns into which several measures are melted.
 const MEASURE_NAME: &str = "Variable";
 const MEASURE_VALUE: &str = "Value";
@@ -32,7 +32,7 @@ struct Channels {
 
 pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Drawing> {
     let columns = flow.pipeline.columns().await?;
-    let paint = plot.color.as_ref().filter(|color| is_css_colour(color, &columns));
+    let paint = plot.color.as_ref().filter(|color| is_paint(color, &columns));
     let mut channels = Channels::as_written(plot, &columns)?;
     let index_columns = flow.index.iter().filter_map(|name| Column::find(&columns, name).ok());
     let index: Vec<String> =
@@ -46,6 +46,9 @@ pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Dr
     if channels.ys.len() > 1 {
         rows = channels.melt_measures(&rows);
     }
+    if let (PlotKind::Hist, [low, high], [counted]) = (plot.kind, &plot.bin_range[..], &channels.ys[..]) {
+        rows = rows.filter(Filter::between(counted, *low, *high));
+    }
     if channels.by.len() > 1 {
         rows = channels.join_series(&rows);
     }
@@ -57,15 +60,14 @@ pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Dr
     Ok(drawing)
 }
 
-fn is_css_colour(name: &str, columns: &[Column]) -> bool {
-    let looks_like_one = name.starts_with('#') || name.contains('(') || text::listed(COLOURS, &name.to_lowercase());
-    looks_like_one && Column::find(columns, name).is_err()
+pub(super) fn is_paint(name: &str, columns: &[Column]) -> bool {
+    is_css_colour(name) && Column::find(columns, name).is_err()
 }
 
 impl Channels {
     fn as_written(plot: &Plot, columns: &[Column]) -> Result<Self> {
         let spelled = |name: &String| Column::find(columns, name).map(|column| column.name.clone());
-        let color_column = plot.color.as_ref().filter(|color| !is_css_colour(color, columns));
+        let color_column = plot.color.as_ref().filter(|color| !is_paint(color, columns));
         let size_column = plot.size.as_ref().filter(|size| size.parse::<f64>().is_err());
         Ok(Self {
             kind: plot.kind,

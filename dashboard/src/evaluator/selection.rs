@@ -1,172 +1,126 @@
-//! A chart's selection: added to its Vega-Lite, and read back as filters.
+//! What a visitor has selected in a chart, as filters.
+//!
+//! A selection is a map from columns to `{range}` or `{values}`, or a list of points that each give their columns'
+//! values. Only the list can say that two cells of a heatmap are meant, and not the cells between them.
 
 use super::{
     Evaluator,
-    filters::{ColumnFilter, filter_for_choice},
-    flow::Flow,
+    choices::Chooser,
+    filters::{FilterableColumns, PlacedFilter},
+    flow::{Flow, Placement},
+    map_plot,
 };
-use crate::{Selector, parts::View};
-use candela_engine::{Column, Result, chart::escape_field, text};
-use chrono::{DateTime, NaiveDate, NaiveTime};
-use serde_json::{Value, json};
-
-const PARAM: &str = "picked";
-const MOST_POINTS: usize = 1000;
-/// Where a Vega-Lite spec may have its first mark.
-const UNIT_PATHS: [&str; 4] = ["", "/spec", "/layer/0", "/spec/layer/0"];
-
-/// A channel of a chart that shows a column as it is.
-struct Axis {
-    channel: &'static str,
-    field: String,
-    is_continuous: bool,
-}
-
-/// How a chart is selected in.
-struct Gesture {
-    /// Dragging, rather than clicking.
-    is_brush: bool,
-    axes: Vec<Axis>,
-}
+use crate::parts::View;
+use candela_engine::{Column, Result, Values, pipeline::Filter, text};
+use indexmap::IndexMap;
+use serde_json::Value;
 
 impl Evaluator {
     /// The filters for what the visitor has selected in the chart with this key.
-    pub(super) async fn selected(&self, key: &str, columns: &[Column], flow: &mut Flow) -> Result<Vec<ColumnFilter>> {
-        let mut filters = Vec::new();
-        let Some(Value::Object(selection)) = self.visitor.state.get(key) else { return Ok(filters) };
+    pub(super) async fn selected(
+        &self,
+        key: &str,
+        columns: &FilterableColumns,
+        flow: &mut Flow,
+    ) -> Result<Vec<PlacedFilter>> {
+        let Some(selection) = self.visitor.state.get(key) else { return Ok(Vec::new()) };
         let Some(view) = self.spec.model.views().find(|view| view.selection.as_deref() == Some(key)) else {
-            return Ok(filters);
+            return Ok(Vec::new());
         };
-        let Some(view) = self.built_in_view(view).await? else { return Ok(filters) };
-        for (field, picked) in selection {
-            // Only a column that the chart names can be selected by, or a URL could probe those that a dashboard hides.
-            if !view.names_column(field) {
-                continue;
-            }
-            let Some(filter) = filter_for_choice(field, picked, false) else { continue };
-            match Column::find(columns, field) {
-                Ok(column) => filters.push(ColumnFilter { column: column.clone(), filter }),
-                Err(_) => flow.unreached_filters.push(text::title(field)),
-            }
+        let Some(view) = self.built_in_view(view).await? else { return Ok(Vec::new()) };
+        let filters = match selection {
+            Value::Object(by_column) => self.selected_by_column(&view, by_column, columns, flow).await?,
+            Value::Array(points) => Vec::from_iter(selected_points(&view, points, columns, flow)),
+            _ => Vec::new(),
+        };
+        if !filters.is_empty() {
+            flow.mark_reached(key);
         }
         Ok(filters)
     }
 
-    /// Adds the selection to `spec`, with what the visitor has selected so far. None if the chart allows none.
-    pub(super) fn make_selectable(&self, key: &str, view: &View, spec: &mut Value) -> Option<Selector> {
-        let path = UNIT_PATHS.into_iter().find(|path| spec.pointer(&format!("{path}/mark")).is_some())?;
-        let unit = spec.pointer_mut(path)?;
-        let mark = unit["mark"]["type"].as_str().or(unit["mark"].as_str())?.to_string();
-        let gesture = Gesture::for_chart(unit, &mark, view)?;
-
-        let mut params = unit["params"].as_array().cloned().unwrap_or_default();
-        params.push(gesture.param(self.visitor.state.get(key).unwrap_or(&Value::Null)));
-        unit["params"] = params.into();
-        if !matches!(mark.as_str(), "line" | "area") && unit["encoding"].get("opacity").is_none() {
-            let usual = unit["mark"].get("opacity").cloned().unwrap_or(json!(1));
-            unit["encoding"]["opacity"] = json!({ "condition": { "param": PARAM, "value": usual }, "value": 0.2 });
-        }
-        let fields = gesture.axes.into_iter().map(|axis| axis.field).collect();
-        Some(Selector { key: key.into(), param: PARAM.into(), interval: gesture.is_brush, fields })
-    }
-}
-
-impl Axis {
-    fn of(unit: &Value, channel: &'static str, view: &View) -> Option<Self> {
-        let encoding = unit["encoding"].get(channel)?;
-        let field = unescaped(encoding["field"].as_str()?);
-        if encoding.get("aggregate").is_some() || !view.names_column(&field) {
-            return None;
-        }
-        let is_continuous = encoding["type"] == "quantitative" || encoding["type"] == "temporal";
-        Some(Self { channel, field, is_continuous })
-    }
-}
-
-impl Gesture {
-    /// A brush where the axes are continuous, and otherwise clicks on categories.
-    fn for_chart(unit: &Value, mark: &str, view: &View) -> Option<Self> {
-        // Vega-Lite cannot select in a box plot.
-        if mark == "boxplot" {
-            return None;
-        }
-        let axes = ["x", "y"].into_iter().filter_map(|channel| Axis::of(unit, channel, view));
-        let (mut continuous, categories): (Vec<Axis>, Vec<Axis>) = axes.partition(|axis| axis.is_continuous);
-        let is_cloud = matches!(mark, "point" | "circle" | "square");
-        continuous.retain(|axis| is_cloud || axis.channel == "x");
-        if !continuous.is_empty() && (is_cloud || categories.is_empty()) {
-            return Some(Self { is_brush: true, axes: continuous });
-        }
-        let axes = if categories.is_empty() { vec![Axis::of(unit, "color", view)?] } else { categories };
-        Some(Self { is_brush: false, axes })
-    }
-
-    /// The Vega-Lite parameter, starting at `selection`.
-    fn param(&self, selection: &Value) -> Value {
-        let select = if self.is_brush {
-            let channels: Vec<&str> = self.axes.iter().map(|axis| axis.channel).collect();
-            json!({ "type": "interval", "encodings": channels })
-        } else {
-            let fields: Vec<String> = self.axes.iter().map(|axis| escape_field(&axis.field)).collect();
-            json!({ "type": "point", "fields": fields })
+    async fn selected_by_column(
+        &self,
+        view: &View,
+        selection: &Values,
+        columns: &FilterableColumns,
+        flow: &mut Flow,
+    ) -> Result<Vec<PlacedFilter>> {
+        let selection = match view {
+            View::Hvplot(plot) if plot.is_map() => map_plot::in_units_of_rows(plot, selection, columns, flow).await?,
+            _ => selection.clone(),
         };
-        let mut param = json!({ "name": PARAM, "select": select });
-        let start = if self.is_brush { self.brushed_ranges(selection) } else { self.clicked_points(selection) };
-        if let Some(start) = start {
-            param["value"] = start;
-        }
-        param
-    }
-
-    fn brushed_ranges(&self, selection: &Value) -> Option<Value> {
-        let mut ranges = json!({});
-        for axis in &self.axes {
-            let ends = selection[&axis.field]["range"].as_array()?;
-            ranges[axis.channel] = ends.iter().map(time_as_milliseconds).collect();
-        }
-        Some(ranges)
-    }
-
-    /// Every combination of the fields' selected values.
-    fn clicked_points(&self, selection: &Value) -> Option<Value> {
-        let mut points = vec![json!({})];
-        for axis in &self.axes {
-            let values = selection[&axis.field]["values"].as_array()?;
-            let combinations = points.iter().flat_map(|point| values.iter().map(move |value| (point, value)));
-            let mut extended = Vec::new();
-            for (point, value) in combinations.take(MOST_POINTS) {
-                let is_time = value.as_str().is_some_and(|text| text.ends_with('Z'));
-                let mut point = point.clone();
-                point[escape_field(&axis.field)] = if is_time { time_as_milliseconds(value) } else { value.clone() };
-                extended.push(point);
+        let mut filters = Vec::new();
+        for (field, picked) in &selection {
+            if let Some(column) = selectable_column(view, field, columns, flow)
+                && let Some(filter) = (Chooser { column, today: self.today }).filter(picked, false)?
+            {
+                filters.push(PlacedFilter { filter, placement: columns.placement(column) });
             }
-            points = extended;
         }
-        Some(points.into())
+        Ok(filters)
     }
 }
 
-/// That is how Vega holds a time. Any other value stays as it is.
-fn time_as_milliseconds(value: &Value) -> Value {
-    let text = value.as_str().unwrap_or_default();
-    if let Ok(time) = DateTime::parse_from_rfc3339(text) {
-        return time.timestamp_millis().into();
+/// Only a column that the chart names can be selected by, or a URL could probe those that a dashboard hides.
+fn selectable_column<'a>(
+    view: &View,
+    field: &str,
+    columns: &'a FilterableColumns,
+    flow: &mut Flow,
+) -> Option<&'a Column> {
+    if !view.names_column(field) {
+        return None;
     }
-    match text.parse::<NaiveDate>() {
-        Ok(day) => day.and_time(NaiveTime::MIN).and_utc().timestamp_millis().into(),
-        Err(_) => value.clone(),
+    let column = Column::find(&columns.reachable, field).ok();
+    if column.is_none() {
+        flow.unreached_filters.push(text::title(field));
     }
+    column
 }
 
-fn unescaped(field: &str) -> String {
-    let mut name = String::new();
-    let mut characters = field.chars();
-    while let Some(character) = characters.next() {
-        if character == '\\' {
-            name.extend(characters.next());
+fn selected_points(
+    view: &View,
+    points: &[Value],
+    columns: &FilterableColumns,
+    flow: &mut Flow,
+) -> Option<PlacedFilter> {
+    let mut fields: Vec<(&String, &Column)> = Vec::new();
+    for field in points.first()?.as_object()?.keys() {
+        fields.extend(selectable_column(view, field, columns, flow).map(|column| (field, column)));
+    }
+    // One filter tests all the columns, so they have to be in the same rows.
+    let is_present = |column: &Column| columns.placement(column) == Placement::AtEnd;
+    let table_columns = flow.table.columns();
+    let mut placement = Placement::AtEnd;
+    if fields.iter().any(|(_, column)| !is_present(column)) {
+        if fields.iter().all(|(field, _)| Column::find(&table_columns, field).is_ok()) {
+            placement = Placement::BeforeTransforms;
         } else {
-            name.push(character);
+            let dropped = fields.iter().filter(|(_, column)| !is_present(column));
+            flow.unreached_filters.extend(dropped.map(|(field, _)| text::title(field)));
+            fields.retain(|(_, column)| is_present(column));
         }
     }
-    name
+    let names: Vec<&str> = fields.iter().map(|(field, _)| field.as_str()).collect();
+    Some(PlacedFilter { filter: any_point(points, &names)?, placement })
+}
+
+/// Points that differ only in their last field share a condition, which keeps the query short.
+fn any_point(points: &[Value], fields: &[&str]) -> Option<Filter> {
+    let (last_field, other_fields) = fields.split_last()?;
+    let mut groups: IndexMap<Vec<&Value>, Vec<Value>> = IndexMap::new();
+    for point in points {
+        let other_values = other_fields.iter().map(|field| &point[*field]).collect();
+        groups.entry(other_values).or_default().push(point[*last_field].clone());
+    }
+    let mut alternatives = Vec::new();
+    for (other_values, last_values) in groups {
+        let mut conditions = vec![Filter::one_of(last_field, last_values)];
+        for (field, value) in other_fields.iter().zip(other_values) {
+            conditions.push(Filter::equals(field, value.clone()));
+        }
+        alternatives.push(Filter::all(conditions));
+    }
+    Some(Filter::any(alternatives))
 }

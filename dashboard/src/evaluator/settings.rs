@@ -79,7 +79,7 @@ impl FirstPass {
     async fn run(spec: &Spec, stage: usize, visitor: Visitor) -> Result<Self> {
         let evaluator = Evaluator { strict: true, ..spec.evaluator(visitor) };
         let flow = evaluator.flow(stage, &Focus::default()).await?;
-        let controls = lock(&evaluator.controls).values().cloned().collect();
+        let controls = lock(&evaluator.controls).values().filter(|control| !control.is_lost()).cloned().collect();
         Ok(Self { evaluator, flow, controls })
     }
 
@@ -89,21 +89,23 @@ impl FirstPass {
         let columns = table.columns();
         let Ok(column) = Column::find(&columns, name) else {
             let model = &self.evaluator.spec.model;
-            let mut known: IndexSet<&str> = self.controls.iter().map(|control| control.column.as_str()).collect();
+            let mut known: IndexSet<&str> = self.controls.iter().map(Control::column_name).collect();
             known.extend(columns.iter().map(|column| column.name.as_str()));
             let variables = model.variables.keys().map(String::as_str);
             known.extend(variables.filter(|name| settable_variable(model, name).is_some()));
             refuse!("There is no filter, variable or column \"{name}\".{}", text::suggest(name, known));
         };
         let start = self.evaluator.start(&table.source, Some(&table.name)).await?;
-        let mut control = Control::new(&column.name, None, column, &Widget::default())?;
-        control.add_input(start.rows_at(Placement::AtEnd));
-        Ok(control.filter_for(&choice_in(&control, values).await?))
+        let mut control = Control::new(&column.name, None, column, &Widget::default(), self.evaluator.today)?;
+        control.add_input(&column.name, start.rows_at(Placement::AtEnd));
+        control.filter_for(&choice_in(&control, values).await?)
     }
 }
 
 fn goes_by(control: &Control, name: &str) -> bool {
-    control.column.eq_ignore_ascii_case(name) || control.field.name == name || control.name.as_deref() == Some(name)
+    control.column_name().eq_ignore_ascii_case(name)
+        || control.field.name == name
+        || control.name.as_deref() == Some(name)
 }
 
 fn settable_variable<'a>(model: &'a Model, name: &str) -> Option<&'a VariableDef> {
@@ -145,6 +147,11 @@ async fn choice_in(control: &Control, values: &[&str]) -> Result<Value> {
     }
     if let Ok(list @ Value::Array(_)) = serde_json::from_str(written) {
         return Ok(if control.field.shape == Shape::Range { list } else { json!({ "values": list }) });
+    }
+    if let Ok(choice @ Value::Object(_)) = serde_json::from_str::<Value>(written)
+        && choice.get("missing").is_some()
+    {
+        return Ok(choice);
     }
     // A comma separates values, unless it is a part of one.
     if !written.contains(',') || (is_text && may_offer(control, written).await?) {

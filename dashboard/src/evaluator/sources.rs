@@ -1,17 +1,20 @@
 //! Opens a source once for each of its settings, and again when it is due for a refresh.
 
-use super::{Evaluator, files, live, locations::Locations, step_cache::StepCache};
+use super::{
+    Evaluator, duckdb_source::DuckDbReader, files, json_source, live, locations::Locations, step_cache::StepCache,
+};
 use crate::{
     model::{SourceDef, SourceKind, VariableDef, VariableKind},
     parts::{self, Named},
     registry::registered,
     schema::Family,
-    yaml::{Node, Reference},
+    yaml::{Node, Position, Reference},
 };
 use candela_engine::{
     Catalog, Data, Error, Result, Source, Table, functions::describe, lock, pipeline::Expression, read::ReadOptions,
     refuse, text,
 };
+use futures::FutureExt;
 use serde_json::{Value, json};
 use std::{
     collections::HashMap,
@@ -41,6 +44,8 @@ pub(crate) struct OpenSource {
     pub(super) steps: StepCache,
     read_at: Instant,
     locations: Locations,
+    /// The keys of the sources that it joins, as they were when it was read.
+    input_keys: Vec<String>,
     /// The tables that views have started from, as the spec knows them.
     prepared: tokio::sync::Mutex<HashMap<String, Arc<Table>>>,
 }
@@ -94,7 +99,10 @@ impl Evaluator {
                 Ok(open) => sources.push(open.source.clone()),
                 // It may well open with the values of a real visitor.
                 Err(_) if self.varies_by_visitor(&definition.node) => {}
-                Err(error) => return Err(error),
+                Err(error) => {
+                    let Position { line, column } = self.place_of_failure(name, definition, &error).await;
+                    return Err(error.within(&format!("{}:{line}:{column}", self.spec.path.display())));
+                }
             }
         }
         Ok(sources)
@@ -105,13 +113,14 @@ impl Evaluator {
         let mut current = Vec::new();
         for source in sources {
             let kind = self.spec.model.sources.get(source.name()).map(|definition| definition.kind);
-            if !matches!(kind, Some(SourceKind::File | SourceKind::Database)) {
+            let is_from_files = kind.is_some_and(|kind| kind == SourceKind::File || kind.follows_lumen());
+            if !is_from_files && kind != Some(SourceKind::Database) {
                 current.push(source.clone());
                 continue;
             }
             current.push(match self.open_if_due(source.name(), Renewal::OnChange).await {
                 Ok(open) => open.source.clone(),
-                Err(error) if matches!(kind, Some(SourceKind::File)) => {
+                Err(error) if is_from_files => {
                     let unreadable = Table::unreadable("", self.spec.concealed(error));
                     Source::new(source.name(), source.every_table().map(|table| table.with_computed_rows(&unreadable)))
                 }
@@ -146,7 +155,25 @@ impl Evaluator {
             Reference::External(external) => external.provider.is_visitors(),
             Reference::Variable(name) => self.spec.model.variables.get(name).is_some_and(varies),
             Reference::Source(..) | Reference::Broken(_) => false,
+        }) || self.joined_sources(node).any(|source| self.varies_by_visitor(source))
+    }
+
+    /// Whether it uses a header, a cookie, a claim or a part of the URL, of which a check has none.
+    pub(super) fn needs_a_request(&self, node: &Node) -> bool {
+        let needs = |variable: &VariableDef| {
+            !matches!(variable.kind, VariableKind::Constant | VariableKind::Env | VariableKind::Widget)
+                || self.needs_a_request(&variable.node)
+        };
+        node.references().into_iter().any(|(_, reference)| match reference {
+            Reference::External(external) => external.provider.is_visitors(),
+            Reference::Variable(name) => self.spec.model.variables.get(name).is_some_and(needs),
+            Reference::Source(..) | Reference::Broken(_) => false,
         })
+    }
+
+    fn joined_sources<'a>(&'a self, join: &'a Node) -> impl Iterator<Item = &'a Node> {
+        let parts = join.entries_of("tables").iter().flat_map(|table| table.node.items());
+        parts.filter_map(|part| Some(&self.spec.model.sources.get(&part.text_of("source")?)?.node))
     }
 
     /// One request sees one reading of each source.
@@ -156,6 +183,9 @@ impl Evaluator {
         }
         let open =
             self.open_if_due(name, Renewal::WhenDue).await.map_err(|error| error.within(&format!("Source \"{name}\"")));
+        if let Ok(open) = &open {
+            open.steps.weigh_again();
+        }
         lock(&self.sources).insert(name.into(), open.clone());
         open
     }
@@ -164,6 +194,7 @@ impl Evaluator {
         let Some(definition) = self.spec.model.sources.get(name) else { refuse!("there is no such source.") };
         let options = self.filled(&definition.node, self.spec.schemas.of(Family::Source)).await?;
         let options_key = self.key(&json!([name, options]));
+        let input_keys = self.keys_of_sources(&definition.inputs).await?;
         let slot = self.spec.open_sources.get_with_by_ref(&options_key, SourceSlot::default);
         let mut held = if renewal == Renewal::OnChange && definition.kind == SourceKind::Database {
             // Whoever holds it may be waiting for a database that hangs.
@@ -174,6 +205,7 @@ impl Evaluator {
         let mut locations = Locations::default();
         let mut first_read_at = None;
         if let Some(open) = held.as_ref()
+            && open.input_keys == input_keys
             && (renewal == Renewal::OnChange || open.read_at.elapsed() < lifetime(definition))
         {
             if !open.locations.have_changed().await {
@@ -191,10 +223,17 @@ impl Evaluator {
             steps: StepCache::new(),
             read_at: first_read_at.unwrap_or_else(Instant::now),
             locations,
+            input_keys,
             prepared: tokio::sync::Mutex::default(),
         });
         *held = Some(open.clone());
         Ok(open)
+    }
+
+    /// Reads a source without keeping it.
+    pub(super) async fn read_apart(&self, name: &str, node: &Node) -> Result<ReadTables> {
+        let options = self.filled(node, self.spec.schemas.of(Family::Source)).await?;
+        self.read(name, node, options, &mut Locations::default()).await
     }
 
     async fn read(&self, name: &str, node: &Node, options: Value, locations: &mut Locations) -> Result<ReadTables> {
@@ -209,6 +248,16 @@ impl Evaluator {
         let engine = &self.spec.engine;
         Ok(match self.parsed(node, options)? {
             parts::Source::Files(listed) => files::read(engine, self.spec.folder(), &listed, locations).await?,
+            parts::Source::Json(source) => json_source::read(engine, self.spec.folder(), &source, locations).await?,
+            parts::Source::Join { tables, .. } => self.read_join(&tables).await?.into(),
+            parts::Source::Duckdb(source) => {
+                let mut has_visitors_text = false;
+                for (_, reference) in node.references() {
+                    has_visitors_text |= self.resolve(reference).await?.is_untrusted;
+                }
+                let reader = DuckDbReader { engine, folder: self.spec.folder(), locations, has_visitors_text };
+                reader.read(&source).boxed().await?.into()
+            }
             parts::Source::Live { urls } => vec![live::status(engine, &urls).await?].into(),
             parts::Source::Database { url, tables } => self.read_database(&url, tables, locations).await?.into(),
             parts::Source::Function { function, args, table } => {
@@ -258,6 +307,7 @@ fn lifetime(source: &SourceDef) -> Duration {
         (Some(rate), _) => Duration::from_millis(u64::from(rate) * 9 / 10),
         (None, SourceKind::Database | SourceKind::Live) => CHANGING_SOURCE_LIFETIME,
         (None, SourceKind::File | SourceKind::Function | SourceKind::Other) => Duration::MAX,
+        (None, SourceKind::DuckDb | SourceKind::Json | SourceKind::Join) => Duration::MAX,
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::{Evaluator, variables::ResolvedValue};
 use crate::{
+    registry::registered,
     report::Report,
     schema::conform,
     yaml::{Node, Part, Reference, Yaml},
@@ -12,7 +13,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 use std::collections::HashMap;
 
-const IN_URL: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
+pub(super) const IN_URL: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.');
 
 /// What the text around a reference is.
 #[derive(Clone, Copy, PartialEq)]
@@ -26,8 +27,9 @@ enum Place {
 impl Place {
     fn of(component_type: &str, key: &str) -> Self {
         match (component_type, key) {
-            ("query" | "sql", "query") | ("project", "columns") | ("database", "tables") => Self::Query,
-            ("file", "tables") | ("live", "urls") | ("database", "url") => Self::Location,
+            ("query" | "sql", "query") | ("project", "columns") | ("eval", "expr") => Self::Query,
+            ("database", "tables") | ("duckdb", "tables" | "initializers") => Self::Query,
+            ("file" | "json", "tables") | ("live", "urls") | ("database", "url") | ("duckdb", "uri") => Self::Location,
             ("constant", "value") => Self::FilterValue,
             _ => Self::Plain,
         }
@@ -52,6 +54,16 @@ impl Evaluator {
             .map_err(|error| Error::new(format!("Line {} of the spec: {error}", node.at.line)))
     }
 
+    /// A program may have registered `eval` before Candela had it, and gets its values as plain text.
+    fn is_own_type_with_a_later_name(&self, node: &Node) -> bool {
+        let registry = &self.spec.registry;
+        match node.type_name().as_deref() {
+            Some("eval") => registered(&registry.transforms, node).is_some(),
+            Some("duckdb" | "json") => registered(&registry.sources, node).is_some(),
+            _ => false,
+        }
+    }
+
     /// A component with its references filled in, held to its schema again.
     pub(super) async fn filled(&self, node: &Node, schema: &Value) -> Result<Value> {
         let mut resolved = Resolved::new();
@@ -61,7 +73,10 @@ impl Evaluator {
         if resolved.is_empty() {
             return Ok(node.json());
         }
-        let component_type = node.type_name().unwrap_or_default();
+        let mut component_type = node.type_name().unwrap_or_default();
+        if self.is_own_type_with_a_later_name(node) {
+            component_type.clear();
+        }
         let mut filled = node.clone();
         if let Yaml::Map(entries) = &mut filled.value {
             for entry in entries {
@@ -162,11 +177,11 @@ fn location(pieces: &[Piece]) -> Result<String> {
     }
 }
 
-fn is_past_web_host(start: &str) -> bool {
+pub(super) fn is_past_web_host(start: &str) -> bool {
     matches!(start.split_once("://"), Some(("http" | "https", rest)) if rest.contains(['/', '?']))
 }
 
-fn is_plain_name(name: &str) -> bool {
+pub(super) fn is_plain_name(name: &str) -> bool {
     name.starts_with(char::is_alphanumeric) && name.chars().all(|c| c.is_alphanumeric() || " ._-".contains(c))
 }
 

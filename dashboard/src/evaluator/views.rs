@@ -3,7 +3,7 @@
 use super::{
     Evaluator,
     flow::{Flow, Focus},
-    indicator, plot,
+    indicator, map_plot, plot,
     tile_id::ViewPlace,
 };
 use crate::{
@@ -13,6 +13,7 @@ use crate::{
     parts::{TableView, View},
     registry::registered,
     schema::Family,
+    vega_lite::{self, RowsNeeded},
 };
 use candela_engine::{
     Data, Error, Result, chart::Drawing, data::PageQuery, functions::describe, params::value_text, pipeline::Pipeline,
@@ -23,6 +24,7 @@ use serde_json::Value;
 
 const PAGE_SIZE: usize = 20;
 const LARGEST_PAGE: usize = 1000;
+const MOST_ROWS_FOR_BROWSER: usize = 5000;
 
 /// A view's content, or the rows of a table that is still to be paged.
 enum Computed {
@@ -44,7 +46,8 @@ impl Evaluator {
             None => Ok(None),
             Some(Computed::Content(content)) => Ok(Some(content)),
             Some(Computed::Table { rows, page_size }) => {
-                let page = rows.page(&with_limit(query, page_size)).await;
+                let query = self.with_row_filter(view, &rows, with_limit(query, page_size)).await;
+                let page = rows.page(&query.map_err(|error| self.presentable(error))?).await;
                 Ok(Some(Content::Table { page: page.map_err(|error| self.spec.concealed(error))?, page_size }))
             }
         }
@@ -96,8 +99,17 @@ impl Evaluator {
                 let (_, value) = indicator::last_value(&data, &field)?;
                 Content::Text { text: value_text(&value) }
             }
-            View::Vegalite { .. } | View::Chart { .. } | View::Hvplot(_) => {
-                let mut drawing = self.draw(&built_in, self.flow(view.view_stage, focus).await?).await?;
+            View::Download { format, filename } => {
+                // A button that cannot work says so before it is pressed.
+                self.flow(view.view_stage, focus).await?.pipeline.columns().await?;
+                let format = format.map_or("csv", |format| format.extension());
+                Content::Download { format: format.into(), file_name: download_name(filename, format) }
+            }
+            View::Vegalite { .. } | View::Altair(_) | View::Chart { .. } | View::Hvplot(_) => {
+                let flow = self.flow(view.view_stage, focus).await?;
+                let mut drawing = self.draw(&built_in, flow.clone()).await?;
+                // The chart is right without it, as when only the filtered rows fit the limits.
+                let _ = self.keep_colours(view, &flow, &mut drawing.spec).boxed().await;
                 let selection = view.selection.as_deref();
                 let selector = selection.and_then(|key| self.make_selectable(key, &built_in, &mut drawing.spec));
                 Content::Chart { drawing, selector }
@@ -131,13 +143,27 @@ impl Evaluator {
         self.drop_hidden_columns(&mut flow, is_asked_for).await?;
         let engine = &self.spec.engine;
         match view {
+            View::Hvplot(options) if options.is_map() => map_plot::draw(engine, &flow, options).await,
             View::Hvplot(options) => plot::draw(engine, &flow, options).await,
             View::Chart { chart } => engine.draw(&flow.pipeline.data().await?, chart).await,
-            View::Vegalite { spec } => {
-                engine.draw_custom(&flow.pipeline.data().await?, &Value::Object(spec.clone())).await
+            View::Vegalite { spec } => self.draw_vega_lite(&flow, &Value::Object(spec.clone())).await,
+            View::Altair(altair) => {
+                self.draw_vega_lite(&flow, &altair.vega_lite(&flow.pipeline.columns().await?)?).await
             }
             _ => Err(Error::new("This view is not a chart.")),
         }
+    }
+
+    /// The browser gets only a sample of many rows, so their counts and sums are computed here where SQL can do it.
+    async fn draw_vega_lite(&self, flow: &Flow, spec: &Value) -> Result<Drawing> {
+        let data = flow.pipeline.data().await?;
+        if data.rows() > MOST_ROWS_FOR_BROWSER
+            && let RowsNeeded::Groups(grouping) = vega_lite::rows_needed(spec)
+        {
+            let groups = self.query_data(&data, &grouping.sql(&data.columns())?).await?;
+            return self.spec.engine.draw_custom(&groups, &grouping.spec).await;
+        }
+        self.spec.engine.draw_custom(&data, spec).await
     }
 
     async fn show_registered(&self, view: &ViewDef, focus: &Focus<'_>, query: &PageQuery) -> Result<Content> {
@@ -165,4 +191,9 @@ impl Evaluator {
 
 fn with_limit(query: &PageQuery, page_size: usize) -> PageQuery {
     PageQuery { limit: query.limit.or(Some(page_size)), ..query.clone() }
+}
+
+/// The name of a `download` view's file, without its extension.
+pub(super) fn download_name(written: Option<String>, extension: &str) -> String {
+    written.as_deref().unwrap_or("data").trim_end_matches(&format!(".{extension}")).into()
 }

@@ -43,9 +43,12 @@ impl Model {
         builder.add_sources();
         builder.add_pipelines();
         builder.add_layouts();
+        builder.name_filters();
+        builder.pass_on_refresh_rates();
         builder.link_selections();
         builder.link_selection_groups();
         builder.share_source_filters();
+        builder.check_links_between_sources();
         builder.check_references(&root);
         builder.check_functions(is_well_formed);
         builder.check_notes(folder);

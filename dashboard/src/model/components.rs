@@ -2,9 +2,10 @@
 
 use super::{builder::ModelBuilder, references::with_stand_ins};
 use crate::{
+    altair::Altair,
     evaluator::{pandas_options, widget_kind},
     report::Report,
-    schema::{Family, conform, lumen},
+    schema::{Family, conform, lumen, python_only},
     yaml::{MapEntry, Node, Position, Yaml},
 };
 use candela_engine::{pipeline::Transform, text};
@@ -20,6 +21,13 @@ struct ComponentType<'a> {
 impl ModelBuilder<'_> {
     pub fn component(&mut self, family: Family, written: &Node) -> Node {
         let mut node = self.respelled(family, written);
+        let type_name = node.type_name().unwrap_or_default();
+        if self.schemas.properties_of(family, &type_name).is_none()
+            && let Some(advice) = python_only::advice(family, &type_name)
+        {
+            self.report.error(node.get("type").unwrap_or(&node).at, advice);
+            return node;
+        }
         for default in self.defaults_of(family).iter().rev() {
             let default = self.respelled(family, default);
             if default.type_name() == node.type_name() {
@@ -28,7 +36,7 @@ impl ModelBuilder<'_> {
         }
         let errors_before = self.report.error_count();
         conform(&mut node, self.schemas.of(family), family.name(), self.report);
-        if self.report.error_count() == errors_before {
+        if self.report.error_count() == errors_before && !self.schemas.is_registered(family, &type_name) {
             self.check_meaning(family, &node);
         }
         node
@@ -55,7 +63,8 @@ impl ModelBuilder<'_> {
     fn respelled(&mut self, family: Family, written: &Node) -> Node {
         let mut node = written.clone();
         let written_type = node.type_name().unwrap_or_default();
-        let name = lumen::our_type_name(&written_type);
+        let is_registered = self.schemas.is_registered(family, &written_type);
+        let name = if is_registered { &written_type } else { lumen::our_type_name(&written_type) };
         let Some(properties) = self.schemas.properties_of(family, name) else { return node };
         let component_type = ComponentType { family, name, properties };
         if family == Family::Transform
@@ -83,7 +92,14 @@ impl ModelBuilder<'_> {
                     self.report.error(kind.at, error.message);
                 }
             }
-            (Family::Source, Some("file")) => {
+            (Family::View, Some("altair")) if node.references().is_empty() => {
+                if let Ok(altair) = serde_json::from_value::<Altair>(node.json())
+                    && let Err(error) = altair.vega_lite(&[])
+                {
+                    self.report.error(node.at, error.message);
+                }
+            }
+            (Family::Source, Some("file" | "json")) => {
                 for MapEntry { key, at, .. } in node.entries_of("kwargs") {
                     if !text::listed(pandas_options::UNDERSTOOD, key) {
                         self.report.warn(*at, format!("pandas' \"{key}\" has no effect in Candela. See \"read\"."));
@@ -128,13 +144,17 @@ impl ComponentType<'_> {
 
 /// Whether pandas' `axis` names the one along which this transform works here.
 fn is_only_axis(transform: &str, axis: &Node) -> bool {
-    matches!((transform, axis.text().as_deref()), ("dropna", Some("0" | "index")) | ("rename", Some("1" | "columns")))
+    match axis.text().as_deref() {
+        Some("0" | "index") => text::listed("dropna count sum", transform),
+        Some("1" | "columns") => transform == "rename",
+        _ => false,
+    }
 }
 
 fn check_transform(type_name: &str, node: &Node, report: &mut Report) {
     let is_whole_reference = |entry: &MapEntry| matches!(&entry.node.value, Yaml::Dynamic(parts) if parts.len() == 1);
     // A reference within a query can have a stand-in. Any other may change what is valid.
-    let takes_stand_ins = text::listed("query sql project", type_name);
+    let takes_stand_ins = text::listed("query sql project eval", type_name);
     if node.entries().iter().any(is_whole_reference) || (!takes_stand_ins && !node.references().is_empty()) {
         return;
     }
@@ -144,7 +164,7 @@ fn check_transform(type_name: &str, node: &Node, report: &mut Report) {
             report_mistake(one_column, column.node.at, report);
         }
     } else {
-        let subject = ["query", "dtypes", "ascending"].iter().find_map(|key| node.get(key)).unwrap_or(node);
+        let subject = ["query", "expr", "dtypes", "ascending"].iter().find_map(|key| node.get(key)).unwrap_or(node);
         report_mistake(with_stand_ins(node), subject.at, report);
     }
 }

@@ -2,18 +2,18 @@
 
 mod builder;
 mod components;
+mod filter_keys;
 mod layouts;
+mod lumen_sources;
 mod pipelines;
 mod references;
 mod selections;
 mod sources;
 
-use crate::{
-    names::first_free,
-    yaml::{Node, Position, Provider},
-};
+use crate::yaml::{Node, Position, Provider};
 use candela_engine::text;
 use indexmap::{IndexMap, IndexSet};
+use std::collections::HashMap;
 
 /// Components stay trees here, as their references get values only when a request is evaluated.
 #[derive(Default)]
@@ -30,6 +30,8 @@ pub(crate) struct Model {
     pub manual: bool,
     /// The names that variables, filters and selections have in a visitor's state.
     pub keys: IndexSet<String>,
+    /// The last number that was put after each wanted name.
+    key_numbers: HashMap<String, usize>,
 }
 
 pub(crate) struct VariableDef {
@@ -54,6 +56,8 @@ pub(crate) struct SourceDef {
     /// Its tables' names, where the spec alone tells them.
     pub tables: Option<Vec<String>>,
     pub filters: IndexMap<String, usize>,
+    /// The sources that it joins.
+    pub inputs: Vec<String>,
     pub refresh_ms: Option<u32>,
 }
 
@@ -63,6 +67,9 @@ pub(crate) enum SourceKind {
     Database,
     Function,
     Live,
+    DuckDb,
+    Json,
+    Join,
     /// A type that the program has registered.
     Other,
 }
@@ -98,6 +105,8 @@ pub(crate) struct FilterDef {
     pub table: Option<String>,
     /// A filter for several tables passes over those that lack its field.
     pub shared: bool,
+    /// Whether its views are still shown when its table lacks its field.
+    pub is_optional: bool,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -154,8 +163,6 @@ pub(crate) struct ViewLimits {
     pub refusal: Option<String>,
     /// Why the reader of a shared link does not get it.
     pub link_refusal: Option<String>,
-    /// The titles of the dashboard's filters that do not apply to it.
-    pub unreached_filters: Vec<String>,
 }
 
 impl VariableKind {
@@ -198,8 +205,16 @@ impl SourceKind {
             Some("database") => Self::Database,
             Some("function") => Self::Function,
             Some("live") => Self::Live,
+            Some("duckdb") => Self::DuckDb,
+            Some("json") => Self::Json,
+            Some("join") => Self::Join,
             _ => Self::Other,
         }
+    }
+
+    /// Whether the type came from Lumen after 0.1, so that no older spec relies on Candela's own rules for it.
+    pub fn follows_lumen(self) -> bool {
+        matches!(self, Self::DuckDb | Self::Json | Self::Join)
     }
 }
 
@@ -226,13 +241,17 @@ impl Model {
         self.sections.get(name).cloned().unwrap_or(Node::empty(Position::default()))
     }
 
-    /// A stage and those that it reads from, nearest first. It ends even on a cycle.
-    pub fn ancestry(&self, stage: usize) -> impl Iterator<Item = &Stage> {
-        let parent = |stage: &&Stage| match stage.input {
-            Input::Stage(parent) => self.stages.get(parent),
+    /// The indexes of a stage and of those that it reads from, nearest first. It ends even on a cycle.
+    pub fn lineage(&self, stage: usize) -> impl Iterator<Item = usize> {
+        let parent = |stage: &usize| match self.stages[*stage].input {
+            Input::Stage(parent) => Some(parent),
             Input::Nothing | Input::Source(..) => None,
         };
-        std::iter::successors(self.stages.get(stage), parent).take(self.stages.len())
+        std::iter::successors(Some(stage), parent).take(self.stages.len())
+    }
+
+    pub fn ancestry(&self, stage: usize) -> impl Iterator<Item = &Stage> {
+        self.lineage(stage).map(|index| &self.stages[index])
     }
 
     pub fn source_of(&self, stage: usize) -> Option<&String> {
@@ -248,8 +267,12 @@ impl Model {
 
     /// Takes a name in the visitor's state that nothing else has yet.
     fn reserve_key(&mut self, wanted: &str) -> String {
-        let key = first_free(wanted, |key| self.keys.contains(key));
-        self.keys.insert(key.clone());
+        let number = self.key_numbers.entry(wanted.into()).or_insert(1);
+        let mut key = wanted.to_string();
+        while !self.keys.insert(key.clone()) {
+            *number += 1;
+            key = format!("{wanted}_{number}");
+        }
         key
     }
 

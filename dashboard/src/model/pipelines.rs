@@ -149,7 +149,10 @@ impl ModelBuilder<'_> {
     }
 
     pub fn add_steps(&mut self, stage: usize, node: &Node) {
-        let sources = Vec::from_iter(self.model.source_of(stage).cloned());
+        // Finding the source takes a walk along the whole chain, and only a filter's name needs it.
+        let names_a_filter = node.members_of("filters").iter().any(|(_, filter)| filter.text().is_some());
+        let source = if names_a_filter { self.model.source_of(stage).cloned() } else { None };
+        let sources = Vec::from_iter(source);
         self.steps(node, &sources, false).put_into(&mut self.model.stages[stage]);
     }
 
@@ -204,11 +207,9 @@ impl ModelBuilder<'_> {
             self.report.error(node.at, "A filter is a map with a type, or the name of a source's filter.");
         }
         let table = node.split_off(&["name", "table"]).text_of("table");
-        let mut key = String::new();
-        if kind == FilterKind::Widget {
-            key = self.model.reserve_key(&node.text_of("field").or(name.clone()).unwrap_or("filter".into()));
-        }
-        self.model.add_filter(FilterDef { node, kind, name, key, table, shared })
+        let optional = if kind == FilterKind::Widget { node.take("optional") } else { None };
+        let is_optional = optional.and_then(|written| self.written_out(&written)).as_deref() == Some("true");
+        self.model.add_filter(FilterDef { node, kind, name, key: String::new(), table, shared, is_optional })
     }
 }
 

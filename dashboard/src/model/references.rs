@@ -23,8 +23,8 @@ pub(super) fn with_stand_ins(node: &Node) -> Value {
 }
 
 impl ModelBuilder<'_> {
-    pub fn check_references(&mut self, root: &Node) {
-        for (at, reference) in root.references() {
+    pub fn check_each_reference(&mut self, node: &Node) {
+        for (at, reference) in node.references() {
             match reference {
                 Reference::Variable(name) if !self.model.variables.contains_key(name) => {
                     self.report.unknown(at, "variable", name, self.model.variables.keys().map(String::as_str));
@@ -34,6 +34,10 @@ impl ModelBuilder<'_> {
                 Reference::Variable(_) | Reference::External(_) => {}
             }
         }
+    }
+
+    pub fn check_references(&mut self, root: &Node) {
+        self.check_each_reference(root);
         self.check_references_in_functions();
 
         let mut graph = Vec::new();
@@ -41,7 +45,9 @@ impl ModelBuilder<'_> {
             graph.push(referring(format!("$variables.{name}"), &variable.node));
         }
         for (name, source) in &self.model.sources {
-            graph.push(referring(format!("${name}"), &source.node));
+            let mut dependent = referring(format!("${name}"), &source.node);
+            dependent.needs.extend(source.inputs.iter().map(|input| format!("${input}")));
+            graph.push(dependent);
         }
         self.check_cycles("These refer to each other", graph);
     }

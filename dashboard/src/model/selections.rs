@@ -48,14 +48,15 @@ impl ModelBuilder<'_> {
     /// Each chart of a `selection_group` filters the group's other views.
     pub fn link_selection_groups(&mut self) {
         let is_chart =
-            |view: &ViewDef| text::listed("hvplot vegalite chart", &view.node.type_name().unwrap_or_default());
+            |view: &ViewDef| text::listed("hvplot vegalite altair chart", &view.node.type_name().unwrap_or_default());
         for (layout, view) in self.views_where(|view| view.selection_group.is_some() && is_chart(view)) {
             let key = self.selection_key((layout, view));
             let chart = &self.model.layouts[layout].views[view];
             let node = Node::of(chart.node.at, json!({ "type": "param", "parameter": key }));
             let group = self.model.views().filter(|other| other.selection_group == chart.selection_group);
             let stages: Vec<usize> = group.map(|member| member.layout_stage).collect();
-            let filter = FilterDef { node, kind: FilterKind::Selection, name: None, key, table: None, shared: true };
+            let kind = FilterKind::Selection;
+            let filter = FilterDef { node, kind, name: None, key, table: None, shared: true, is_optional: false };
             let filter = self.model.add_filter(filter);
             for stage in stages {
                 self.model.stages[stage].filters.push(filter);

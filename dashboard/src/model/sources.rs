@@ -8,6 +8,7 @@ use crate::{
 };
 use candela_engine::text;
 use indexmap::IndexMap;
+use std::collections::HashSet;
 
 const ONE_TABLE_EXTENSIONS: &str = "csv tsv json jsonl ndjson parquet";
 
@@ -25,7 +26,10 @@ impl ModelBuilder<'_> {
     pub fn add_source(&mut self, name: Option<String>, written: &Node) -> String {
         let name = name.unwrap_or_else(|| first_free("source", |name| self.model.sources.contains_key(name)));
         let mut node = self.component(Family::Source, written);
-        let kind = SourceKind::of(&node);
+        let mut kind = SourceKind::of(&node);
+        if kind.follows_lumen() && self.schemas.is_registered(Family::Source, &node.type_name().unwrap_or_default()) {
+            kind = SourceKind::Other;
+        }
         let mut filters = IndexMap::new();
         for (filter_name, filter) in node.split_off(&["name", "filters"]).members_of("filters") {
             let label = filter_name.clone().or(filter.text_of("field")).unwrap_or_else(|| filters.len().to_string());
@@ -36,7 +40,14 @@ impl ModelBuilder<'_> {
         {
             self.check_function_name(function);
         }
-        let source = SourceDef { tables: table_names(kind, &node), node, kind, filters, refresh_ms: None };
+        let mut inputs = Vec::new();
+        match kind {
+            SourceKind::DuckDb => self.check_duckdb_source(&node),
+            SourceKind::Json => self.link_placeholders(&mut node),
+            SourceKind::Join => inputs = self.link_join(&mut node),
+            _ => {}
+        }
+        let source = SourceDef { tables: table_names(kind, &node), node, kind, filters, inputs, refresh_ms: None };
         self.model.sources.insert(name.clone(), source);
         name
     }
@@ -70,7 +81,7 @@ impl ModelBuilder<'_> {
 
     /// A source's filter applies where it is named. One that nothing names applies wherever the source is read.
     pub fn share_source_filters(&mut self) {
-        let named: Vec<usize> = self.model.stages.iter().flat_map(|stage| stage.filters.clone()).collect();
+        let named: HashSet<usize> = self.model.stages.iter().flat_map(|stage| stage.filters.clone()).collect();
         for stage in &mut self.model.stages {
             if let Input::Source(name, _) = &stage.input
                 && let Some(source) = self.model.sources.get(name)
@@ -96,6 +107,9 @@ fn table_names(kind: SourceKind, source: &Node) -> Option<Vec<String>> {
             .into_iter()
             .map(|(name, location)| file_table_name(name, location))
             .collect(),
+        SourceKind::DuckDb | SourceKind::Json | SourceKind::Join => {
+            source.get("tables")?.members().into_iter().map(|(name, _)| name).collect()
+        }
         SourceKind::Other => None,
     }
 }

@@ -44,9 +44,6 @@ impl Pinboard {
 
     fn limits_of(&self, pin: &Pin, grants: &Grants) -> ViewLimits {
         let mut limits = ViewLimits { refusal: grants.refusal(pin), ..ViewLimits::default() };
-        for (key, table) in self.allowed_tables(grants).filter(|(key, _)| !pin.reads_table(key)) {
-            limits.unreached_filters.extend(table.filters.iter().map(|column| self.filter_title(key, column)));
-        }
         if let Look::Custom(spec) = &pin.look
             && matches!(vega_lite::rows_needed(spec), vega_lite::RowsNeeded::MoreThanDrawn)
         {

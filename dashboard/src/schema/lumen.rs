@@ -15,10 +15,11 @@ const fn alias(family: Family, type_name: &'static str, theirs: &'static str, ou
     KeyAlias { family, type_name: Some(type_name), theirs, ours }
 }
 
-static KEY_ALIASES: [KeyAlias; 15] = [
+static KEY_ALIASES: [KeyAlias; 16] = [
     KeyAlias { family: Family::Variable, type_name: None, theirs: "value", ours: "default" },
     alias(Family::Variable, "widget", "name", "label"),
     alias(Family::Source, "file", "files", "tables"),
+    alias(Family::Source, "json", "files", "tables"),
     alias(Family::Source, "database", "uri", "url"),
     alias(Family::Filter, "widget", "value", "default"),
     alias(Family::Transform, "sql", "sql", "query"),
@@ -43,6 +44,7 @@ pub(crate) fn our_type_name(written: &str) -> &str {
         "hvplot_ui" => "hvplot",
         "vega-lite" => "vegalite",
         "sqlalchemy" => "database",
+        "as_type" => "astype",
         "sql_override" => "sql",
         other => other,
     }
@@ -60,13 +62,13 @@ pub(crate) fn dropped_keys(family: Family) -> DroppedKeys {
     match family {
         Family::Variable => DroppedKeys { implied: "materialize secure throttled", ignored: "size step" },
         Family::Source => DroppedKeys {
-            implied: "shared use_dask dask",
+            implied: "shared use_dask dask filter_in_sql load_schema read_only ephemeral",
             ignored: "cache_dir cache_data cache_schema cache_metadata cache_per_query cache_with_dask root",
         },
         Family::Filter => DroppedKeys { implied: "shared sync_with_url throttled empty_select", ignored: "size step" },
         Family::Transform => DroppedKeys { implied: "with_index ignore_index", ignored: "controls" },
         Family::View => DroppedKeys {
-            implied: "responsive sizing_mode pagination indicator show_index",
+            implied: "responsive sizing_mode pagination indicator show_index streaming header_filters icon",
             ignored: "width label clabel zlabel logz cols colors sizes fields titles",
         },
     }

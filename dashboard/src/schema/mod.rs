@@ -3,6 +3,7 @@
 mod conform;
 mod editors;
 pub(crate) mod lumen;
+pub(crate) mod python_only;
 
 pub(crate) use conform::conform;
 
@@ -47,6 +48,10 @@ impl Family {
         let mut types = schema["oneOf"].as_array().cloned().unwrap_or_default();
         for type_schema in &mut types {
             match (self, type_name(type_schema)) {
+                (Self::Filter, Some("widget")) => {
+                    require_field(type_schema);
+                    add_widget_filter_keys(type_schema);
+                }
                 (Self::Filter, name) if name != Some("param") => require_field(type_schema),
                 (Self::Transform, Some("sql")) => type_schema["properties"]["with"] = joined_pipelines(),
                 _ => {}
@@ -89,6 +94,8 @@ pub(crate) fn schema_of<T: JsonSchema>() -> Value {
 pub(crate) struct Schemas {
     /// In the order of [`Family::ALL`].
     families: [Value; 5],
+    /// The program's own types, which come before built-in ones of their names.
+    registered: Vec<(Family, String)>,
     pub config: Value,
     pub frame: Value,
     pub facet: Value,
@@ -101,6 +108,7 @@ impl Schemas {
     pub fn new(registry: &Registry) -> Self {
         Self {
             families: Family::ALL.map(|family| family.schema(registry)),
+            registered: registry.schemas.iter().map(|schema| (schema.family, schema.name.clone())).collect(),
             config: schema_of::<parts::Config>(),
             frame: schema_of::<parts::Frame>(),
             facet: schema_of::<parts::Facet>(),
@@ -112,6 +120,10 @@ impl Schemas {
 
     pub fn of(&self, family: Family) -> &Value {
         &self.families[family as usize]
+    }
+
+    pub fn is_registered(&self, family: Family, name: &str) -> bool {
+        self.registered.iter().any(|(known_family, known_name)| *known_family == family && known_name == name)
     }
 
     /// The schemas of one type's keys.
@@ -178,6 +190,13 @@ fn require_field(filter: &mut Value) {
     if let Some(required) = filter["required"].as_array_mut() {
         required.push(json!("field"));
     }
+}
+
+fn add_widget_filter_keys(filter: &mut Value) {
+    let key = "Its name in the page's URL. Filters with the same key are one control.";
+    filter["properties"]["key"] = json!({ "type": "string", "description": key });
+    let optional = "Whether the views are still shown when the table lacks the field.";
+    filter["properties"]["optional"] = json!({ "type": "boolean", "description": optional });
 }
 
 fn joined_pipelines() -> Value {

@@ -1,7 +1,10 @@
 //! Specs loaded from a temporary folder, with no server.
 
 mod boards;
+mod data_check;
 mod file_sets;
+mod filters;
+mod lumen;
 mod pinned;
 mod validation;
 mod values;
@@ -60,6 +63,7 @@ async fn shown(spec: &Spec, visitor: Visitor, tile: &str) -> String {
         Ok(Content::Indicator { value, .. }) => value.unwrap_or_default(),
         Ok(Content::Text { text } | Content::Markdown { text }) => text,
         Ok(Content::Chart { drawing, .. }) => drawing.spec["data"]["values"].to_string(),
+        Ok(Content::Download { format, file_name }) => format!("{file_name}.{format}"),
         Err(error) => error.message,
     }
 }

@@ -4,7 +4,7 @@ mod parse;
 mod template;
 
 pub(crate) use parse::parse;
-pub(crate) use template::{External, Part, Provider, Reference};
+pub(crate) use template::{External, PLACEHOLDER, Part, Provider, Reference, placeholders_in};
 
 use candela_engine::{Error, Result, params::value_text};
 use serde_json::Value;

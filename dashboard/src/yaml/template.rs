@@ -86,6 +86,21 @@ static WHOLE: LazyLock<Regex> = LazyLock::new(|| {
     pattern(&format!(r"^(?:\$variables\.(?<variable>[\w-]+)|{source})$"))
 });
 
+/// `${NAME}`, in a location of a `json` source.
+pub(crate) static PLACEHOLDER: LazyLock<Regex> = LazyLock::new(|| pattern(r"\$\{(?<name>[^{}]+)\}"));
+
+/// Each placeholder's name, and what the name means as a reference.
+pub(crate) fn placeholders_in(location: &str) -> Vec<(String, Reference)> {
+    let mut placeholders = Vec::new();
+    for found in PLACEHOLDER.captures_iter(location) {
+        let name = &found["name"];
+        let broken =
+            || Reference::Broken(format!("Write ${{{name}}} like ${{variables.NAME}} or ${{SOURCE.TABLE.FIELD}}."));
+        placeholders.push((name.into(), whole_reference(&format!("${name}")).unwrap_or_else(broken)));
+    }
+    placeholders
+}
+
 /// Characters for private use number the masks.
 const FIRST_MASK: u32 = 0xF0000;
 

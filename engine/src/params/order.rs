@@ -1,5 +1,7 @@
 //! Puts things that depend on one another in order.
 
+use std::collections::{BTreeSet, HashMap};
+
 /// Names of which each depends on the next. The last is the first again.
 #[derive(Debug)]
 pub struct Cycle(Vec<String>);
@@ -20,30 +22,50 @@ impl std::fmt::Display for Cycle {
 
 /// The positions of the names, each after those that it depends on. A dependency that is not listed is ignored.
 pub fn dependency_order(graph: &[(String, Vec<String>)]) -> Result<Vec<usize>, Cycle> {
-    let mut order = Vec::new();
-    let mut waiting: Vec<usize> = (0..graph.len()).collect();
-    while let Some(&first) = waiting.first() {
-        match waiting.iter().position(|index| unmet_dependency(graph, &order, *index).is_none()) {
-            Some(ready) => order.push(waiting.remove(ready)),
-            None => return Err(find_cycle(graph, &order, first)),
+    let needs = needed_positions(graph);
+    let mut needed_by = vec![Vec::new(); graph.len()];
+    for (position, needed) in needs.iter().enumerate() {
+        for &other in needed {
+            needed_by[other].push(position);
         }
     }
-    Ok(order)
+    let mut unmet_counts: Vec<usize> = needs.iter().map(Vec::len).collect();
+    let mut ready: BTreeSet<usize> = (0..graph.len()).filter(|position| unmet_counts[*position] == 0).collect();
+    let mut order = Vec::new();
+    while let Some(position) = ready.pop_first() {
+        order.push(position);
+        for &dependent in &needed_by[position] {
+            unmet_counts[dependent] -= 1;
+            if unmet_counts[dependent] == 0 {
+                ready.insert(dependent);
+            }
+        }
+    }
+    let Some(first_waiting) = unmet_counts.iter().position(|count| *count > 0) else { return Ok(order) };
+    let cycle = find_cycle(&needs, &unmet_counts, first_waiting);
+    Err(Cycle(cycle.into_iter().map(|position| graph[position].0.clone()).collect()))
 }
 
-/// The first dependency of the name at `index` that is not among those `placed`.
-fn unmet_dependency(graph: &[(String, Vec<String>)], placed: &[usize], index: usize) -> Option<usize> {
-    let (_, dependencies) = &graph[index];
-    let position_of = |wanted: &String| graph.iter().position(|(name, _)| name == wanted);
-    dependencies.iter().filter_map(position_of).find(|position| !placed.contains(position))
+/// For each name, the positions of those that it depends on.
+fn needed_positions(graph: &[(String, Vec<String>)]) -> Vec<Vec<usize>> {
+    let mut positions = HashMap::new();
+    for (position, (name, _)) in graph.iter().enumerate() {
+        positions.entry(name).or_insert(position);
+    }
+    let mut needs = Vec::new();
+    for (_, names) in graph {
+        needs.push(names.iter().filter_map(|name| positions.get(name).copied()).collect());
+    }
+    needs
 }
 
 /// Follows unmet dependencies from `start` until one comes round again.
-fn find_cycle(graph: &[(String, Vec<String>)], placed: &[usize], start: usize) -> Cycle {
+fn find_cycle(needs: &[Vec<usize>], unmet_counts: &[usize], start: usize) -> Vec<usize> {
     let mut path = vec![start];
+    let mut visits = HashMap::from([(start, 0)]);
     let mut current = start;
-    while let Some(next) = unmet_dependency(graph, placed, current) {
-        let earlier_visit = path.iter().position(|visited| *visited == next);
+    while let Some(&next) = needs[current].iter().find(|needed| unmet_counts[**needed] > 0) {
+        let earlier_visit = visits.insert(next, path.len());
         path.push(next);
         if let Some(cycle_start) = earlier_visit {
             path.drain(..cycle_start);
@@ -51,5 +73,5 @@ fn find_cycle(graph: &[(String, Vec<String>)], placed: &[usize], start: usize) -
         }
         current = next;
     }
-    Cycle(path.into_iter().map(|index| graph[index].0.clone()).collect())
+    path
 }

@@ -109,10 +109,7 @@ impl Expression {
     /// As SQL with its values in place, and with `named` first in its WITH clause.
     #[doc(hidden)]
     pub fn to_sql(&self, named: &[String]) -> Result<String> {
-        let tokens = Tokenizer::new(&PostgreSqlDialect {}, &self.text).tokenize();
-        let tokens = tokens
-            .map_err(|error| Error::of_kind(ErrorKind::Syntax, format!("Syntax error. {error}")).caused_by(error))?;
-        let mut words: Vec<String> = tokens.iter().map(|token| self.spell(token)).collect();
+        let mut words: Vec<String> = self.sql_tokens()?.iter().map(|token| self.spell(token)).collect();
         if !named.is_empty() {
             let definitions = named.join(", ");
             match end_of_with_keywords(&words) {
@@ -123,7 +120,24 @@ impl Expression {
         Ok(words.concat())
     }
 
-    fn spell(&self, token: &Token) -> String {
+    pub(super) fn sql_tokens(&self) -> Result<Vec<Token>> {
+        let tokens = Tokenizer::new(&PostgreSqlDialect {}, &self.text).tokenize();
+        tokens.map_err(|error| Error::of_kind(ErrorKind::Syntax, format!("Syntax error. {error}")).caused_by(error))
+    }
+
+    /// Each line that is not blank, as an expression.
+    pub(super) fn lines(&self) -> Vec<Self> {
+        let lines = self.text.lines().filter(|line| !line.trim().is_empty());
+        lines.map(|line| Self { text: line.into(), values: self.values.clone() }).collect()
+    }
+
+    /// The same expression, with its text changed by someone who knows that values stand in it as words.
+    #[doc(hidden)]
+    pub fn rewritten(&self, change: impl FnOnce(&str) -> String) -> Self {
+        Self { text: change(&self.text), values: self.values.clone() }
+    }
+
+    pub(super) fn spell(&self, token: &Token) -> String {
         match token {
             Token::Whitespace(_) => " ".into(),
             Token::Word(word) if word.quote_style.is_some() => quote_name(&self.fill_in_values(&word.value)),

@@ -1,4 +1,4 @@
-//! A condition on one column. Its values become typed literals, so none can alter the query.
+//! A condition on columns. Its values become typed literals, so none can alter the query.
 
 use crate::{
     Column, Kind, Result,
@@ -8,19 +8,19 @@ use crate::{
 };
 use chrono::{DateTime, NaiveDate, NaiveDateTime};
 use indexmap::IndexMap;
-use serde_json::Value;
+use serde_json::{Value, json};
 
 /// Which rows to keep.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Filter {
-    field: String,
-    test: Test,
-}
+pub struct Filter(Test);
 
 #[derive(Debug, Clone, PartialEq)]
 enum Test {
-    OneOf(Vec<Value>),
-    Between(Value, Value),
+    OneOf { field: String, values: Vec<Value> },
+    Between { field: String, low: Value, high: Value },
+    Present { field: String },
+    Any(Vec<Filter>),
+    All(Vec<Filter>),
 }
 
 impl Filter {
@@ -31,30 +31,59 @@ impl Filter {
 
     /// A null among the values keeps the rows where the field is missing.
     pub fn one_of<V: Into<Value>>(field: &str, values: impl IntoIterator<Item = V>) -> Self {
-        Self { field: field.into(), test: Test::OneOf(values.into_iter().map(Into::into).collect()) }
+        Self(Test::OneOf { field: field.into(), values: values.into_iter().map(Into::into).collect() })
     }
 
     /// Both ends are included. A null end is open.
     pub fn between(field: &str, low: impl Into<Value>, high: impl Into<Value>) -> Self {
-        Self { field: field.into(), test: Test::Between(low.into(), high.into()) }
+        Self(Test::Between { field: field.into(), low: low.into(), high: high.into() })
+    }
+
+    /// Keeps the rows where the field is not missing.
+    #[doc(hidden)]
+    pub fn present(field: &str) -> Self {
+        Self(Test::Present { field: field.into() })
+    }
+
+    /// Keeps the rows that pass at least one of the filters.
+    #[doc(hidden)]
+    pub fn any(filters: Vec<Self>) -> Self {
+        Self(Test::Any(filters))
+    }
+
+    /// Keeps the rows that pass every one of the filters.
+    #[doc(hidden)]
+    pub fn all(filters: Vec<Self>) -> Self {
+        Self(Test::All(filters))
     }
 
     /// Equal for two filters only if they are.
     #[doc(hidden)]
     pub fn to_json(&self) -> Value {
-        match &self.test {
-            Test::OneOf(values) => serde_json::json!({ "field": self.field, "one_of": values }),
-            Test::Between(low, high) => serde_json::json!({ "field": self.field, "between": [low, high] }),
+        match &self.0 {
+            Test::OneOf { field, values } => json!({ "field": field, "one_of": values }),
+            Test::Between { field, low, high } => json!({ "field": field, "between": [low, high] }),
+            Test::Present { field } => json!({ "present": field }),
+            Test::Any(filters) => json!({ "any": filters.iter().map(Self::to_json).collect::<Value>() }),
+            Test::All(filters) => json!({ "all": filters.iter().map(Self::to_json).collect::<Value>() }),
         }
     }
 
     pub(super) fn condition(&self, columns: &[Column]) -> Result<String> {
-        let column = Column::find(columns, &self.field)?;
-        match &self.test {
-            Test::Between(low, high) => range_condition(column, low, high),
-            Test::OneOf(values) => membership_condition(column, values),
+        match &self.0 {
+            Test::OneOf { field, values } => membership_condition(Column::find(columns, field)?, values),
+            Test::Between { field, low, high } => range_condition(Column::find(columns, field)?, low, high),
+            Test::Present { field } => Ok(format!("{} IS NOT NULL", quote_name(&Column::find(columns, field)?.name))),
+            Test::Any(filters) if filters.is_empty() => Ok("FALSE".into()),
+            Test::All(filters) if filters.is_empty() => Ok("TRUE".into()),
+            Test::Any(filters) => Ok(bracketed_conditions(filters, columns)?.join(" OR ")),
+            Test::All(filters) => Ok(bracketed_conditions(filters, columns)?.join(" AND ")),
         }
     }
+}
+
+fn bracketed_conditions(filters: &[Filter], columns: &[Column]) -> Result<Vec<String>> {
+    filters.iter().map(|filter| Ok(format!("({})", filter.condition(columns)?))).collect()
 }
 
 fn range_condition(column: &Column, low: &Value, high: &Value) -> Result<String> {

@@ -13,9 +13,12 @@
 //! ```
 
 mod expression;
+mod file_calls;
 mod filter;
+mod lumen;
 mod page;
 mod pandas;
+mod period;
 mod reshape;
 mod rows;
 mod steps;
@@ -25,10 +28,16 @@ mod tokens;
 mod transform;
 
 pub use expression::Expression;
+#[doc(hidden)]
+pub use file_calls::{FileCall, QueryOverFiles};
 pub use filter::Filter;
+#[doc(hidden)]
+pub use lumen::EARTH_RADIUS;
+#[doc(hidden)]
+pub use period::Period;
 pub use transform::{How, Method, Transform};
 
-use crate::{Catalog, Column, Data, Engine, Result, Table, http, lock};
+use crate::{Catalog, Column, Data, Engine, Error, Result, Table, http, lock};
 use futures::{FutureExt, future::BoxFuture};
 use polars_core::frame::DataFrame;
 use rows::Rows;
@@ -52,6 +61,27 @@ struct Stage {
     data: OnceCell<Data>,
     /// Counts, bounds and distinct values, by their query.
     small_answers: Mutex<HashMap<String, Data>>,
+}
+
+/// A long chain is let go step by step, as dropping each from within the next would overflow the stack.
+impl Drop for Stage {
+    fn drop(&mut self) {
+        let mut parent = self.take_parent();
+        while let Some(mut stage) = parent.and_then(|pipeline| Arc::into_inner(pipeline.0)) {
+            parent = stage.take_parent();
+        }
+    }
+}
+
+impl Stage {
+    fn take_parent(&mut self) -> Option<Pipeline> {
+        match std::mem::replace(&mut self.step, Step::Start(Err(Error::new(String::new())))) {
+            Step::Start(_) => None,
+            Step::Filter(parent, _) | Step::Transform(parent, _) | Step::Custom(parent, _) | Step::With(parent, ..) => {
+                Some(parent)
+            }
+        }
+    }
 }
 
 type FrameFunction = Arc<dyn Fn(DataFrame) -> anyhow::Result<DataFrame> + Send + Sync>;
@@ -152,6 +182,14 @@ impl Pipeline {
         Ok((least, greatest))
     }
 
+    /// Whether any row has no value in a column.
+    #[doc(hidden)]
+    pub async fn has_missing(&self, column: &str) -> Result<bool> {
+        let rows = self.rows().await?;
+        let sql = format!("SELECT 1 AS found FROM {} WHERE {} IS NULL LIMIT 1", rows.from, rows.quoted(column)?);
+        Ok(self.query_once(&rows, sql).await?.rows() > 0)
+    }
+
     /// The memory that this step's result takes so far.
     #[doc(hidden)]
     pub fn bytes(&self) -> usize {
@@ -171,6 +209,10 @@ impl Pipeline {
     /// Once the result has been fetched, later steps start from it and spare the source.
     fn rows(&self) -> BoxFuture<'_, Result<Rows>> {
         async move {
+            // The earliest step goes first, so that a long chain needs no deep stack.
+            for earlier in self.steps_to_take().into_iter().rev() {
+                earlier.0.rows.get_or_try_init(|| earlier.take_step()).await?;
+            }
             let rows = self.0.rows.get_or_try_init(|| self.take_step()).await?;
             match self.0.data.get() {
                 Some(data) if rows.held.is_none() => rows.holding(data),
@@ -178,6 +220,21 @@ impl Pipeline {
             }
         }
         .boxed()
+    }
+
+    fn parent(&self) -> Option<&Self> {
+        match &self.0.step {
+            Step::Start(_) => None,
+            Step::Filter(parent, _) | Step::Transform(parent, _) | Step::Custom(parent, _) | Step::With(parent, ..) => {
+                Some(parent)
+            }
+        }
+    }
+
+    /// The steps before this one that have not been taken, nearest first.
+    fn steps_to_take(&self) -> Vec<&Self> {
+        let earlier = std::iter::successors(self.parent(), |step| step.parent());
+        earlier.take_while(|step| !step.0.rows.initialized()).collect()
     }
 
     /// A table that nothing was done to stays in its source.

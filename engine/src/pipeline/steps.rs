@@ -1,7 +1,9 @@
 //! Each transform, as SQL over the rows before it.
 
 use super::{
-    Expression, How, Transform, pandas, reshape,
+    Expression, How, Transform, lumen,
+    pandas::{self, Translated},
+    reshape,
     rows::{Output, Rows},
 };
 use crate::{
@@ -17,10 +19,23 @@ pub(super) async fn apply(mut rows: Rows, transform: &Transform) -> Result<Rows>
         Transform::Astype { dtypes } => convert(&rows, dtypes).await,
         Transform::Project { columns } => {
             for (name, expression) in columns {
-                rows = project(rows, name, expression).await?;
+                let value = pandas::translate(expression, Some(&rows.columns))?;
+                rows = project(rows, name, value).await?;
             }
             Ok(rows)
         }
+        Transform::Eval { expr } => {
+            for line in expr.lines() {
+                let (name, value) = pandas::translate_assignment(&line, Some(&rows.columns))?;
+                rows = project(rows, &name, value).await?;
+            }
+            Ok(rows)
+        }
+        Transform::Count { numeric_only } => lumen::count(&rows, *numeric_only).await,
+        Transform::Sum {} => lumen::sum(&rows).await,
+        Transform::Iloc { start, end } => lumen::slice(&rows, *start, *end).await,
+        Transform::SqlLimit { limit } => lumen::slice(&rows, None, limit.map(i64::from)).await,
+        Transform::ProjectLnglat { longitude, latitude } => lumen::to_web_mercator(&rows, longitude, latitude).await,
         Transform::Sort { by, ascending } => {
             transform.check()?;
             sort(&rows, by, ascending).await
@@ -115,8 +130,7 @@ async fn query(rows: Rows, expression: &Expression) -> Result<Rows> {
     }
 }
 
-async fn project(rows: Rows, name: &str, expression: &Expression) -> Result<Rows> {
-    let value = pandas::translate(expression, Some(&rows.columns))?;
+async fn project(rows: Rows, name: &str, value: Translated) -> Result<Rows> {
     let rows = if value.uses_index { rows.numbered().await? } else { rows };
     let sql = if value.is_condition { format!("COALESCE({}, FALSE)", value.sql) } else { value.sql };
     let mut outputs = rows.outputs();

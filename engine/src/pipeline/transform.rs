@@ -139,6 +139,53 @@ pub enum Transform {
         /// A SELECT statement.
         query: Expression,
     },
+    /// One row, with the number of values that each column has.
+    Count {
+        /// Whether to count only numbers and booleans.
+        #[serde(default)]
+        numeric_only: bool,
+    },
+    /// One row, with the total of each column of numbers or booleans.
+    Sum {},
+    /// Adds or replaces columns by assignment.
+    Eval {
+        /// One assignment on each line, such as `kilos = table.grams / 1000`.
+        expr: Expression,
+    },
+    /// Keeps rows by their positions, from 0. A negative position counts from the end.
+    Iloc {
+        /// The first row to keep.
+        start: Option<i64>,
+        /// The first row to leave out.
+        end: Option<i64>,
+    },
+    /// Keeps the first rows.
+    SqlLimit {
+        /// 1,000 by default. Null keeps all.
+        #[serde(default = "usual_limit")]
+        limit: Option<u32>,
+    },
+    /// Turns degrees into the metres of Web Mercator.
+    ProjectLnglat {
+        /// The column with the degrees east. By default, `longitude`.
+        #[serde(default = "usual_longitude")]
+        longitude: String,
+        /// The column with the degrees north. By default, `latitude`.
+        #[serde(default = "usual_latitude")]
+        latitude: String,
+    },
+}
+
+fn usual_limit() -> Option<u32> {
+    Some(1000)
+}
+
+fn usual_longitude() -> String {
+    "longitude".into()
+}
+
+fn usual_latitude() -> String {
+    "latitude".into()
 }
 
 fn names(names: impl IntoIterator<Item = impl Into<String>>) -> Vec<String> {
@@ -188,6 +235,11 @@ impl Transform {
                     pandas::translate(expression, None)?;
                 }
             }
+            Self::Eval { expr } => {
+                for line in expr.lines() {
+                    pandas::translate_assignment(&line, None)?;
+                }
+            }
             Self::Astype { dtypes } => {
                 for type_name in dtypes.values() {
                     sql_type(type_name)?;
@@ -217,6 +269,12 @@ impl Transform {
             Self::Melt { .. } => "melt",
             Self::Pivot { .. } => "pivot",
             Self::Sql { .. } => "sql",
+            Self::Count { .. } => "count",
+            Self::Sum {} => "sum",
+            Self::Eval { .. } => "eval",
+            Self::Iloc { .. } => "iloc",
+            Self::SqlLimit { .. } => "sql_limit",
+            Self::ProjectLnglat { .. } => "project_lnglat",
         }
     }
 }

@@ -70,15 +70,17 @@ enum Command {
         #[command(flatten)]
         common: CommonFlags,
     },
-    /// Report every mistake in a spec, without reading its data
+    /// Report every mistake in a spec
     Validate {
         spec: PathBuf,
+        /// Also read the sources, and check the files, tables and columns that the spec names
+        #[arg(long)]
+        data: bool,
         /// Print one JSON object
         #[arg(long)]
         json: bool,
-        /// Accepted as by the other commands; validation needs no values
-        #[arg(long, hide = true)]
-        template_vars: Option<String>,
+        #[command(flatten)]
+        common: CommonFlags,
     },
     /// Print the JSON Schema of a spec, for editors
     Schema,
@@ -179,7 +181,11 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
             let builder = Builder { skips_spec_sources: true, ..common.apply(temporary().config(spec)) };
             with_explorer(builder, async |explorer| specs::pipeline(explorer, &name, &filter, json).await).await?;
         }
-        Command::Validate { spec, json, .. } => return specs::validate(&spec, json),
+        Command::Validate { spec, data: false, json, .. } => return specs::validate(&spec, json),
+        Command::Validate { spec, data: true, json, common } => {
+            let builder = common.apply(temporary());
+            return with_explorer(builder, async |explorer| specs::validate_data(explorer, &spec, json).await).await;
+        }
         Command::Schema => specs::schema()?,
         Command::Eval(eval) => eval.run().await?,
         Command::Mcp { reply_size, data, model } => {

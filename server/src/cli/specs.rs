@@ -3,7 +3,7 @@
 use super::output::{print_rows, printable, say};
 use crate::Explorer;
 use anyhow::Context as _;
-use candela_dashboard::{Registry, Spec};
+use candela_dashboard::{Diagnostic, Registry, Spec};
 use candela_engine::{functions::Functions, text};
 use std::{path::Path, process::ExitCode};
 
@@ -19,12 +19,22 @@ pub(super) async fn pipeline(
 }
 
 pub(super) fn validate(path: &Path, json: bool) -> anyhow::Result<ExitCode> {
-    let diagnostics = Spec::validate(path, &Functions::default(), &Registry::default())?;
+    print_verdict(path, &Spec::validate(path, &Functions::default(), &Registry::default())?, json)
+}
+
+pub(super) async fn validate_data(explorer: &Explorer, path: &Path, json: bool) -> anyhow::Result<ExitCode> {
+    let app = &explorer.app;
+    let diagnostics =
+        Box::pin(Spec::validate_with_data(path, app.engine(), &app.base_functions, &app.setup.load)).await?;
+    print_verdict(path, &diagnostics, json)
+}
+
+fn print_verdict(path: &Path, diagnostics: &[Diagnostic], json: bool) -> anyhow::Result<ExitCode> {
     let errors = diagnostics.iter().filter(|diagnostic| diagnostic.is_error).count();
     if json {
         say(&serde_json::json!({ "valid": errors == 0, "diagnostics": diagnostics }).to_string())?;
     } else {
-        for diagnostic in &diagnostics {
+        for diagnostic in diagnostics {
             say(&printable(&format!("{diagnostic}\n")))?;
         }
         say(&format!("{} {}.", path.display(), verdict(errors, diagnostics.len() - errors)))?;

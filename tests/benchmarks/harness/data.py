@@ -17,6 +17,7 @@ PENGUINS = HERE.parents[2] / "examples/data/penguins.csv"
 
 ROWS_IN_A_GIGABYTE = 6_700_000
 CHANGE_ROWS = 10_000_000
+DASHBOARD_ROWS = 1_000_000
 DIMENSIONS = {"channel": 2, "segment": 3, "device": 4, "plan": 5, "country": 8}
 DIMENSIONS |= {"category": 12, "campaign": 20, "brand": 50, "city": 200, "store": 500}
 SCALING_ROWS = 200_000
@@ -36,6 +37,7 @@ class Data:
         self.tpch_queries()
         self.tpch()
         self.large_csv()
+        self.dashboard_orders()
         self.two_months()
         self.tenfold_rows()
         self.tenfold_tables()
@@ -56,6 +58,9 @@ class Data:
 
     def large_csv(self) -> Path:
         return self._orders(round(ROWS_IN_A_GIGABYTE * self.scale))
+
+    def dashboard_orders(self) -> Path:
+        return self._orders(round(DASHBOARD_ROWS * self.scale))
 
     def two_months(self) -> Path:
         """Orders of April and May, in which one country's shrink by a third."""

@@ -40,6 +40,17 @@ async fn validate_shows_each_error_in_its_line_and_exits_with_one() {
 }
 
 #[tokio::test]
+async fn validate_with_data_shows_a_misspelt_column_in_its_line() {
+    let place = Place::new();
+    let spec = "sources:\n  s: {type: file, files: [sales.csv]}\nlayouts:\n- views: [{type: string, field: shop}]\n";
+    place.write("sales.csv", "shop,price\nnorth,2\n").write("a.yaml", spec);
+    assert_eq!(place.run(&["validate", "--data", "a.yaml"]).await.stdout, "a.yaml is valid.\n");
+    place.write("a.yaml", spec.replace("shop", "shpo"));
+    let said = place.failure(&["validate", "--data", "a.yaml"]).await;
+    assert_has(&said, "a.yaml:4:33: error: There is no column \"shpo\". Did you mean \"shop\"?");
+}
+
+#[tokio::test]
 async fn the_examples_draw_every_tile_and_follow_filters_and_selections() {
     let place = Place::new();
     let server = place.serve(&[&format!("{EXAMPLES}/penguins.yaml")]).await;

@@ -586,7 +586,15 @@ export type Tile = { id: string, title: string | null, key: string, height: numb
 /**
  * What to know when reading the view, such as the filters that do not apply to it.
  */
-notes: Array<string>, };
+notes: Array<string>, 
+/**
+ * The names in the visitor's state of the selection that is made in it, and of those that filter it.
+ */
+selections: Array<string>, 
+/**
+ * For a table, the name in the visitor's state of its row filter: a map from columns to conditions.
+ */
+row_filter: string | null, };
 /**
  * A section's views, once for each facet.
  */
@@ -597,6 +605,10 @@ export type Download = { id: string, label: string, format: string, };
  */
 export type Section = { title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null, };
 export type Board = { title: string, logo: string | null, theme: string | null, arrangement: Arrangement, ncols: number, controls: Array<Field>, 
+/**
+ * One for each control that filters a column.
+ */
+filters: Array<FilterDetails>, 
 /**
  * Whether changes wait for the Update button.
  */
@@ -614,10 +626,30 @@ export type DashboardState = { board: Board, version: number, watched: boolean, 
  */
 read_only: boolean, };
 /**
+ * What a filter's control offers beyond its field.
+ */
+export type FilterDetails = { 
+/**
+ * That of the control.
+ */
+name: string, 
+/**
+ * Whether some rows have no value in its column.
+ */
+has_missing: boolean, 
+/**
+ * The first and the last day of a choice such as "last 7 days".
+ */
+period: [string, string] | null, };
+/**
  * Links the selection `param` of a chart to `key` in the visitor's state.
  */
-export type Selector = { key: string, param: string, interval: boolean, fields: Array<string>, };
+export type Selector = { key: string, param: string, interval: boolean, 
+/**
+ * Whether it is a brush on a map, whose `fields` are the longitude and the latitude.
+ */
+on_map: boolean, fields: Array<string>, };
 /**
  * What a tile shows.
  */
-export type Content = { "kind": "table", page: Page, page_size: number, } | { "kind": "chart", drawing: Drawing, selector: Selector | null, } | { "kind": "indicator", label: string, value: string | null, } | { "kind": "text", text: string, } | { "kind": "markdown", text: string, };
+export type Content = { "kind": "table", page: Page, page_size: number, } | { "kind": "chart", drawing: Drawing, selector: Selector | null, } | { "kind": "indicator", label: string, value: string | null, } | { "kind": "text", text: string, } | { "kind": "markdown", text: string, } | { "kind": "download", format: string, file_name: string, };

@@ -1,8 +1,9 @@
-import { FieldView } from "../forms/FieldView";
 import { submitting } from "../lib/events";
 import { sameJson } from "../lib/json";
 import { Chip } from "../widgets/Chip";
+import { FilterControl } from "./FilterControl";
 import { describeSelection } from "./selection";
+import { isOnlyOnOtherTabs } from "./shown-selections";
 import type { Dashboard } from "./use-dashboard";
 
 export function Controls({ dashboard }: { dashboard: Dashboard }) {
@@ -27,12 +28,15 @@ export function Controls({ dashboard }: { dashboard: Dashboard }) {
         const chosen = draft[field.name];
         const unseen = chosen !== undefined && !sameJson(chosen, state[field.name]);
         return (
-          <FieldView
+          <FilterControl
             key={field.name}
             field={field}
             value={unseen ? chosen : field.value}
-            presentation="filter"
-            onChange={(value) => dashboard.change(field.name, value)}
+            details={board.filters.find(({ name }) => name === field.name)}
+            onChange={(value, gesture) => {
+              if (gesture === "picked" && !board.manual) dashboard.changeNow(field.name, value);
+              else dashboard.change(field.name, value);
+            }}
             onRetry={dashboard.reload}
           />
         );
@@ -50,7 +54,7 @@ export function Controls({ dashboard }: { dashboard: Dashboard }) {
 export function Selections({ dashboard }: { dashboard: Dashboard }) {
   const chips = Object.entries(dashboard.draft).flatMap(([key, value]) => {
     const text = describeSelection(value);
-    return text ? (
+    return text && !isOnlyOnOtherTabs(dashboard.board, key) ? (
       <Chip key={key} text={text} onRemove={() => dashboard.change(key, undefined)} />
     ) : (
       []

@@ -8,7 +8,7 @@ import { sameJson } from "../lib/json";
 import { TYPING_PAUSE_MS } from "../lib/use-debounced";
 import { useLatest } from "../lib/use-latest";
 import { Notice } from "../widgets/Notice";
-import { selectionState } from "./selection";
+import { mapSelectionState, selectionState } from "./selection";
 import type { Dashboard } from "./use-dashboard";
 
 interface Props {
@@ -52,18 +52,26 @@ export function TileChart({ dashboard, tile, content, loadedFor, reload, onView 
     onView(view);
     if (!selector) return;
     const store = `${selector.param}_store`;
-    const read = () => selectionState(view.data(store), selector.fields, temporalColumns(spec));
+    const read = () =>
+      selector.on_map
+        ? mapSelectionState(view, selector)
+        : selectionState(view.data(store), selector.fields, temporalColumns(spec));
     let reported = read();
-    view.addDataListener(store, () => {
+    const report = () => {
+      const selection = read();
+      if (sameJson(selection, reported)) return;
+      reported = selection;
+      brushed.current = selection;
+      const { board, change, changeNow } = latest.current;
+      (board.manual ? change : changeNow)(selector.key, selection);
+    };
+    const reportAfterPause = () => {
       clearTimeout(settling.current);
-      settling.current = setTimeout(() => {
-        const selection = read();
-        if (sameJson(selection, reported)) return;
-        reported = selection;
-        brushed.current = selection;
-        latest.current.change(selector.key, selection);
-      }, TYPING_PAUSE_MS);
-    });
+      settling.current = setTimeout(report, selector.interval ? TYPING_PAUSE_MS : 0);
+    };
+    // A map's store lists the points in the brush, so it does not change with every move.
+    if (selector.on_map) view.addSignalListener(`${selector.param}_tuple`, reportAfterPause);
+    else view.addDataListener(store, reportAfterPause);
   }
 
   return (

@@ -6,12 +6,13 @@ import type { Board, Content, Tile } from "../api/types";
 import { ImageMenu } from "../charts/ImageMenu";
 import { useLoad } from "../lib/use-load";
 import { Markdown } from "../markdown/Markdown";
-import { DataTable } from "../results/DataTable";
 import { confirmFirst } from "../widgets/Confirmation";
 import { IconButton } from "../widgets/IconButton";
 import { CannotShow, Failure, Loading, Notice } from "../widgets/Notice";
 import { notify } from "../widgets/notifications";
+import { useShownTile } from "./shown-selections";
 import { TileChart } from "./TileChart";
+import { TileTable } from "./TileTable";
 import type { Dashboard } from "./use-dashboard";
 
 function holds(board: Board, { id, key, title }: Tile): boolean {
@@ -21,6 +22,7 @@ function holds(board: Board, { id, key, title }: Tile): boolean {
 
 export function TileView({ dashboard, tile }: { dashboard: Dashboard; tile: Tile }) {
   const { api, state } = dashboard;
+  useShownTile(tile);
   const [view, setView] = useState<View>();
   const [paging, setPaging] = useState({ key: tile.key, query: firstPage() });
   // New data may have fewer rows, so it opens at its first page, still sorted and filtered.
@@ -56,10 +58,10 @@ export function TileView({ dashboard, tile }: { dashboard: Dashboard; tile: Tile
     switch (content.kind) {
       case "table":
         return (
-          <DataTable
-            label={tile.title ?? "Table"}
-            page={content.page}
-            pageSize={query.limit ?? content.page_size}
+          <TileTable
+            dashboard={dashboard}
+            tile={tile}
+            content={content}
             query={query}
             onQuery={(query) => setPaging({ key: tile.key, query })}
             loading={loading}

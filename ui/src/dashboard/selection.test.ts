@@ -43,6 +43,20 @@ test("dates become ISO text, whether Vega holds them as dates or as numbers", ()
   });
 });
 
+test("clicked cells stay pairs", () => {
+  const fields = ["island", "sex"].map((field) => ({ field, type: "E" }));
+  const tuples = [
+    { fields, values: ["Dream", "male"] },
+    { fields, values: ["Biscoe", null] },
+  ];
+  const selection = selectionState(tuples, ["island", "sex"], []) ?? null;
+  expect(selection).toEqual([
+    { island: "Dream", sex: "male" },
+    { island: "Biscoe", sex: null },
+  ]);
+  expect(describeSelection(selection)).toBe("island / sex: Dream / male, Biscoe / null");
+});
+
 test("an empty store is no selection", () => {
   expect(selectionState([], ["day"], [])).toBeUndefined();
 });

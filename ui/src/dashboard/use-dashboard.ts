@@ -20,6 +20,8 @@ export interface Dashboard extends DashboardState {
   dirty: boolean;
   /** An undefined value removes the key. */
   change(key: string, value: JsonValue | undefined): void;
+  /** Like `change`, but waits neither for a pause nor for Update. */
+  changeNow(key: string, value: JsonValue | undefined): void;
   apply(): void;
   reset(): void;
   reload(): void;
@@ -28,6 +30,11 @@ export interface Dashboard extends DashboardState {
 function refreshInterval({ board, watched }: DashboardState): number {
   const intervals = board.sections.map(({ refresh_ms }) => refresh_ms ?? Infinity);
   return Math.min(watched ? WATCH_MS : Infinity, ...intervals);
+}
+
+function withValue(values: Values, key: string, value: JsonValue | undefined): Values {
+  const { [key]: _old, ...others } = values;
+  return value === undefined ? others : { ...others, [key]: value };
 }
 
 /** Loads a dashboard, keeps it fresh, and keeps the visitor's state in the URL. */
@@ -72,10 +79,11 @@ export function useDashboard(id: string) {
     api,
     draft,
     dirty: !sameJson(draft, applied),
-    change: (key, value) =>
-      setDraft(({ [key]: _old, ...others }) =>
-        value === undefined ? others : { ...others, [key]: value },
-      ),
+    change: (key, value) => setDraft((values) => withValue(values, key, value)),
+    changeNow(key, value) {
+      setDraft((values) => withValue(values, key, value));
+      setApplied((values) => withValue(values, key, value));
+    },
     apply: () => setApplied(draft),
     reset,
     reload,

@@ -24,7 +24,37 @@ pub(super) struct Translated {
 
 /// Without `columns`, only the syntax is checked.
 pub(super) fn translate(expression: &Expression, columns: Option<&[Column]>) -> Result<Translated> {
-    let mut parser = Parser { tokens: split(expression)?, next: 0, depth: 0, columns, uses_index: false };
+    translate_tokens(split(expression)?, columns)
+}
+
+/// `name = value`, in which a column may also be written `table.column` or `table['column']`.
+pub(super) fn translate_assignment(line: &Expression, columns: Option<&[Column]>) -> Result<(String, Translated)> {
+    let tokens = split(line)?;
+    let [Token::Word(name) | Token::Quoted(name), Token::Sign("="), written @ ..] = &tokens[..] else {
+        refuse!(Syntax, "Assign to a column, like kilos = table.grams / 1000.")
+    };
+    let mut rest = written;
+    let mut value = Vec::new();
+    while let [first, after_first @ ..] = rest {
+        match after_first {
+            [Token::Sign("."), Token::Word(column) | Token::Quoted(column), after @ ..]
+            | [Token::Sign("["), Token::Text(column), Token::Sign("]"), after @ ..]
+                if matches!(first, Token::Word(word) if word == "table") =>
+            {
+                value.push(Token::Quoted(column.clone()));
+                rest = after;
+            }
+            _ => {
+                value.push(first.clone());
+                rest = after_first;
+            }
+        }
+    }
+    Ok((name.clone(), translate_tokens(value, columns)?))
+}
+
+fn translate_tokens(tokens: Vec<Token>, columns: Option<&[Column]>) -> Result<Translated> {
+    let mut parser = Parser { tokens, next: 0, depth: 0, columns, uses_index: false };
     let term = parser.disjunction()?;
     match parser.tokens.get(parser.next) {
         None => {
