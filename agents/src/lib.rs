@@ -35,7 +35,7 @@ pub use candela_derive::Keys;
 pub use context::{Context, Keys};
 pub use gate::TableAccess;
 pub use interpreter::suggestions;
-pub use planner::{AgentSet, Request, SavedContexts, is_typed_sql};
+pub use planner::{AgentSet, ModelTrial, Request, SavedContexts, is_typed_sql};
 pub use result::RowStore;
 pub use turn::{Host, OpenPrompt, Prompt, Settings, Step, Text, Turn, TurnSetup};
 

@@ -29,7 +29,22 @@ pub fn describe_failure(error: &reqwest::Error) -> String {
     while let Some(deeper) = cause.and_then(std::error::Error::source) {
         cause = Some(deeper);
     }
-    cause.map_or("the request failed".into(), ToString::to_string)
+    let Some(cause) = cause else { return "the request failed".into() };
+    if error.is_dns() {
+        return format!("its host name was not found ({cause})");
+    }
+    if is_tls_failure(cause) {
+        return format!("TLS failed ({cause})");
+    }
+    cause.to_string()
+}
+
+/// An I/O error does not list the error that it wraps among its sources.
+fn is_tls_failure(error: &(dyn std::error::Error + 'static)) -> bool {
+    match error.downcast_ref::<std::io::Error>().and_then(std::io::Error::get_ref) {
+        Some(wrapped) => is_tls_failure(wrapped),
+        None => error.is::<rustls::Error>(),
+    }
 }
 
 /// The error for a failed request. Neither its message nor its source has the URL.

@@ -34,6 +34,7 @@ fn fault(name: &str, cause: impl ToString) -> Error {
     Error { name: name.into(), cause: cause.to_string() }
 }
 
+#[derive(Clone)]
 pub struct Prompts {
     environment: Environment<'static>,
     overridden: Vec<String>,

@@ -8,14 +8,14 @@ use crate::{
     library::Library,
     metrics::Metrics,
     quotas::Quotas,
+    setup::PageSetup,
     startup::{Configured, configure, configure_with, read_data, time_zone},
     store::Store,
 };
 use anyhow::Context as _;
-use candela_agents::{AgentSet, Settings, model::Models};
+use candela_agents::{AgentSet, Settings};
 use candela_dashboard::Spec;
 use candela_engine::{Catalog, Engine, ErrorKind, functions::Functions, lock, read::Location};
-use candela_prompts::Prompts;
 use futures::FutureExt;
 use std::{
     path::PathBuf,
@@ -26,7 +26,8 @@ use tokio_util::sync::CancellationToken;
 pub(crate) struct App {
     /// The settings that it was started with.
     pub setup: Builder,
-    pub settings: Arc<Settings>,
+    engine: Engine,
+    pub page_setup: PageSetup,
     pub agents: AgentSet,
     pub hooks: Vec<Hook>,
     pub store: Store,
@@ -55,19 +56,12 @@ impl App {
         let home = state_folder(&setup)?;
         let engine = Engine::new(home.join("cache"), setup.limits.clone())?.in_time_zone(time_zone(&setup)?);
         let engine = engine.with_source_settings(setup.source_settings.clone());
-        let variable = |name: &str| if setup.reads_environment { std::env::var(name).ok() } else { None };
-        let settings = Settings {
-            engine: engine.clone(),
-            models: Models::connect(&setup.model, &variable)?,
-            prompts: Prompts::load(setup.prompts.as_deref())?,
-            schema_only: setup.schema_only,
-            verbose_errors: setup.verbose_errors,
-            budget: setup.budget.clone(),
-        };
-        let agents = AgentSet::new(setup.agents.clone(), &settings)?;
+        let (page_setup, mut warnings) = PageSetup::start(&setup, &engine, &home).await?;
+        let agents = AgentSet::new(setup.agents.clone(), &page_setup.settings())?;
         let base_functions = Functions::new(&engine, setup.functions.clone())?;
         let locations = read_data(&setup, &engine).await?;
         let configured = configure(&setup, &engine, &locations, &base_functions).await?;
+        let configured = configured.with_connected(&setup, page_setup.current_sources().await);
 
         let scratch = if setup.forgetful { Some(tempfile::tempdir()?) } else { None };
         let store_folder = if setup.forgetful { None } else { Some(home.as_path()) };
@@ -76,12 +70,13 @@ impl App {
             .with_context(|| format!("The state folder {} cannot be used", home.display()))?;
 
         let skipped = locations.iter().flat_map(|location| location.loaded().skipped.clone());
-        let mut warnings: Vec<String> = skipped.map(|cause| format!("Skipped {cause}")).collect();
+        warnings.extend(skipped.map(|cause| format!("Skipped {cause}")));
         if let Some(spec) = &configured.spec {
             warnings.extend(spec.warnings());
         }
         Ok(Arc::new(Self {
-            settings: Arc::new(settings),
+            engine,
+            page_setup,
             agents,
             hooks: setup.hooks.clone(),
             store,
@@ -107,7 +102,8 @@ impl App {
     pub async fn take_spec(&self, spec: Spec) -> candela_engine::Result<()> {
         let configured = configure_with(&self.setup, Some(spec), &self.locations, &self.base_functions).await?;
         let _one_at_a_time = self.configuring.lock().await;
-        *lock(&self.configured) = configured;
+        let connected = self.page_setup.current_sources().await;
+        *lock(&self.configured) = configured.with_connected(&self.setup, connected);
         Ok(())
     }
 
@@ -115,7 +111,8 @@ impl App {
     pub async fn refresh(&self) {
         let _one_at_a_time = self.configuring.lock().await;
         let configured = lock(&self.configured).clone();
-        if let Some(renewed) = configured.renewed(&self.setup, &self.locations).boxed().await {
+        let connected = self.page_setup.current_sources().boxed().await;
+        if let Some(renewed) = configured.renewed(&self.setup, &self.locations, connected).boxed().await {
             *lock(&self.configured) = renewed;
         }
     }
@@ -144,7 +141,17 @@ impl App {
     }
 
     pub fn engine(&self) -> &Engine {
-        &self.settings.engine
+        &self.engine
+    }
+
+    /// They change when the operator connects another model.
+    pub fn settings(&self) -> Arc<Settings> {
+        self.page_setup.settings()
+    }
+
+    /// The sources that code, the command line or the spec gave.
+    pub fn given_source_names(&self) -> Vec<String> {
+        lock(&self.configured).given_source_names()
     }
 
     pub fn spec(&self) -> Option<Spec> {

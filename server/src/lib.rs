@@ -35,6 +35,7 @@ mod library;
 mod metrics;
 mod quotas;
 mod routes;
+mod setup;
 mod startup;
 mod store;
 #[cfg(test)]

@@ -3,13 +3,17 @@
 use crate::Builder;
 use candela_dashboard::Spec;
 use candela_engine::{
-    Catalog, Engine, Source, TimeZone,
+    Catalog, Engine, Source, Table, TimeZone,
     functions::Functions,
     read::{Loaded, Location, Progress},
     zone_in_address,
 };
 use futures::{FutureExt, future::join_all};
-use std::{io::IsTerminal, path::Path, sync::Arc, time::Duration};
+use indexmap::IndexSet;
+use std::{collections::HashSet, io::IsTerminal, path::Path, sync::Arc, time::Duration};
+
+/// Behind given tables, and behind the sets that their files form.
+const RANK_BESIDE_NAMESAKE: u8 = 2;
 
 /// What comes from the spec and the files, and so changes when they do.
 #[derive(Clone)]
@@ -20,6 +24,8 @@ pub(crate) struct Configured {
     /// What the catalog was made of: the sources of each DATA argument, and the spec's.
     data: Vec<Arc<Loaded>>,
     spec_sources: Vec<Source>,
+    /// The sources that were added on the page.
+    connected: Vec<Source>,
 }
 
 /// The zone that was given, or else the one on which the databases' addresses agree.
@@ -34,17 +40,43 @@ pub(crate) fn time_zone(setup: &Builder) -> candela_engine::Result<Option<TimeZo
 
 impl Configured {
     /// The same, with the tables as they are now. `None` if none has changed.
-    pub async fn renewed(&self, setup: &Builder, locations: &[Location]) -> Option<Self> {
+    pub async fn renewed(&self, setup: &Builder, locations: &[Location], connected: Vec<Source>) -> Option<Self> {
         let data = join_all(locations.iter().map(Location::current)).await;
         let spec_sources = match &self.spec {
             Some(spec) => spec.current_sources(&self.spec_sources).await,
             None => Vec::new(),
         };
         let is_same_data = data.iter().zip(&self.data).all(|(now, before)| Arc::ptr_eq(now, before));
-        if is_same_data && spec_sources == self.spec_sources {
+        if is_same_data && spec_sources == self.spec_sources && connected == self.connected {
             return None;
         }
-        Some(Self { catalog: catalog_of(setup, &data, &spec_sources), data, spec_sources, ..self.clone() })
+        Some(Self { data, spec_sources, ..self.clone() }.with_connected(setup, connected))
+    }
+
+    /// The same, with these sources of the page. Their tables give way to given ones of the same name.
+    pub fn with_connected(self, setup: &Builder, connected: Vec<Source>) -> Self {
+        let given = catalog_of(setup, &self.data, &self.spec_sources);
+        let given_names: HashSet<String> = given.every_table().map(|table| table.name.to_lowercase()).collect();
+        let mut added = Vec::new();
+        for table in connected.iter().flat_map(Source::every_table) {
+            let mut table = Table::clone(table);
+            if given_names.contains(&table.name.to_lowercase()) {
+                table.rank = table.rank.max(RANK_BESIDE_NAMESAKE);
+                // Under one source's name, it would take the given table's place.
+                if given.every_table().any(|other| other.source == table.source) {
+                    table.source += "_connected";
+                }
+            }
+            added.push(Arc::new(table));
+        }
+        let catalog = Catalog::of(given.every_table().cloned().chain(added));
+        Self { catalog, connected, ..self }
+    }
+
+    pub fn given_source_names(&self) -> Vec<String> {
+        let sources = self.data.iter().flat_map(|loaded| &loaded.sources).chain(&self.spec_sources);
+        let names: IndexSet<&str> = sources.map(Source::name).collect();
+        names.into_iter().map(String::from).collect()
     }
 }
 
@@ -87,7 +119,14 @@ pub(crate) async fn configure_with(
         }
     }
     let functions = spec.as_ref().map_or_else(|| base_functions.clone(), Spec::functions);
-    Ok(Configured { catalog: catalog_of(setup, &data, &spec_sources), spec, functions, data, spec_sources })
+    Ok(Configured {
+        catalog: catalog_of(setup, &data, &spec_sources),
+        spec,
+        functions,
+        data,
+        spec_sources,
+        connected: Vec::new(),
+    })
 }
 
 /// The sources that were given in code, then those of the DATA arguments, and then the spec's.

@@ -103,6 +103,19 @@ fn conversation_types() -> String {
     ]
 }
 
+fn setup_types() -> String {
+    declarations![
+        model::Provider,
+        candela_agents::ModelTrial,
+        crate::setup::ModelChoice,
+        crate::setup::FixedSettings,
+        crate::setup::ModelSetup,
+        crate::setup::SourceAddress,
+        crate::setup::SourceSetup,
+        routes::setup::Setup,
+    ]
+}
+
 fn dashboard_types() -> String {
     declarations![
         dashboard::DashboardSummary,
@@ -122,7 +135,7 @@ fn dashboard_types() -> String {
 
 #[test]
 fn typescript_types_are_current() {
-    let text = [HEAD.to_string(), table_types(), conversation_types(), dashboard_types()].concat();
+    let text = [HEAD.to_string(), table_types(), conversation_types(), setup_types(), dashboard_types()].concat();
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/api/types.ts");
     if std::env::var_os("UPDATE_TYPES").is_some() {
         std::fs::write(path, &text).unwrap();

@@ -33,6 +33,7 @@ mod results;
 mod retries;
 mod runaway;
 mod saved_tables;
+mod setup;
 mod storage;
 mod team;
 mod trust;

@@ -14,7 +14,7 @@ const DEFAULT_TIMEOUT: Duration = Duration::from_secs(120);
 const SHORTEST_SECRET: usize = 4;
 
 /// Reads an environment variable.
-type Variables<'a> = &'a dyn Fn(&str) -> Option<String>;
+pub(super) type Variables<'a> = &'a dyn Fn(&str) -> Option<String>;
 
 pub(super) struct Endpoint {
     pub preset: &'static Preset,
@@ -97,11 +97,14 @@ fn is_picked_by_key(options: &ModelOptions) -> bool {
     given(&options.provider).is_none() && given(&options.url).is_none()
 }
 
-fn provider_key(preset: &Preset, variable: Variables<'_>) -> Option<String> {
+pub(super) fn provider_key(preset: &Preset, variable: Variables<'_>) -> Option<String> {
     given(&variable(preset.key_variable?)).map(String::from)
 }
 
-fn choose_preset(options: &ModelOptions, variable: Variables<'_>) -> anyhow::Result<Option<&'static Preset>> {
+pub(super) fn choose_preset(
+    options: &ModelOptions,
+    variable: Variables<'_>,
+) -> anyhow::Result<Option<&'static Preset>> {
     let model = given(&options.model);
     if model.is_some_and(|name| name.eq_ignore_ascii_case("none")) {
         return Ok(None);
@@ -121,7 +124,7 @@ fn choose_preset(options: &ModelOptions, variable: Variables<'_>) -> anyhow::Res
     Ok(with_key)
 }
 
-fn base_url(url: &str) -> anyhow::Result<Url> {
+pub(super) fn base_url(url: &str) -> anyhow::Result<Url> {
     let mut base = Url::parse(url)
         .ok()
         .filter(|url| matches!(url.scheme(), "http" | "https"))

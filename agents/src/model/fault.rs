@@ -54,6 +54,19 @@ impl Fault {
         }
     }
 
+    /// The message for someone who is filling in the set-up form, and so has set no variable.
+    pub(super) fn at_set_up(&self) -> String {
+        match self {
+            Self::Unreachable(cause) => format!("The server could not be reached: {cause}. Check the URL."),
+            Self::NotACompletion => "This is no OpenAI-compatible server. Its URL usually ends in /v1.".into(),
+            Self::UnknownModel { model, offered, .. } => {
+                format!("The server has no model \"{model}\". It offers: {}.", text::some_of(offered, 20))
+            }
+            Self::Refused(refusal) => refusal.advice_at_set_up(),
+            other => other.to_string(),
+        }
+    }
+
     /// Takes the key and the headers' values out of whatever the server said.
     pub(super) fn without_secrets(mut self, endpoint: &Endpoint) -> Self {
         match &mut self {
@@ -65,4 +78,9 @@ impl Fault {
         }
         self
     }
+}
+
+/// Why a model call failed, for someone who is filling in the set-up form.
+pub(crate) fn words_at_set_up(error: &anyhow::Error) -> String {
+    error.downcast_ref::<Fault>().map_or_else(|| error.to_string(), Fault::at_set_up)
 }

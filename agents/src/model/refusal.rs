@@ -172,6 +172,19 @@ impl Refusal {
         format!("{}: {}", self.status, text::clip(self.message.trim_end_matches('.'), 300))
     }
 
+    pub(super) fn advice_at_set_up(&self) -> String {
+        let what = match self.status {
+            _ if self.is_out_of_credit() => return self.advice(),
+            300..400 => "sends requests on to another URL, which Candela does not follow",
+            401 => "refused the key",
+            403 => "says that this key has no permission",
+            404 => "does not know this model or path. Its URL usually ends in /v1",
+            _ if self.may_be_unknown_model() => "does not know this model",
+            _ => return self.advice(),
+        };
+        format!("The server {what} ({}).", self.quoted())
+    }
+
     pub(super) fn advice(&self) -> String {
         let (what, action) = match self.status {
             _ if self.is_out_of_credit() => ("says that the account has no credit", "Add credit, then ask again."),

@@ -8,6 +8,7 @@ use super::{
     call::CallProgress,
     fault::Fault,
     learned::{AMPLE_REPLY_TOKENS, Learned, ReplyCap},
+    offer::list_models,
     ollama,
     presets::LOCAL_CONTEXT_TOKENS,
     refusal::Refusal,
@@ -30,8 +31,6 @@ const COURTESY_WAIT: Duration = Duration::from_secs(10);
 /// A stream may take this many times the timeout of its gaps.
 const TIMEOUTS_PER_STREAM: u32 = 5;
 const MOST_RESERVED_TOKENS: usize = 4096;
-const LISTING_TIMEOUT: Duration = Duration::from_secs(10);
-const NOT_CHAT_MODELS: [&str; 7] = ["embed", "whisper", "tts", "dall-e", "moderation", "transcribe", "image"];
 
 /// Is told what the person may want to see while a call runs.
 pub(crate) trait Listener: Send {
@@ -314,15 +313,7 @@ impl<'a> Request<'a> {
     /// Adds the server's models to its refusal, those with the most similar name first.
     async fn offer_models(&self, refusal: Refusal) -> Fault {
         let model = self.model;
-        let listing = model.transport.get_json(model.endpoint.url("/models"), LISTING_TIMEOUT).await;
-        let mut offered = Vec::new();
-        for listed in listing.iter().filter_map(|listing| listing["data"].as_array()).flatten() {
-            let Some(id) = listed["id"].as_str() else { continue };
-            if !NOT_CHAT_MODELS.iter().any(|kind| id.contains(kind)) {
-                // Gemini lists its models under a prefix that it does not need.
-                offered.push(id.trim_start_matches("models/").to_string());
-            }
-        }
+        let mut offered = list_models(&model.transport, &model.endpoint).await.unwrap_or_default();
         if offered.is_empty() || offered.contains(&model.name) {
             return Fault::Refused(refusal);
         }

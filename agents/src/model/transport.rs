@@ -40,9 +40,18 @@ impl Transport {
 
     /// `None` for any failure, since whatever is asked this way can be done without.
     pub async fn get_json(&self, url: Url, timeout: Duration) -> Option<Value> {
-        let request = self.http.get(url).headers(self.endpoint.headers.clone()).timeout(timeout);
-        let response = request.send().await.ok()?.error_for_status().ok()?;
-        serde_json::from_str(&read_body(response).await.ok()?).ok()
+        self.get(url, self.endpoint.headers.clone(), timeout).await.ok()
+    }
+
+    pub async fn get(&self, url: Url, headers: HeaderMap, timeout: Duration) -> Result<Value, Fault> {
+        let sent = self.http.get(url).headers(headers).timeout(timeout).send().await;
+        let response = sent.map_err(|error| Fault::Unreachable(candela_engine::describe_failure(&error)))?;
+        let status = response.status();
+        let body = read_body(response).await?;
+        if !status.is_success() {
+            return Err(refusal::read(status.as_u16(), &body, None));
+        }
+        serde_json::from_str(&body).map_err(|_| Fault::NotACompletion)
     }
 
     pub async fn complete(&self, body: &Value) -> Result<Pieces, Fault> {

@@ -58,7 +58,7 @@ pub(super) async fn plan(workspace: &mut Workspace, situation: &Situation<'_>) -
     }
 }
 
-async fn call(workspace: &Workspace, situation: &Situation<'_>) -> anyhow::Result<Reply> {
+pub(super) async fn call(workspace: &Workspace, situation: &Situation<'_>) -> anyhow::Result<Reply> {
     let turn = &workspace.turn;
     let gate = turn.gate();
     let overview = gate.overview(&turn.question(), gate.visible_tables(), &workspace.wanted_tables).await;

@@ -12,9 +12,11 @@ mod rounds;
 mod run_step;
 mod saved;
 mod step;
+mod trial;
 mod workspace;
 
 pub use saved::SavedContexts;
+pub use trial::ModelTrial;
 
 use crate::{
     agent::AnyAgent,

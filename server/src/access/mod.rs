@@ -2,11 +2,13 @@
 
 mod cookies;
 mod oidc;
+mod operator;
 pub(crate) mod session;
 mod site;
 mod streams;
 
 pub(crate) use oidc::{Callback, Oidc, Redirection};
+pub(crate) use operator::Operator;
 pub(crate) use site::{Site, guard};
 
 use crate::{
@@ -148,6 +150,8 @@ pub(crate) struct Access {
     pub proxy: Option<Proxy>,
     /// Whether the operator wants it open to the network without sign-in.
     pub insecure: bool,
+    /// Those who may set the server up on the page.
+    pub admins: Vec<String>,
     pub sign_outs: tokio::sync::watch::Sender<()>,
 }
 
@@ -164,6 +168,9 @@ impl Access {
         }
         if self.has_sign_in() {
             return Ok(());
+        }
+        if !self.admins.is_empty() {
+            bail!("--admin names people, so it needs sign-in: {SIGN_IN_FLAGS}.");
         }
         let is_exposed = !address.is_loopback() || self.site.is_public();
         if spec_has_auth {

@@ -43,6 +43,9 @@ pub(super) struct AccessFlags {
     /// Where that proxy connects from; repeat for more [default: loopback]
     #[arg(long, value_name = "CIDR", value_parser = address_range, requires = "proxy_user_header")]
     trusted_proxy: Vec<IpNet>,
+    /// Who may set up the model and sources on the page: a login, a verified e-mail or group:NAME; repeat for more
+    #[arg(long, env = "CANDELA_ADMINS", value_name = "WHO", value_delimiter = ',')]
+    admin: Vec<String>,
     /// Serve the network with no sign-in: whoever reaches the server sees everything
     #[arg(long)]
     insecure: bool,
@@ -87,7 +90,15 @@ impl AccessFlags {
             groups: self.proxy_groups_header,
             addresses: self.trusted_proxy,
         });
-        Ok(Access { tokens, proxy, insecure: self.insecure, sign_outs: Default::default(), oidc, site })
+        Ok(Access {
+            tokens,
+            proxy,
+            insecure: self.insecure,
+            admins: self.admin,
+            sign_outs: Default::default(),
+            oidc,
+            site,
+        })
     }
 }
 

@@ -1,6 +1,6 @@
 //! The flags that several commands share, laid over a builder.
 
-use crate::Builder;
+use crate::{Builder, setup::SetupUse};
 use anyhow::bail;
 use candela_dashboard::template_vars;
 use candela_engine::{Kind, TimeZone, Values, read::ReadOptions};
@@ -241,6 +241,9 @@ impl DataFlags {
         builder.config = specs.pop().or(builder.config);
         builder.data.extend(data);
         self.reading.apply(&mut builder.read);
+        // A command that names its data should not wait for other databases.
+        let names_data = !builder.data.is_empty() || builder.config.is_some();
+        builder.setup_use = if names_data { SetupUse::Model } else { SetupUse::ModelAndSources };
         Ok(builder)
     }
 }

@@ -9,6 +9,7 @@ use crate::{
     Builder,
     app::App,
     routes::{self, Serving},
+    setup::SetupUse,
 };
 use anyhow::Context as _;
 use candela_engine::text;
@@ -59,7 +60,10 @@ impl Serve {
         let access = self.access.connect().await?;
         let has_sign_in = access.has_sign_in();
         let builder = Builder { has_sign_in, quotas: self.quotas.options(has_sign_in), ..builder };
-        let builder = self.model.apply(self.data.apply(builder)?);
+        let mut builder = self.model.apply(self.data.apply(builder)?);
+        // Strangers would get every database and spend every key that was ever set up with this state folder.
+        builder.setup_use = if access.insecure { SetupUse::Nothing } else { SetupUse::ModelAndSources };
+        builder.has_sign_in_switched_off = access.insecure;
         let app = builder.build().await?.app;
         for warning in &app.warnings {
             tell(&format!("warning: {warning}"));
@@ -71,7 +75,8 @@ impl Serve {
             .await
             .with_context(|| format!("Port {} of {host} cannot be used", self.port.unwrap_or(USUAL_PORT)))?;
         tell(&format!("Tables: {}", describe_tables(&app)));
-        let model = app.settings.models.as_ref().map(|models| models.description());
+        let settings = app.settings();
+        let model = settings.models.as_ref().map(|models| models.description());
         tell(&format!("Model: {}", model.unwrap_or("none, so the built-in interpreter answers")));
         say(&format!("Candela is ready at http://{}{}", listener.local_addr()?, access.site.path()))?;
         let drain = self.drain.map_or(Serving::default().drain, |seconds| Duration::from_secs(seconds.into()));

@@ -72,7 +72,7 @@ impl Conversation {
         let zone_of_queries = self.app.engine().time_zone().and_then(|zone| zone.name().parse().ok());
         let time_zone = lock(&self.time_zone).or(zone_of_queries).unwrap_or(*SERVER_TIME_ZONE);
         Ok(TurnSetup {
-            settings: self.app.settings.clone(),
+            settings: self.app.settings(),
             host: Arc::new(ConversationHost { conversation: self.clone(), unattended }),
             feed: self.feed.clone(),
             turn,

@@ -124,7 +124,7 @@ impl Conversation {
     }
 
     async fn is_for_interpreter(&self, start: &Start) -> anyhow::Result<bool> {
-        if self.app.settings.models.is_some() || !matches!(start.request, Request::Answer) {
+        if self.app.settings().models.is_some() || !matches!(start.request, Request::Answer) {
             return Ok(false);
         }
         let (tables, _) = self.catalogs().await?;

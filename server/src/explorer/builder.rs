@@ -1,7 +1,7 @@
 //! How a library user, or the command line, sets an explorer up.
 
 use super::Explorer;
-use crate::{app::App, cli, quotas::QuotaOptions};
+use crate::{app::App, cli, quotas::QuotaOptions, setup::SetupUse};
 use candela_agents::{Agent, AnyAgent, TurnBudget, feed::Said, model::ModelOptions};
 use candela_dashboard::{LoadOptions, Registry};
 use candela_engine::{BucketAccess, Limits, Source, SourceSettings, functions::Function, read::ReadOptions};
@@ -36,6 +36,9 @@ pub struct Builder {
     pub(crate) reads_environment: bool,
     pub(crate) quotas: QuotaOptions,
     pub(crate) has_sign_in: bool,
+    /// Set by `--insecure`.
+    pub(crate) has_sign_in_switched_off: bool,
+    pub(crate) setup_use: SetupUse,
     /// Keeps conversations only while the process runs.
     pub(crate) forgetful: bool,
     /// Leaves the spec's sources unread, for a command that has no use for them.

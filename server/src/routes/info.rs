@@ -1,7 +1,10 @@
 //! What the server is and offers.
 
 use super::{Api, DONE, Reply, Shared};
-use crate::failure::{Failure, FailureKind};
+use crate::{
+    access::Operator,
+    failure::{Failure, FailureKind},
+};
 use axum::{Json, extract::State, http::StatusCode};
 use candela_engine::{functions::FunctionInfo, read::EXTENSIONS};
 use schemars::JsonSchema;
@@ -25,6 +28,8 @@ pub(crate) struct Info {
     upload_limit: u64,
     /// The dashboard that the page opens with.
     home: Option<String>,
+    /// Whether the caller may set up the model and the sources.
+    is_operator: bool,
 }
 
 pub(super) fn routes(api: &mut Api) {
@@ -39,17 +44,18 @@ async fn health(State(app): Shared) -> Reply<StatusCode> {
     DONE
 }
 
-async fn info(State(app): Shared) -> Json<Info> {
+async fn info(State(app): Shared, operator: Result<Operator, Failure>) -> Json<Info> {
     let has_dashboard = app.spec().is_some_and(|spec| spec.has_layouts());
     Json(Info {
         title: app.title(),
         version: env!("CARGO_PKG_VERSION").into(),
-        model: app.settings.models.as_ref().map(|models| models.name().into()),
+        model: app.settings().models.as_ref().map(|models| models.name().into()),
         help: app.setup.help.clone().or_else(|| app.spec()?.help().map(String::from)),
-        schema_only: app.settings.schema_only,
+        schema_only: app.settings().schema_only,
         functions: app.functions().list(),
         accept: EXTENSIONS.iter().chain(&SQLITE_EXTENSIONS).map(|extension| format!(".{extension}")).collect(),
         upload_limit: app.engine().limits().upload_size,
         home: if has_dashboard { Some(crate::dashboards::MAIN.into()) } else { None },
+        is_operator: operator.is_ok() && app.page_setup.can_change(),
     })
 }

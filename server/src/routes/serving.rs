@@ -34,6 +34,8 @@ fn router(app: &Arc<App>, access: Access) -> Router {
     let mut api = Api::new();
     for declare in [
         info::routes,
+        super::examples::routes,
+        super::setup::routes,
         sign_in::routes,
         conversations::routes,
         turns::routes,

@@ -573,7 +573,11 @@ model: string | null, help: string | null, schema_only: boolean, functions: Arra
 /**
  * The dashboard that the page opens with.
  */
-home: string | null, };
+home: string | null, 
+/**
+ * Whether the caller may set up the model and the sources.
+ */
+is_operator: boolean, };
 export type DashboardSummary = { id: string, title: string, pinned: boolean, };
 /**
  * How the sections share the page.
@@ -653,3 +657,11 @@ on_map: boolean, fields: Array<string>, };
  * What a tile shows.
  */
 export type Content = { "kind": "table", page: Page, page_size: number, } | { "kind": "chart", drawing: Drawing, selector: Selector | null, } | { "kind": "indicator", label: string, value: string | null, } | { "kind": "text", text: string, } | { "kind": "markdown", text: string, } | { "kind": "download", format: string, file_name: string, };
+export type Provider = { name: string, url: string | null, needs_key: boolean, model: string | null, };
+export type ModelTrial = { model: string, question: string, sql: string | null, doubt: string | null, milliseconds: number, };
+export type ModelChoice = { provider: string | null, url: string | null, key: string | null, model: string | null, context_tokens: number | null, };
+export type FixedSettings = { off: boolean, server: boolean, key: boolean, model: boolean, context_tokens: boolean, };
+export type ModelSetup = { provider: string | null, url: string | null, has_key: boolean, model: string | null, context_tokens: number | null, is_stored: boolean, fixed: FixedSettings, };
+export type SourceAddress = { address: string, key_id: string | null, secret: string | null, token: string | null, endpoint: string | null, region: string | null, };
+export type SourceSetup = { name: string, address: string, endpoint: string | null, region: string | null, is_opening: boolean, error: string | null, tables: Array<string>, chosen: Array<string> | null, skipped: Array<string>, };
+export type Setup = { providers: Array<Provider>, model: ModelSetup, sources: Array<SourceSetup>, fixed_sources: Array<string>, };

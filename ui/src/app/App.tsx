@@ -7,6 +7,8 @@ import { useLoad } from "../lib/use-load";
 import { takeProviderFailure } from "../session/provider";
 import { SignInPage } from "../session/SignInPage";
 import { isAdmitted, useSession } from "../session/session";
+import { ConnectionsOutlet } from "../setup/ConnectButton";
+import { setupVersion } from "../setup/version";
 import { Confirmation } from "../widgets/Confirmation";
 import { Failure, Loading } from "../widgets/Notice";
 import { Toaster } from "../widgets/Toaster";
@@ -19,7 +21,7 @@ export function App() {
   const [providerFailed] = useState(takeProviderFailure);
   // Asked side by side, so that signing in costs the first load no round trip.
   const session = useSession();
-  const info = useLoad("info", server.info);
+  const info = useLoad(`info ${setupVersion.value}`, server.info);
   const [crash] = useErrorBoundary((error) => console.error(error));
 
   if (session.data && !crash) {
@@ -73,6 +75,7 @@ function Shell({ info, session }: { info: Info; session: Session }) {
           <DashboardPage key={visit} id={dashboard} />
         )}
       </div>
+      <ConnectionsOutlet />
       <Confirmation />
       <Toaster />
     </WorkspaceContext.Provider>

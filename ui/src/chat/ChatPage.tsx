@@ -9,6 +9,7 @@ import { RestoreBar } from "../feed/RestoreBar";
 import { StaleBar } from "../feed/StaleBar";
 import { useLoad } from "../lib/use-load";
 import { libraryVersion } from "../library/version";
+import { setupVersion } from "../setup/version";
 import { SharedNote } from "../sharing/SharedNote";
 import { DropOverlay } from "../sources/DropOverlay";
 import { SourcesPanel } from "../sources/SourcesPanel";
@@ -43,7 +44,7 @@ function OpenChat({ chat }: { chat: Chat }) {
   const listed = useWorkspace().conversations.data?.some(({ id }) => id === chat.id.value) ?? false;
   const isOwner = loaded ? !shared : listed;
   // Loaded after the feed, so that no change can fall between the two.
-  const version = `${chat.tablesVersion.value} ${libraryVersion.value}`;
+  const version = `${chat.tablesVersion.value} ${libraryVersion.value} ${setupVersion.value}`;
   const tables = useLoad(loaded && isOwner ? version : null, (signal) =>
     chat.id.peek() === null ? server.tables(signal) : chat.api.tables(signal),
   );

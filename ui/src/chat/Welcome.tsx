@@ -2,9 +2,9 @@ import { ArrowUpRight } from "lucide-preact";
 import { useState } from "preact/hooks";
 import type { Tables } from "../api/types";
 import { ModelDialog } from "../app/ModelDialog";
-import { sourcesPanel } from "../app/panels";
 import { useWorkspace } from "../app/workspace";
 import logo from "../logo.svg";
+import { FirstData } from "../setup/FirstData";
 import { attempt } from "../widgets/notifications";
 import { useChat } from "./chat";
 
@@ -25,11 +25,7 @@ export function Welcome({ tables }: { tables: Tables | undefined }) {
           ? `Drop a file anywhere on this page${info.functions.length > 0 ? ", or fetch a table" : ""}.`
           : "Ask in plain words. You get the steps, the SQL, a table and a chart."}
       </p>
-      {noData && !sourcesPanel.open.value && (
-        <button type="button" class="button primary" onClick={sourcesPanel.show}>
-          Add data
-        </button>
-      )}
+      {noData && <FirstData />}
       <ul class="suggestions" aria-label="Suggested questions">
         {tables?.suggestions.slice(0, MOST_SUGGESTIONS).map((question) => (
           <li key={question}>

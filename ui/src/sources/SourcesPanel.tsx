@@ -1,6 +1,7 @@
 import type { Tables } from "../api/types";
 import { sourcesPanel } from "../app/panels";
 import type { Loaded } from "../lib/use-load";
+import { ConnectButton } from "../setup/ConnectButton";
 import { Dialog } from "../widgets/Dialog";
 import { FunctionList } from "./FunctionList";
 import { TableList } from "./TableList";
@@ -11,6 +12,7 @@ export function SourcesPanel({ tables }: { tables: Loaded<Tables> }) {
   const content = (
     <div class="sources-content">
       <UploadArea />
+      <ConnectButton />
       <FunctionList />
       <TableList tables={tables} />
     </div>

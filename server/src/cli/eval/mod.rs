@@ -48,7 +48,9 @@ impl Eval {
     pub async fn run(self) -> anyhow::Result<()> {
         let all_cases = cases::read(&self.cases)?;
         let chosen = cases::sample(&all_cases, self.sample.map_or(usize::MAX, NonZeroUsize::get));
-        let base = self.model.apply(self.data.apply(super::temporary())?);
+        let mut base = self.model.apply(self.data.apply(super::temporary())?);
+        // The cases name their own data.
+        base.setup_use = crate::setup::SetupUse::Model;
         let mut explorer = super::build(base.clone()).await?;
         let model = describe_model(&explorer);
         let spec = base.config.as_ref().and_then(|path| std::fs::read_to_string(path).ok());
@@ -87,7 +89,7 @@ impl Eval {
 }
 
 fn describe_model(explorer: &Explorer) -> String {
-    match &explorer.app.settings.models {
+    match &explorer.app.settings().models {
         Some(models) => models.description().to_string(),
         None => "the built-in interpreter".into(),
     }

@@ -48,7 +48,7 @@ pub(super) async fn describe(app: &App, catalog: &Catalog, label: &str, most_byt
         let name = &summary.column.name;
         let comment = table.column_comments.get(name).map(|comment| text::clip(comment, LONGEST_COMMENT));
         let mut column = json!({ "name": name, "type": summary.column.kind, "comment": comment });
-        if !app.settings.schema_only && summary.exposure == Exposure::Values {
+        if !app.settings().schema_only && summary.exposure == Exposure::Values {
             let common_values = summary.values.iter().take(MOST_COMMON_VALUES);
             column["range"] = json!(summary.range.as_ref().map(|(least, greatest)| [clip(least), clip(greatest)]));
             column["common_values"] = common_values.map(|(value, _)| json!(clip(value))).collect();
