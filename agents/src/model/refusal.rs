@@ -175,7 +175,7 @@ impl Refusal {
     pub(super) fn advice_at_set_up(&self) -> String {
         let what = match self.status {
             _ if self.is_out_of_credit() => return self.advice(),
-            300..400 => "sends requests on to another URL, which Candela does not follow",
+            300..=399 => "sends requests on to another URL, which Candela does not follow",
             401 => "refused the key",
             403 => "says that this key has no permission",
             404 => "does not know this model or path. Its URL usually ends in /v1",

@@ -37,7 +37,7 @@ impl Connection {
     /// Opens the place in the background.
     pub fn start(engine: &Engine, place: Place) -> Arc<Self> {
         let connection = Self::new(engine, place, State::Opening);
-        connection.open_again();
+        connection.open_in_background();
         connection
     }
 
@@ -52,11 +52,16 @@ impl Connection {
     }
 
     /// Connects anew, so that rows, columns and summaries are read again. Until then the old tables stay.
-    pub fn open_again(&self) -> impl Future<Output = ()> + use<> {
+    pub async fn refresh(&self) {
+        let mut changes = self.state.subscribe();
+        self.open_in_background();
+        let _ = changes.changed().await;
+    }
+
+    fn open_in_background(&self) {
         let engine = self.engine.clone();
         let place = self.place.clone();
         let state = self.state.clone();
-        let mut changes = state.subscribe();
         let task = tokio::spawn(async move {
             state.send_replace(match locate(&engine, &place).await {
                 Ok(location) => State::Open(location),
@@ -64,9 +69,6 @@ impl Connection {
             });
         });
         *lock(&self.opening) = Some(AbortOnDropHandle::new(task));
-        async move {
-            let _ = changes.changed().await;
-        }
     }
 
     pub fn state(&self) -> State {
@@ -81,7 +83,7 @@ impl Connection {
     pub async fn current_sources(&self) -> Vec<Source> {
         match self.state() {
             State::Open(location) => return location.current().await.sources.clone(),
-            State::Failed { at, .. } if at.elapsed() > RETRY_AFTER && !self.is_opening() => drop(self.open_again()),
+            State::Failed { at, .. } if at.elapsed() > RETRY_AFTER && !self.is_opening() => self.open_in_background(),
             _ => {}
         }
         Vec::new()
@@ -93,7 +95,7 @@ impl Connection {
 }
 
 async fn locate(engine: &Engine, place: &Place) -> candela_engine::Result<Arc<Location>> {
-    let engine = engine.clone().with_bucket_access(place.access.clone());
+    let engine = engine.with_bucket_access(place.access.clone());
     let location =
         engine.locate(&place.address, Path::new(""), &ReadOptions::default(), None, &Progress::default()).await?;
     Ok(Arc::new(location))

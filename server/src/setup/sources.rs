@@ -173,7 +173,7 @@ impl PageSetup {
     pub async fn refresh_source(&self, name: &str) -> anyhow::Result<()> {
         let found = self.connections().into_iter().find(|(stored, _)| stored.name == name);
         let (_, connection) = found.ok_or_else(|| Failure::not_found("source"))?;
-        connection.open_again().await;
+        connection.refresh().await;
         match connection.state() {
             State::Failed { cause, .. } => Err(Failure::invalid(cause).into()),
             _ => Ok(()),
