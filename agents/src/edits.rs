@@ -8,7 +8,7 @@ use crate::{
     turn::{Turn, TurnSetup},
 };
 use anyhow::Context as _;
-use candela_engine::{Catalog, Data, chart::Chart};
+use candela_engine::{Catalog, Column, Data, chart::Chart};
 use serde_json::Value;
 
 /// The same chart over new columns where that can be drawn, and otherwise one like it.
@@ -39,7 +39,10 @@ async fn run_in_place(turn: &Turn, old: ResultRecord, sql: &str) -> anyhow::Resu
     results.extend(read_before.iter().cloned());
     let gate = turn.gate();
     let tables = Catalog::of(gate.all_tables().every_table().filter(|table| !is_taken_back(&table.name)).cloned());
-    let run = query::run(turn, &tables, &results, sql).await?;
+    let mut run = query::run(turn, &tables, &results, sql).await?;
+    // A format may have been chosen while the query ran.
+    let columns = turn.feed().read(|log| log.result(&old.id)).map(|current| current.columns).unwrap_or_default();
+    run.data = run.data.with_more_formats(&Column::chosen_formats(&columns));
     let charts = redrawn_charts(turn, &old.id, &run.data).await?;
     let new = ResultRecord {
         id: turn.setup().host.save_rows(&run.data).await?,

@@ -15,6 +15,7 @@ pub mod examples;
 pub mod feed;
 mod figures;
 mod fitting;
+mod format_reply;
 mod gate;
 mod interpreter;
 pub mod knowledge;

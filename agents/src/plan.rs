@@ -1,6 +1,6 @@
 //! A plan is a value. Typed SQL, `@Name`, the interpreter and the model all return one.
 
-use crate::feed::Action;
+use crate::{feed::Action, format_reply::RepliedFormats};
 use candela_engine::chart::{Chart, Mark};
 
 #[derive(Debug, Clone, Default)]
@@ -41,6 +41,8 @@ pub(crate) struct StepArguments {
     pub name: Option<String>,
     /// A query that is already written.
     pub sql: Option<String>,
+    /// The formats that the model asked for in that query's result.
+    pub formats: RepliedFormats,
     pub repair: Repair,
     pub probe: bool,
     /// The question that the result answers, worded to stand alone.

@@ -1,28 +1,56 @@
 //! A small result's cells by their columns' names, and numbers as a sentence has them.
 
-use candela_engine::{Data, text};
-use std::collections::HashMap;
+use candela_engine::{Column, Data, FormatStyle, text};
+use std::{collections::HashMap, sync::Arc};
 
-pub(super) struct Row(HashMap<String, Option<String>>);
+pub(super) struct Row {
+    cells: HashMap<String, Option<String>>,
+    columns: Arc<[Column]>,
+}
 
 pub(super) fn rows_of(data: &Data) -> anyhow::Result<Vec<Row>> {
-    let names: Vec<String> = data.columns().into_iter().map(|column| column.name).collect();
-    Ok(data.texts()?.into_iter().map(|cells| Row(names.iter().cloned().zip(cells).collect())).collect())
+    let columns: Arc<[Column]> = data.columns().into();
+    let mut rows = Vec::new();
+    for texts in data.texts()? {
+        let cells = columns.iter().map(|column| column.name.clone()).zip(texts).collect();
+        rows.push(Row { cells, columns: columns.clone() });
+    }
+    Ok(rows)
 }
 
 impl Row {
     pub fn has(&self, column: &str) -> bool {
-        self.0.contains_key(column)
+        self.cells.contains_key(column)
     }
 
     /// Empty for a missing value.
     pub fn text(&self, column: &str) -> &str {
-        self.0.get(column).and_then(Option::as_deref).unwrap_or_default()
+        self.cells.get(column).and_then(Option::as_deref).unwrap_or_default()
     }
 
     /// NaN for a missing value.
     pub fn number(&self, column: &str) -> f64 {
         self.text(column).parse().unwrap_or(f64::NAN)
+    }
+
+    /// The cell in its column's format, as a sentence has it.
+    pub fn written(&self, column: &str) -> String {
+        let exact = self.text(column);
+        self.column(column).map_or_else(|| exact.into(), |column| column.write_in_text(exact))
+    }
+
+    /// An amount that was computed from a column, with that column's currency or other sign.
+    pub fn written_like(&self, column: &str, amount: f64) -> String {
+        match self.column(column).and_then(|column| column.format.as_ref()) {
+            Some(format) if !matches!(format.style, FormatStyle::Number | FormatStyle::Plain) => {
+                format.clone().with_decimals(format.decimals.unwrap_or(0).max(2)).write_in_text(&amount.to_string())
+            }
+            _ => number(amount),
+        }
+    }
+
+    fn column(&self, name: &str) -> Option<&Column> {
+        self.columns.iter().find(|column| column.name == name)
     }
 }
 
@@ -34,7 +62,7 @@ pub(super) fn number(value: f64) -> String {
     with_groups(&format!("{magnitude:.decimals$}"), value < 0.0)
 }
 
-pub(super) fn with_groups(digits: &str, is_negative: bool) -> String {
+fn with_groups(digits: &str, is_negative: bool) -> String {
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
     let fraction = fraction.trim_end_matches('0');
     let sign = if is_negative { "-" } else { "" };

@@ -1,11 +1,8 @@
 //! A short explanation that needs no model.
 
-use super::{
-    numbers::{number, with_groups},
-    statistics_words,
-};
+use super::statistics_words;
 use crate::markdown::escape;
-use candela_engine::{Column, Data, Kind, insight::Summary, text};
+use candela_engine::{Column, Data, insight::Summary, text};
 use std::collections::HashSet;
 
 const MOST_COMPARED: usize = 100_000;
@@ -141,12 +138,6 @@ fn cell_text(cell: &Option<String>, column: &Column) -> String {
     }
 }
 
-/// A measure is rounded and its thousands are grouped. Anything else is shown as it is.
 fn figure(cell: &str, column: &Column) -> String {
-    let value = match cell.parse::<f64>() {
-        Ok(value) if column.is_measure() && value.is_finite() => value,
-        _ => return escape(&text::clip(cell.trim_end_matches("T00:00:00"), 80)),
-    };
-    // An integer's own text has digits that a float would lose.
-    if column.kind == Kind::Integer { with_groups(cell.trim_start_matches('-'), value < 0.0) } else { number(value) }
+    escape(&text::clip(&column.write_in_text(cell), 80))
 }

@@ -4,6 +4,7 @@ use crate::{
     agent::Agent,
     feed::{ColumnRead, ResultRecord, StepRole},
     fitting::{as_data, room_after, share_room, sql_as_data},
+    format_reply::{self, RepliedFormat, RepliedFormats},
     gate::RowsShown,
     markdown,
     model::{Shape, fit},
@@ -45,6 +46,14 @@ struct Reply {
     #[schemars(with = "String")]
     reasoning: Option<String>,
     sql: String,
+    #[schemars(with = "Vec<RepliedFormat>")]
+    formats: Option<RepliedFormats>,
+}
+
+/// A query, and the formats that its writer asked for.
+struct Draft {
+    sql: String,
+    formats: RepliedFormats,
 }
 
 /// A query's error, for the person and for the model. The first may quote a value that the model may not see.
@@ -71,16 +80,17 @@ impl Agent for Sql {
     async fn run(&self, input: Input, turn: &Turn) -> anyhow::Result<ResultKeys> {
         let arguments = input.candela_step.unwrap_or_default();
         let solver = Solver { turn, catalog: Catalog::new(&input.sources), arguments: &arguments, reads: input.reads };
-        let run = solver.solve().await?;
+        let (run, formats) = solver.solve().await?;
+        let (data, format_notes) = formats.apply(&run.data)?;
         let record = ResultRecord {
             name: arguments.name.clone().unwrap_or_default(),
             title: Some(turn.instruction().to_string()).filter(|title| !title.is_empty()),
             question: arguments.question.clone(),
             probe: arguments.probe,
-            notes: [&arguments.notes[..], &run.record.notes].concat(),
+            notes: [&arguments.notes[..], &run.record.notes, &format_notes].concat(),
             ..run.record
         };
-        let result = turn.show_result(record, &run.data).await?;
+        let result = turn.show_result(record, &data).await?;
         Ok(result.keys(turn.engine(), &solver.catalog))
     }
 }
@@ -93,18 +103,21 @@ struct Solver<'a> {
 }
 
 impl Solver<'_> {
-    async fn solve(&self) -> anyhow::Result<QueryRun> {
-        let mut sql = match &self.arguments.sql {
-            Some(sql) => sql.clone(),
-            None => self.write("").await?,
+    async fn solve(&self) -> anyhow::Result<(QueryRun, RepliedFormats)> {
+        let planned_formats = &self.arguments.formats;
+        let mut draft = match &self.arguments.sql {
+            Some(sql) => Draft { sql: sql.clone(), formats: planned_formats.clone() },
+            None => self.write("", planned_formats).await?,
         };
         let may_repair = self.arguments.repair == Repair::InStep && self.turn.has_model();
         let mut attempt = 1;
         loop {
-            let step = self.start_step(attempt, &sql);
-            let failure = match self.try_query(&sql, &step).await {
-                Ok(run) if may_repair && attempt < TRIES => return Ok(self.reconsider(run, &step, attempt).await),
-                Ok(run) => return Ok(run),
+            let step = self.start_step(attempt, &draft.sql);
+            let failure = match self.try_query(&draft.sql, &step).await {
+                Ok(run) if may_repair && attempt < TRIES => {
+                    return Ok(self.reconsider(run, draft, &step, attempt).await);
+                }
+                Ok(run) => return Ok((run, draft.formats)),
                 Err(failure) => failure,
             };
             if !may_repair {
@@ -116,27 +129,28 @@ impl Solver<'_> {
                      The last error: {failure}"
                 );
             }
-            sql = self.write(&failure.for_model).await?;
+            draft = self.write(&failure.for_model, &draft.formats).await?;
             attempt += 1;
         }
     }
 
     /// A query that raised a doubt gets one repair. It stands unless that repair runs too.
-    async fn reconsider(&self, run: QueryRun, step: &Step, attempt: usize) -> QueryRun {
+    async fn reconsider(&self, run: QueryRun, draft: Draft, step: &Step, attempt: usize) -> (QueryRun, RepliedFormats) {
         let doubts = self.doubts(&run.review).await;
         if doubts.is_empty() {
-            return run;
+            return (run, draft.formats);
         }
         step.append(&format!("\n\n{}", markdown::escape(&doubts)));
-        let sql = run.record.sql.clone().unwrap_or_default();
-        let problem = format!("{} The query: {}", as_data(&doubts), sql_as_data(&sql));
-        match self.write(&problem).await {
-            Ok(repaired) if repaired != sql => {
-                let step = self.start_step(attempt + 1, &repaired);
-                self.try_query(&repaired, &step).await.unwrap_or(run)
+        let problem = format!("{} The query: {}", as_data(&doubts), sql_as_data(&draft.sql));
+        if let Ok(repaired) = self.write(&problem, &draft.formats).await
+            && repaired.sql != draft.sql
+        {
+            let step = self.start_step(attempt + 1, &repaired.sql);
+            if let Ok(repaired_run) = self.try_query(&repaired.sql, &step).await {
+                return (repaired_run, repaired.formats);
             }
-            _ => run,
         }
+        (run, draft.formats)
     }
 
     fn start_step(&self, attempt: usize, sql: &str) -> Step {
@@ -197,7 +211,8 @@ impl Solver<'_> {
         doubts.join(" ")
     }
 
-    async fn write(&self, problem: &str) -> anyhow::Result<String> {
+    /// The formats so far stand, unless the reply has its own.
+    async fn write(&self, problem: &str, formats: &RepliedFormats) -> anyhow::Result<Draft> {
         let turn = self.turn;
         if !turn.has_model() {
             bail!("There is no result yet. Ask a question about the data first.");
@@ -210,6 +225,7 @@ impl Solver<'_> {
         }
         let guide = turn.guide_to_sql();
         let fill = |room: usize| {
+            let (formats_wording, room) = format_reply::wording_in(room);
             let renderers: Vec<_> =
                 briefs.iter().map(|brief| |room| brief.render_whole(room, RowsShown::Sample(20))).collect();
             let findings = share_room(&renderers, room / 3).join("\n");
@@ -219,13 +235,15 @@ impl Solver<'_> {
             let mut values = overview.fill(room_after(room, &[&findings, &instruction, &today, &dialect]), problem);
             values["findings"] = json!(findings);
             values["instruction"] = json!(instruction);
+            values["formats"] = json!(formats_wording);
             values["today"] = json!(today);
             values["dialect"] = json!(dialect);
             values
         };
         let reply: Reply = turn.ask(&Shape::of::<Reply>("sql"), &fill).await?;
         tracing::debug!(reasoning = reply.reasoning, "query written");
-        Ok(unfenced(&reply.sql))
+        let formats = reply.formats.filter(|replied| !replied.is_empty()).unwrap_or_else(|| formats.clone());
+        Ok(Draft { sql: unfenced(&reply.sql), formats })
     }
 
     /// What the step reads, and the last results of this turn.

@@ -38,7 +38,7 @@ pub(super) fn explain(data: &Data) -> anyhow::Result<Option<String>> {
 }
 
 fn labels(keys: &[&Column], row: &Row) -> String {
-    let cells: Vec<&str> = keys.iter().map(|key| row.text(&key.name).trim_end_matches("T00:00:00")).collect();
+    let cells: Vec<String> = keys.iter().map(|key| row.written(&key.name)).collect();
     escape(&text::clip(&cells.join(", "), 80))
 }
 
@@ -121,7 +121,7 @@ fn anomalies(columns: &[Column], data: &Data) -> anyhow::Result<String> {
     let keys: Vec<&Column> = keys.iter().collect();
     let mut lines = vec!["These periods are unusual:\n".to_string()];
     for row in rows_of(&data.slice(0, MOST_LINES))? {
-        let figures = [number(row.number(&value.name)), number(row.number("expected"))];
+        let figures = [row.written(&value.name), row.written_like(&value.name, row.number("expected"))];
         lines.push(format!("- **{}**: {}, where {} was expected.", labels(&keys, &row), figures[0], figures[1]));
     }
     if data.rows() > MOST_LINES {

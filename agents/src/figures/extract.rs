@@ -62,13 +62,13 @@ impl WrittenNumber {
 static PATTERN: LazyLock<Option<Regex>> = LazyLock::new(|| {
     Regex::new(concat!(
         r"(?m)```(?s:.*?)```|`[^`\n]*`|\]\([^)\n]*\)",
-        r"|[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?(?:T[0-9:.]+)?\b|[0-9]{1,2}:[0-9]{2}(?::[0-9]{2})?",
+        r"|[0-9]{4}-[0-9]{2}(?:-[0-9]{2})?(?:T[0-9:.]+)?\b|[0-9]+:[0-9]{2}:[0-9]{2}(?:\.[0-9]+)?|[0-9]{1,2}:[0-9]{2}",
         r"|^\s*[0-9]{1,2}[.)]\s|[A-Za-z_]+[0-9][A-Za-z0-9_]*|[0-9]+(?:st|nd|rd|th)\b",
         r"|(?<number>[0-9]{1,3}(?:[\u{a0}\u{202f}][0-9]{3})+(?:[.,][0-9]+)?|[0-9]+(?:[.,][0-9]+)*)",
         r"(?:[eE](?<exponent>[-−+]?[0-9]{1,3})\b",
         r"|(?<times_ten>\s?(?:[×x·*]|\\times)\s?10)?",
         r"(?<power>\^[-−+]?[0-9]{1,3}|\^[({][-−+]?[0-9]{1,3}[)}]|⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]{1,3}))?",
-        r"(?<unit>\s?%|\s?(?i:percent|per cent|thousand|million|billion|trillion)\b|(?:[kKMB]|bn)\b|[万亿億])?",
+        r"(?<unit>\s?%|\s?(?i:percent|per cent|thousand|million|billion|trillion)\b|(?:[kKMBT]|bn)\b|[万亿億])?",
     ))
     .ok()
 });
@@ -133,7 +133,7 @@ fn unit_scale(unit: &str) -> f64 {
         "m" | "million" => 1e6,
         "亿" | "億" => 1e8,
         "b" | "bn" | "billion" => 1e9,
-        "trillion" => 1e12,
+        "t" | "trillion" => 1e12,
         _ => 1.0,
     }
 }

@@ -1,8 +1,8 @@
 //! The part of a result that figures are checked against: its first and last rows.
 
-use super::{Subject, prose};
+use super::{Subject, extract::WrittenNumber, prose};
 use crate::feed::Cell;
-use candela_engine::text;
+use candela_engine::{FormatStyle, text};
 
 /// More than a model is shown from either end.
 const ROWS_AT_EACH_END: usize = 200;
@@ -19,6 +19,15 @@ pub(super) struct Measure {
     pub mean: Option<f64>,
     /// The telling words of its name.
     pub terms: Vec<String>,
+    /// Whether 1 is known to be 100%, so that 150% states 1.5.
+    is_fraction: bool,
+}
+
+impl Measure {
+    /// Whether a figure states this value of the column.
+    pub fn is_stated(&self, value: f64, number: &WrittenNumber) -> bool {
+        number.states(value) || (self.is_fraction && number.percent && number.fits(value * 100.0))
+    }
 }
 
 /// A column that says what each row is about.
@@ -49,7 +58,8 @@ impl Rows {
             if described.is_measure() {
                 let values = [head.numbers(column)?, tail.numbers(column)?].concat();
                 let terms = terms(&described.name);
-                measures.push(Measure { column, values, sum: summary.sum, mean: summary.mean, terms });
+                let is_fraction = described.format.as_ref().is_some_and(|format| format.style == FormatStyle::Fraction);
+                measures.push(Measure { column, values, sum: summary.sum, mean: summary.mean, terms, is_fraction });
             } else {
                 let labels = [head.column_texts(column)?, tail.column_texts(column)?].concat();
                 label_columns.push(LabelColumn { column, labels });

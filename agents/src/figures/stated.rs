@@ -15,7 +15,7 @@ const RANGE_END: &str = "An end of a column's range";
 pub(super) fn cell(result: &Evidence<'_>, statement: &Statement<'_>) -> Option<Fact> {
     let named = result.mentions.rows_in(&statement.passages.clause);
     let find = |measure: &Measure, row: usize| {
-        let value = measure.values[row].filter(|value| statement.number.states(*value))?;
+        let value = measure.values[row].filter(|value| measure.is_stated(*value, statement.number))?;
         Some(result.fact(value, IN_RESULT, vec![result.rows.cell(row, measure.column)]))
     };
     let measures = &result.rows.measures;
@@ -51,7 +51,7 @@ pub(super) fn column_total(result: &Evidence<'_>, statement: &Statement<'_>) -> 
     }
     for measure in &result.rows.measures {
         for (value, reason) in [(measure.sum, "A column's sum"), (measure.mean, "A column's mean")] {
-            if let Some(value) = value.filter(|value| statement.number.states(*value)) {
+            if let Some(value) = value.filter(|value| measure.is_stated(*value, statement.number)) {
                 return Some(result.fact(value, reason, Vec::new()));
             }
         }
@@ -69,7 +69,7 @@ pub(super) fn extent(result: &Evidence<'_>, number: &WrittenNumber) -> Option<Fa
         let Some((low, high)) = &summary.columns[measure.column].range else { continue };
         for end in [low, high].into_iter().filter_map(|end| end.parse::<f64>().ok()) {
             let is_in_a_cell = measure.values.iter().flatten().any(|value| (value - end).abs() <= end.abs() * 1e-7);
-            if !is_in_a_cell && number.states(end) {
+            if !is_in_a_cell && measure.is_stated(end, number) {
                 return Some(result.fact(end, RANGE_END, Vec::new()));
             }
         }

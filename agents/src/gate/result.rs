@@ -9,7 +9,7 @@ use crate::{
 };
 use anyhow::bail;
 use candela_engine::{
-    Data, Kind,
+    Data, Format, FormatStyle, Kind,
     insight::{self, Exposure, Summary},
     text,
 };
@@ -118,6 +118,18 @@ impl Gate {
     }
 }
 
+fn has_sign(format: &Format) -> bool {
+    matches!(format.style, FormatStyle::Currency | FormatStyle::Percent | FormatStyle::Fraction)
+}
+
+/// Has no digits, which the model could take for a figure of the result.
+fn example_of(format: &Format) -> String {
+    match format.style {
+        FormatStyle::Fraction => "N% (the value times a hundred)".into(),
+        _ => format!("{}N{}", format.prefix(), format.suffix()),
+    }
+}
+
 /// Ten digits are plenty to round from, and cost fewer tokens than seventeen. A tiny number keeps its digits.
 pub(super) fn short_number(number: f64) -> String {
     if number == 0.0 || !number.is_finite() {
@@ -187,6 +199,9 @@ impl ResultBrief {
                 line += " withheld from you, and shown to the person";
             }
             return line;
+        }
+        if let Some(format) = column.column.format.as_ref().filter(|format| has_sign(format)) {
+            line += &format!(" shown like {}", as_data(&example_of(format)));
         }
         if self.summary.rows > 1 {
             line += &sample(column, true, exposure);

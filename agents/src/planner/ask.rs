@@ -9,6 +9,7 @@ use crate::{
     agent::AnyAgent,
     context::Key,
     fitting::{as_data, fit_lines, room_after},
+    format_reply,
     model::fit,
     plan::{Plan, Role},
     result::ResultKeys,
@@ -22,7 +23,7 @@ const FULL_WORDING_ROOM: usize = 1400;
 /// Below this, tables that do not all fit matter more than the full wording.
 const AMPLE_ROOM: usize = 3000;
 /// What the full wording takes beyond the short one, which is all that the room allows for.
-const FULL_WORDING_TOKENS: usize = 260;
+const FULL_WORDING_TOKENS: usize = 265;
 
 /// What the planner is told beyond the question and the data.
 pub(super) struct Situation<'a> {
@@ -66,6 +67,7 @@ pub(super) async fn call(workspace: &Workspace, situation: &Situation<'_>) -> an
     let today = turn.setup().today.describe();
     let guide = turn.guide_to_sql();
     let fill = |room: usize| {
+        let (formats_wording, room) = format_reply::wording_in(room);
         let agents = fit(&describe_agents(turn, &workspace.agents, room / 6), room / 2);
         let is_tight = room < FULL_WORDING_ROOM
             || (room < AMPLE_ROOM && !overview.has_room_for_every_table(room - FULL_WORDING_TOKENS));
@@ -79,6 +81,7 @@ pub(super) async fn call(workspace: &Workspace, situation: &Situation<'_>) -> an
         let mut values = overview.fill(room_after(room, &[&findings]), situation.problem);
         values["agents"] = json!(agents);
         values["tight"] = json!(if is_tight { "yes" } else { "" });
+        values["formats"] = json!(formats_wording);
         values["dialect"] = json!(dialect);
         values["today"] = json!(today);
         values["findings"] = json!(findings);

@@ -3,6 +3,7 @@
 use super::agent_named;
 use crate::{
     agent::AnyAgent,
+    format_reply::{RepliedFormat, RepliedFormats},
     model::Shape,
     plan::{Plan, PlanStep, Role, StepArguments, Then, unfenced},
     words::leans_on_last_message,
@@ -52,6 +53,8 @@ struct RepliedStep {
     probe: Option<bool>,
     #[schemars(with = "bool")]
     may_be_empty: Option<bool>,
+    #[schemars(with = "Vec<RepliedFormat>")]
+    formats: Option<RepliedFormats>,
 }
 
 #[derive(Deserialize)]
@@ -130,6 +133,7 @@ impl From<RepliedStep> for PlanStep {
             arguments: StepArguments {
                 name: given(step.name.map(|name| clean_name(&name))),
                 sql: given_sql(step.sql),
+                formats: step.formats.unwrap_or_default(),
                 probe: step.probe.unwrap_or_default(),
                 ..StepArguments::default()
             },

@@ -1,8 +1,8 @@
 //! Results as Excel workbooks.
 
-use super::{Data, Kind};
-use crate::{Result, refuse, text};
-use chrono::{Datelike, NaiveDate, NaiveDateTime};
+use super::{Column, Data, Kind};
+use crate::{FormatStyle, Result, refuse, text};
+use chrono::{Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 use rust_xlsxwriter::{Format, Workbook, Worksheet};
 use std::{fs::File, ops::RangeInclusive};
 
@@ -11,93 +11,162 @@ const SHEET_ROWS: usize = 1_048_575;
 const EXCEL_DIGITS: usize = 15;
 const EXCEL_YEARS: RangeInclusive<i32> = 1901..=9999;
 const LONGEST_TEXT: usize = 32_767;
+const ROWS_FOR_WIDTHS: usize = 200;
 
 impl Data {
     /// Rows past a sheet's limit continue on the next sheet.
     pub(super) fn write_workbook(&self, file: &File) -> Result<()> {
         let mut workbook = Workbook::new();
         for start in (0..self.rows().max(1)).step_by(SHEET_ROWS) {
-            let sheet = workbook.add_worksheet_with_constant_memory()?;
-            SheetWriter::new(sheet).write(&self.slice(start, SHEET_ROWS))?;
+            write_sheet(workbook.add_worksheet_with_constant_memory()?, &self.slice(start, SHEET_ROWS))?;
         }
         Ok(workbook.save_to_writer(file)?)
     }
 }
 
-struct SheetWriter<'a> {
-    sheet: &'a mut Worksheet,
-    date_format: Format,
-    timestamp_format: Format,
-}
-
-impl<'a> SheetWriter<'a> {
-    fn new(sheet: &'a mut Worksheet) -> Self {
-        Self {
-            sheet,
-            date_format: Format::new().set_num_format("yyyy-mm-dd"),
-            timestamp_format: Format::new().set_num_format("yyyy-mm-dd hh:mm:ss"),
-        }
+fn write_sheet(sheet: &mut Worksheet, data: &Data) -> Result<()> {
+    let columns: Vec<SheetColumn> = data.columns().into_iter().zip(0..=u16::MAX).map(SheetColumn::new).collect();
+    let first_rows = data.slice(0, ROWS_FOR_WIDTHS);
+    for SheetColumn { column, index, .. } in &columns {
+        let cells = first_rows.column_texts(usize::from(*index))?;
+        let widest = cells.iter().flatten().map(|cell| column.write(cell).chars().count()).max().unwrap_or_default();
+        let width = (widest.max(column.name.chars().count()) + 2).clamp(18, 50);
+        sheet.set_column_width(*index, width as f64)?;
+        sheet.write_string_with_format(0, *index, &column.name, &Format::new().set_bold())?;
     }
-
-    fn write(&mut self, data: &Data) -> Result<()> {
-        let columns = data.columns();
-        for (index, column) in columns.iter().enumerate() {
-            let width = column.name.chars().count().clamp(18, 50);
-            self.sheet.set_column_width(index as u16, width as f64)?;
-            self.sheet.write_string_with_format(0, index as u16, &column.name, &Format::new().set_bold())?;
-        }
-        let mut row = 0;
-        for piece in data.pieces() {
-            for cells in piece.texts()? {
-                row += 1;
-                for (index, cell) in cells.iter().enumerate() {
-                    if let Some(cell) = cell {
-                        self.write_cell(row, index as u16, columns[index].kind, cell)?;
-                    }
+    sheet.set_freeze_panes(1, 0)?;
+    let mut row = 0;
+    for piece in data.pieces() {
+        for cells in piece.texts()? {
+            row += 1;
+            for (column, cell) in columns.iter().zip(&cells) {
+                if let Some(cell) = cell {
+                    column.write(sheet, row, cell)?;
                 }
             }
         }
-        Ok(())
+    }
+    Ok(())
+}
+
+struct SheetColumn {
+    column: Column,
+    index: u16,
+    cell_format: Format,
+    /// The format would show a smaller number as 0.
+    smallest_shown: f64,
+}
+
+impl SheetColumn {
+    fn new((column, index): (Column, u16)) -> Self {
+        let format = column.format.clone().unwrap_or_default();
+        let code = match column.kind {
+            Kind::Date if format.grain.is_none() => Some("yyyy-mm-dd".into()),
+            Kind::Timestamp if format.grain.is_none() => Some("yyyy-mm-dd hh:mm:ss".into()),
+            Kind::Time => Some("hh:mm:ss".into()),
+            _ => format.excel_code(),
+        };
+        let cell_format = code.map_or_else(Format::new, |code| Format::new().set_num_format(code));
+        let decimals = i32::from(format.decimals.unwrap_or(2));
+        let smallest_shown = match format.style {
+            FormatStyle::Scientific => 0.0,
+            FormatStyle::Fraction => 0.5 / 10_f64.powi(decimals + 2),
+            _ => 0.5 / 10_f64.powi(decimals),
+        };
+        Self { column, index, cell_format, smallest_shown }
     }
 
     /// A value that Excel's own types would change is written as text.
-    fn write_cell(&mut self, row: u32, column: u16, kind: Kind, cell: &str) -> Result<()> {
-        if let Some(number) = excel_number(kind, cell) {
-            self.sheet.write_number(row, column, number)?;
+    fn write(&self, sheet: &mut Worksheet, row: u32, cell: &str) -> Result<()> {
+        let kind = self.column.kind;
+        if let Some(number) = excel_number(&self.column, cell) {
+            if number != 0.0 && number.abs() < self.smallest_shown {
+                sheet.write_number(row, self.index, number)?;
+            } else {
+                sheet.write_number_with_format(row, self.index, number, &self.cell_format)?;
+            }
         } else if kind == Kind::Boolean {
-            self.sheet.write_boolean(row, column, cell == "true")?;
+            sheet.write_boolean(row, self.index, cell == "true")?;
         } else if kind == Kind::Date
             && let Ok(date) = cell.parse::<NaiveDate>()
             && EXCEL_YEARS.contains(&date.year())
         {
-            self.sheet.write_datetime_with_format(row, column, date, &self.date_format)?;
+            sheet.write_datetime_with_format(row, self.index, date, &self.cell_format)?;
         } else if kind == Kind::Timestamp
             && let Ok(time) = cell.trim_end_matches('Z').parse::<NaiveDateTime>()
             && EXCEL_YEARS.contains(&time.year())
         {
-            self.sheet.write_datetime_with_format(row, column, time, &self.timestamp_format)?;
+            sheet.write_datetime_with_format(row, self.index, time, &self.cell_format)?;
+        } else if kind == Kind::Time
+            && !cell.contains('.')
+            && let Ok(time) = cell.parse::<NaiveTime>()
+        {
+            sheet.write_datetime_with_format(row, self.index, time, &self.cell_format)?;
         } else if cell.chars().count() > LONGEST_TEXT {
             refuse!(
                 "Row {} holds a text longer than Excel's 32,767 characters. Export CSV or Parquet instead.",
                 text::grouped(row)
             );
         } else {
-            self.sheet.write_string(row, column, cell)?;
+            sheet.write_string(row, self.index, cell)?;
         }
         Ok(())
     }
 }
 
-/// The cell as a number, if Excel holds it without loss.
-fn excel_number(kind: Kind, cell: &str) -> Option<f64> {
-    if !kind.is_numeric() {
+/// The cell as a number, if Excel holds its whole part and the decimals that the column shows.
+///
+/// The further digits of a computed decimal, such as a mean, are kept as far as a double has room.
+fn excel_number(column: &Column, cell: &str) -> Option<f64> {
+    if !column.kind.is_numeric() {
         return None;
     }
-    let significant = if cell.contains('.') { cell.trim_end_matches('0') } else { cell };
-    let digits = significant.bytes().filter(u8::is_ascii_digit).count();
-    if kind != Kind::Number && digits > EXCEL_DIGITS {
+    let (whole, fraction) = cell.split_once('.').unwrap_or((cell, ""));
+    let shown = column.format.as_ref().and_then(|format| format.decimals).unwrap_or(2);
+    let decimals = fraction.trim_end_matches('0').len().min(shown.into());
+    if column.kind != Kind::Number && whole.trim_start_matches('-').len() + decimals > EXCEL_DIGITS {
         return None;
     }
     let number: f64 = cell.parse().ok()?;
     number.is_finite().then_some(number)
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::{Catalog, Engine, data::Format};
+    use calamine::{Data as Cell, Reader, Xlsx};
+    use std::{fs::File, io::read_to_string};
+
+    async fn workbook(sql: &str) -> File {
+        let data = Engine::scratch().0.query(&Catalog::default(), sql).await.unwrap().data;
+        let file = tempfile::tempfile().unwrap();
+        data.export(Format::Xlsx, &file).unwrap();
+        file
+    }
+
+    async fn first_cell(sql: &str) -> Cell {
+        let mut book = Xlsx::new(workbook(sql).await).unwrap();
+        book.worksheet_range_at(0).unwrap().unwrap()[(1, 0)].clone()
+    }
+
+    #[tokio::test]
+    async fn a_computed_decimal_is_a_number() {
+        let cell = first_cell("SELECT '3333.33333333333333333333'::numeric(30, 20)").await;
+        assert_eq!(cell, Cell::Float(10_000.0 / 3.0));
+    }
+
+    #[tokio::test]
+    async fn an_amount_whose_cents_excel_would_lose_is_text() {
+        let cell = first_cell("SELECT '123456789012345.67'::numeric(20, 2)").await;
+        assert_eq!(cell, Cell::String("123456789012345.67".into()));
+    }
+
+    #[tokio::test]
+    async fn cells_have_their_columns_formats() {
+        let sql = "SELECT x::float / sum(x) OVER () AS part, date_trunc('month', DATE '2024-03-09') AS month \
+                   FROM (VALUES (1), (2)) t(x)";
+        let mut archive = zip::ZipArchive::new(workbook(sql).await).unwrap();
+        let styles = read_to_string(archive.by_name("xl/styles.xml").unwrap()).unwrap();
+        assert!(styles.contains("\"#,##0.0%\"") && styles.contains("\"mmm yyyy\""), "{styles}");
+    }
 }

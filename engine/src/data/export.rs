@@ -1,6 +1,6 @@
 //! Whole results as CSV, Excel, Parquet and JSON files.
 
-use super::Data;
+use super::{Column, Data};
 use crate::Result;
 use datafusion::parquet::{arrow::ArrowWriter, basic::Compression, file::properties::WriterProperties};
 use indexmap::IndexMap;
@@ -13,16 +13,22 @@ const ROWS_AT_ONCE: usize = 8192;
 /// A file format for download.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
+#[schemars(transform = crate::schema::plain_variants)]
 #[non_exhaustive]
 pub enum Format {
+    /// Text with commas.
     Csv,
+    /// An Excel workbook.
     #[serde(alias = "excel")]
     Xlsx,
+    /// A Parquet file.
     Parquet,
+    /// A list of records.
     Json,
 }
 
 impl Format {
+    /// The end of a file's name, without the dot.
     pub fn extension(self) -> &'static str {
         match self {
             Self::Csv => "csv",
@@ -32,6 +38,7 @@ impl Format {
         }
     }
 
+    /// The type that a reply declares.
     pub fn media_type(self) -> &'static str {
         match self {
             Self::Csv => "text/csv; charset=utf-8",
@@ -72,7 +79,7 @@ impl Data {
     fn write_csv(&self, mut file: &File) -> Result<()> {
         // Without the mark, Excel reads UTF-8 as a legacy code page.
         file.write_all("\u{feff}".as_bytes())?;
-        let columns = self.columns();
+        let columns = Column::all(&self.schema);
         let mut writer = csv::Writer::from_writer(file);
         writer.write_record(columns.iter().map(|column| escape_formula(&column.name).into_owned()))?;
         for piece in self.pieces() {
@@ -89,7 +96,7 @@ impl Data {
     }
 
     fn write_json(&self, file: &File) -> Result<()> {
-        let columns = self.with_unique_names()?.columns();
+        let columns = Column::all(&self.with_unique_names()?.schema);
         let mut out = std::io::BufWriter::new(file);
         out.write_all(b"[")?;
         let mut separator = "\n";

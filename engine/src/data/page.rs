@@ -1,7 +1,7 @@
 //! One page of a table, and the request for it.
 
 use super::{Column, Data};
-use crate::Result;
+use crate::{Result, text};
 use datafusion::arrow::{
     array::{Int64Array, RecordBatch},
     datatypes::{DataType, Field, Schema},
@@ -10,6 +10,9 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
 use ts_rs::TS;
+
+/// No number or date is longer, so none is cut.
+const SHORTEST_CUT: usize = 100;
 
 /// Which rows to show.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
@@ -23,6 +26,18 @@ pub struct PageQuery {
     pub descending: bool,
     /// A JSON object from column index to condition: `text`, `=text`, `>5`, `1..9`, `null` or `!null`.
     pub filters: Option<String>,
+    /// Cuts a cell after so many characters (100 at least) and adds `…`, which makes it longer than this.
+    pub longest_cell: Option<usize>,
+}
+
+impl PageQuery {
+    pub(crate) fn cut_long_cells(&self, mut rows: Vec<Vec<Option<String>>>) -> Vec<Vec<Option<String>>> {
+        let Some(longest) = self.longest_cell else { return rows };
+        for cell in rows.iter_mut().flatten().flatten() {
+            *cell = text::clip(cell, longest.max(SHORTEST_CUT));
+        }
+        rows
+    }
 }
 
 /// Cells are exact text. `matched` counts the rows that pass the filters, `total` all of them.

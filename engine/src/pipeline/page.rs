@@ -2,10 +2,11 @@
 
 use super::{Pipeline, rows::Rows};
 use crate::{
-    Kind, Result,
+    Format, Kind, Result,
     data::{Page, PageQuery},
     text::quote_name,
 };
+use indexmap::IndexMap;
 
 /// Up to this many rows, the whole result is fetched.
 const MOST_ROWS_FETCHED_WHOLE: usize = 100_000;
@@ -17,15 +18,23 @@ impl Pipeline {
     /// Leafing through a large table fetches one page of it, and not the whole.
     #[doc(hidden)]
     pub async fn page(&self, query: &PageQuery) -> Result<Page> {
+        self.page_in_formats(query, &IndexMap::new()).await
+    }
+
+    /// A page with these formats chosen for its columns.
+    #[doc(hidden)]
+    pub async fn page_in_formats(&self, query: &PageQuery, formats: &IndexMap<String, Format>) -> Result<Page> {
         let rows = self.rows().await?;
         let is_unfiltered = matches!(query.filters.as_deref(), None | Some("{}"));
         if rows.held.is_none() && query.sort.is_none() && is_unfiltered {
             let total = self.count(&rows).await?;
             if total > MOST_ROWS_FETCHED_WHOLE {
-                return page_from_source(rows, query, total).await;
+                let first_rows = self.query_once(&rows, format!("{} LIMIT {MOST_PAGE_ROWS}", rows.query())).await?;
+                let columns = first_rows.with_more_formats(formats).columns_of_larger_table();
+                return Ok(Page { columns, ..page_from_source(rows, query, total).await? });
             }
         }
-        rows.engine.page_of_result(&self.data().await?, query).await
+        rows.engine.page_of_result(&self.data().await?.with_more_formats(formats), query).await
     }
 
     async fn count(&self, rows: &Rows) -> Result<usize> {
@@ -44,5 +53,5 @@ async fn page_from_source(mut rows: Rows, query: &PageQuery, total: usize) -> Re
     let limit = query.limit.unwrap_or(USUAL_PAGE_ROWS).min(MOST_PAGE_ROWS);
     let offset = query.offset.min(total);
     let data = rows.run_in_order(&format!("{} LIMIT {limit} OFFSET {offset}", rows.query())).await?;
-    Ok(Page { columns: rows.columns, rows: data.texts()?, offset, matched: total, total })
+    Ok(Page { columns: rows.columns, rows: query.cut_long_cells(data.texts()?), offset, matched: total, total })
 }

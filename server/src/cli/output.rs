@@ -4,7 +4,7 @@ use candela_engine::{Column, Data, text};
 use comfy_table::{CellAlignment, Table, presets};
 use serde::Serialize;
 use serde_json::{Value, value::RawValue};
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 
 /// A table is for reading. `--json` gives every row.
 const MOST_ROWS: usize = 1000;
@@ -24,7 +24,7 @@ pub(super) struct Output {
 impl Output {
     pub fn new(data: Option<&Data>, notes: Vec<String>) -> anyhow::Result<Self> {
         Ok(Self {
-            columns: data.map(Data::columns).unwrap_or_default(),
+            columns: data.map(columns_without_formats).unwrap_or_default(),
             rows: data.map(Data::exact_json).transpose()?.unwrap_or_default(),
             notes,
             results: None,
@@ -44,6 +44,16 @@ impl Output {
     pub fn json(&self) -> anyhow::Result<String> {
         Ok(serde_json::to_string(self)?)
     }
+}
+
+/// Programs get every digit, and so have no use for formats.
+fn columns_without_formats(data: &Data) -> Vec<Column> {
+    let mut columns = data.columns();
+    for column in &mut columns {
+        column.format = None;
+        column.chosen_format = None;
+    }
+    columns
 }
 
 /// Control characters in data could otherwise drive the terminal.
@@ -74,7 +84,9 @@ pub(super) fn print_rows(data: &Data, notes: Vec<String>, json: bool) -> anyhow:
     if json {
         return say(&Output::new(Some(data), notes)?.json()?);
     }
-    say(&first_rows(data)?.to_string())?;
+    // What goes into a pipe or a file may be read by a program.
+    let columns = if std::io::stdout().is_terminal() { data.columns() } else { columns_without_formats(data) };
+    say(&first_rows(data, &columns)?.to_string())?;
     let count = text::counted(data.rows(), "row");
     if data.rows() > MOST_ROWS {
         say(&format!("The first {} of {count}. --json prints them all.", text::grouped(MOST_ROWS)))?;
@@ -87,12 +99,11 @@ pub(super) fn print_rows(data: &Data, notes: Vec<String>, json: bool) -> anyhow:
     Ok(())
 }
 
-fn first_rows(data: &Data) -> anyhow::Result<Table> {
-    let columns = data.columns();
+fn first_rows(data: &Data, columns: &[Column]) -> anyhow::Result<Table> {
     let cells = data.slice(0, MOST_ROWS).texts()?;
-    let rows = cells.into_iter().map(|row| row.into_iter().map(cell_text).collect());
+    let rows = cells.into_iter().map(|row| row.into_iter().zip(columns).map(cell_text).collect());
     let mut table = grid(columns.iter().map(|column| column.name.clone()), rows);
-    for (shown, column) in table.column_iter_mut().zip(&columns) {
+    for (shown, column) in table.column_iter_mut().zip(columns) {
         if column.kind.is_numeric() {
             shown.set_cell_alignment(CellAlignment::Right);
         }
@@ -100,9 +111,23 @@ fn first_rows(data: &Data) -> anyhow::Result<Table> {
     Ok(table)
 }
 
-fn cell_text(cell: Option<String>) -> String {
+fn cell_text((cell, column): (Option<String>, &Column)) -> String {
     match cell {
-        Some(value) => text::clip(&value, LONGEST_CELL),
+        Some(value) => text::clip(&column.write(&value), LONGEST_CELL),
         None => "null".into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use candela_engine::polars::df;
+
+    #[test]
+    fn a_terminal_gets_formats_and_a_pipe_every_digit() {
+        let data = Data::from_frame(&df!("sales" => [53_781.289_999_999_99]).unwrap()).unwrap();
+        let shown = |columns: Vec<Column>| first_rows(&data, &columns).unwrap().to_string();
+        assert!(shown(data.columns()).contains(" 53,781.29 "));
+        assert!(shown(columns_without_formats(&data)).contains(" 53781.28999999999 "));
     }
 }

@@ -2,6 +2,7 @@
 
 mod added_tables;
 mod edits;
+mod formats;
 mod host;
 mod inherited;
 mod listing;
@@ -29,6 +30,7 @@ mod uploads;
 mod versions;
 
 pub(crate) use edits::ChartEdit;
+pub(crate) use formats::FormatEdit;
 pub(crate) use loaded::LoadedConversations;
 pub(crate) use namesakes::IfExists;
 #[cfg(test)]

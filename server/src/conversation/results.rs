@@ -4,7 +4,7 @@ use super::{Conversation, new_id};
 use crate::failure::Failure;
 use candela_agents::feed::Item;
 use candela_engine::{
-    Data,
+    Column, Data,
     chart::{Chart, Drawing},
 };
 use std::path::PathBuf;
@@ -29,7 +29,16 @@ impl Conversation {
         Ok(id)
     }
 
+    /// A result's rows, in the formats that were chosen for them.
     pub async fn result(&self, id: &str) -> anyhow::Result<Data> {
+        let data = self.stored_result(id).await?;
+        Ok(match self.feed.read(|log| log.result(id)) {
+            Some(record) => data.with_chosen_formats(&Column::chosen_formats(&record.columns)),
+            None => data,
+        })
+    }
+
+    async fn stored_result(&self, id: &str) -> anyhow::Result<Data> {
         let path = self.result_path(id)?;
         if let Some(data) = self.app.results.get(&path) {
             return Ok(data);

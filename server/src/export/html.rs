@@ -1,10 +1,10 @@
 //! The report as one HTML file that needs no network.
 
-use super::{Block, Report};
+use super::{Block, Report, Table};
 use crate::routes::page;
 use minijinja::{Environment, value::Serde};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
-use serde_json::json;
+use serde_json::{Value, json};
 
 fn markdown(text: &str) -> String {
     let events = Parser::new_ext(text, Options::ENABLE_TABLES).filter_map(|event| match event {
@@ -22,16 +22,33 @@ fn markdown(text: &str) -> String {
     html
 }
 
+fn table_values(table: &Table) -> Value {
+    let names: Vec<&str> = table.columns.iter().map(|column| column.name.as_str()).collect();
+    let numeric: Vec<bool> = table.columns.iter().map(|column| column.kind.is_numeric()).collect();
+    json!({
+        "columns": names,
+        "numeric": numeric,
+        "rows": table.written_rows(),
+        "exact": table.rows,
+        "caption": table.caption,
+    })
+}
+
+fn block_values(block: &Block) -> Value {
+    let (kind, value) = match block {
+        Block::Question(text) => ("question", json!(text)),
+        Block::Heading(text) => ("heading", json!(text)),
+        Block::Sql(sql) => ("sql", json!(sql)),
+        Block::Table(table) => ("table", table_values(table)),
+        Block::Chart(spec) => ("chart", json!(spec.to_string().replace('<', "\\u003c"))),
+        Block::Markdown(text) => ("markdown", json!(markdown(text))),
+        Block::Remark(text) => ("remark", json!(text)),
+    };
+    json!({ "kind": kind, "value": value })
+}
+
 pub(super) fn render(report: &Report) -> anyhow::Result<String> {
-    let blocks: Vec<_> = report
-        .blocks
-        .iter()
-        .map(|block| match block {
-            Block::Markdown(text) => json!({ "kind": "markdown", "value": markdown(text) }),
-            Block::Chart(spec) => json!({ "kind": "chart", "value": spec.to_string().replace('<', "\\u003c") }),
-            other => json!(other),
-        })
-        .collect();
+    let blocks: Vec<Value> = report.blocks.iter().map(block_values).collect();
     let script = page::file("report.js")
         .filter(|_| report.blocks.iter().any(|block| matches!(block, Block::Chart(_))))
         .unwrap_or_default();

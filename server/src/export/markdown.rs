@@ -1,6 +1,6 @@
 //! The report as Markdown.
 
-use super::{Block, Report};
+use super::{Block, Report, Table};
 use candela_agents::markdown::{code, escape};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
@@ -21,24 +21,27 @@ pub(super) fn defused(text: &str) -> String {
     safe
 }
 
+fn line(text: &str) -> String {
+    escape(&text.replace(['\n', '\r'], " "))
+}
+
+fn table(table: &Table) -> String {
+    let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
+    let mut text = row(table.columns.iter().map(|column| line(&column.name)).collect());
+    let alignments = table.columns.iter().map(|column| if column.kind.is_numeric() { "---:" } else { "---" });
+    text += &row(alignments.map(String::from).collect());
+    for cells in table.written_rows() {
+        text += &row(cells.iter().map(|cell| cell.as_deref().map_or("*null*".into(), line)).collect());
+    }
+    format!("{text}\n{}", table.caption)
+}
+
 pub(super) fn block(block: &Block) -> String {
-    let line = |text: &str| escape(&text.replace(['\n', '\r'], " "));
     match block {
         Block::Question(text) => format!("## {}", line(text)),
         Block::Heading(text) => format!("### {}", line(text)),
         Block::Sql(sql) => code("sql", sql),
-        Block::Table { columns, rows, caption } => {
-            let row = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
-            let body: String = rows
-                .iter()
-                .map(|cells| row(cells.iter().map(|cell| cell.as_deref().map_or("*null*".into(), line)).collect()))
-                .collect();
-            format!(
-                "{}{}{body}\n{caption}",
-                row(columns.iter().map(|name| line(name)).collect()),
-                row(vec!["---".into(); columns.len()])
-            )
-        }
+        Block::Table(rows) => table(rows),
         Block::Chart(spec) => code("vega-lite", &spec.to_string()),
         Block::Markdown(text) => defused(text),
         Block::Remark(text) => format!("> {}", line(text)),

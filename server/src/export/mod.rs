@@ -3,18 +3,16 @@
 mod html;
 mod markdown;
 mod notebook;
+mod table;
 
 pub(crate) use markdown::plain_text;
 
 use crate::conversation::Conversation;
 use candela_agents::feed::{Exchange, Figure, Item, ResultRecord, TurnStatus};
-use candela_engine::text;
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use serde_json::Value;
-
-/// A document is for reading. The whole result is a download of its own.
-const MOST_ROWS: usize = 200;
+use table::Table;
 
 #[derive(Clone, Copy, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -24,18 +22,12 @@ pub(crate) enum Document {
     Notebook,
 }
 
-#[derive(Serialize)]
-#[serde(tag = "kind", content = "value", rename_all = "snake_case")]
 enum Block {
     Question(String),
     /// Names one of several results.
     Heading(String),
     Sql(String),
-    Table {
-        columns: Vec<String>,
-        rows: Vec<Vec<Option<String>>>,
-        caption: String,
-    },
+    Table(Table),
     Chart(Value),
     Markdown(String),
     /// Plain text: a note, a warning or an error.
@@ -87,12 +79,14 @@ async fn result_blocks(conversation: &Conversation, result: &ResultRecord) -> an
     if let Some(sql) = result.exported_sql() {
         blocks.push(Block::Sql(sql.into()));
     }
-    let count = text::counted(result.rows, "row");
-    let caption =
-        if result.rows > MOST_ROWS { format!("The first {MOST_ROWS} of {count}.") } else { format!("{count}.") };
-    let columns = result.columns.iter().map(|column| column.name.clone()).collect();
-    let rows = conversation.result(&result.id).await?.slice(0, MOST_ROWS).texts()?;
-    blocks.push(Block::Table { columns, rows, caption });
+    match conversation.result(&result.id).await {
+        Ok(data) => blocks.push(Block::Table(Table::of(&data)?)),
+        Err(error) => {
+            tracing::warn!(%error, "a result was left out of an export");
+            let remark = "The rows of this result could not be read, so they are left out. Run its query again.";
+            blocks.push(Block::Remark(remark.into()));
+        }
+    }
     blocks.extend(result.caveats().into_iter().map(Block::Remark));
     Ok(blocks)
 }

@@ -1,7 +1,10 @@
 //! Results, charts and prompts in the feed.
 
 use super::{Api, DONE, OwnedConversation, Reply, ViewedConversation, download};
-use crate::{conversation::ChartEdit, failure::Failure};
+use crate::{
+    conversation::{ChartEdit, FormatEdit},
+    failure::Failure,
+};
 use axum::{
     Json,
     extract::{Path, Query},
@@ -34,6 +37,11 @@ struct SqlEdit {
 #[derive(Deserialize, JsonSchema)]
 struct Export {
     format: Format,
+    /// With this, `descending` and `filters`, the file holds the rows as a page shows them.
+    sort: Option<usize>,
+    #[serde(default)]
+    descending: bool,
+    filters: Option<String>,
 }
 
 pub(super) fn routes(api: &mut Api) {
@@ -44,6 +52,8 @@ pub(super) fn routes(api: &mut Api) {
         .body::<Filled>();
     api.route("PUT /api/conversations/{conversation}/items/{item}/sql", "Runs other SQL in a result's place", edit_sql)
         .body::<SqlEdit>();
+    api.route("PUT /api/conversations/{conversation}/items/{item}/format", "Chooses a column's format", edit_format)
+        .body::<FormatEdit>();
     api.route("GET /api/conversations/{conversation}/items/{item}/chart", "A chart as Vega-Lite, with its data", chart)
         .reply::<Drawing>();
     api.route(
@@ -86,6 +96,15 @@ async fn edit_sql(
     DONE
 }
 
+async fn edit_format(
+    OwnedConversation(conversation): OwnedConversation,
+    Path((_, item)): ItemPath,
+    Json(edit): Json<FormatEdit>,
+) -> Reply<StatusCode> {
+    conversation.edit_format(item, edit).await?;
+    DONE
+}
+
 async fn chart(viewed: ViewedConversation, Path((_, item)): ItemPath) -> Reply<Json<Drawing>> {
     if let (_, Item::Chart { result, .. }) = viewed.0.item(item)? {
         check_may_see(&viewed, &result)?;
@@ -124,7 +143,10 @@ async fn export(
         let exchange = log.exchange(record.turn)?;
         Some(if exchange.results().len() == 1 { exchange.text.clone() } else { record.name })
     });
-    download::export(conversation.result(&result).await?, file_name.as_deref().unwrap_or("result"), query.format).await
+    let shown =
+        PageQuery { sort: query.sort, descending: query.descending, filters: query.filters, ..PageQuery::default() };
+    let data = conversation.app.engine().rows_as_shown(&conversation.result(&result).await?, &shown).await?;
+    download::export(data, file_name.as_deref().unwrap_or("result"), query.format).await
 }
 
 /// The owner never asked for a probe, and may not have opened it, so a link does not give its rows away.

@@ -2,7 +2,6 @@
 
 use super::{Finding, Survey};
 use crate::{
-    builtin::numbers::number,
     interpreter::{Grain, Span, has_long_history, measure_in_words, timeline},
     markdown::escape,
     view::{FieldId, Frame, Nature, Role, as_words, plural},
@@ -103,13 +102,9 @@ impl Survey<'_> {
             if figures.number("whole").is_nan() {
                 continue;
             }
-            let mut text = format!("The {} is **{}**.", escape(&measure), number(figures.number("whole")));
+            let mut text = format!("The {} is **{}**.", escape(&measure), figures.written("whole"));
             if amount.is_some() {
-                text += &format!(
-                    " Single values run from {} to {}.",
-                    number(figures.number("low")),
-                    number(figures.number("high"))
-                );
+                text += &format!(" Single values run from {} to {}.", figures.written("low"), figures.written("high"));
             }
             for note in Frame::of(self.view, &fields).notes {
                 text += &format!(" {}", escape(&note));

@@ -1,17 +1,40 @@
 //! Makes one page of a table, sorted and filtered here and not in the browser.
 
+mod filter;
+mod moments;
+mod numbers;
+#[cfg(test)]
+mod tests;
+
 use crate::{
     Catalog, Column, Data, Engine, Error, Kind, Result, Table,
-    data::{Page, PageQuery},
+    data::{Page, PageQuery, cast_batch},
     refuse,
-    text::{quote_name, quote_text},
+    text::quote_name,
 };
+use filter::Filtered;
 use std::{collections::BTreeMap, sync::Arc};
 
 const DEFAULT_ROWS: usize = 50;
 const MOST_ROWS: usize = 1000;
 const ROWS_FOR_FORMATS: usize = 1000;
 const TIE_BREAKING_COLUMNS: usize = 8;
+
+/// A table's rows under a query's filters and sort, as parts of SQL.
+struct View {
+    catalog: Catalog,
+    table: String,
+    /// ` WHERE …`, or nothing.
+    filter: String,
+    /// ` ORDER BY …`, or nothing.
+    order: String,
+}
+
+impl View {
+    fn sql(&self) -> String {
+        format!("SELECT * FROM {}{}{}", self.table, self.filter, self.order)
+    }
+}
 
 impl Engine {
     /// One page of a result, under the result's own column names, which may repeat.
@@ -24,39 +47,67 @@ impl Engine {
     pub async fn page(&self, table: Arc<Table>, query: &PageQuery) -> Result<Page> {
         let table = table.current().await;
         let columns = self.formatted_columns(&table).await?;
-        let conditions = conditions(&columns, query)?;
         let offset = query.offset.min(u32::MAX as usize);
         let limit = query.limit.unwrap_or(DEFAULT_ROWS).min(MOST_ROWS);
         if let Some(data) = &table.data
-            && conditions.is_empty()
-            && query.sort.is_none()
+            && leaves_rows_alone(query)?
         {
-            let rows = data.slice(offset, limit).texts()?;
+            let rows = query.cut_long_cells(data.slice(offset, limit).texts()?);
             return Ok(Page { columns, rows, offset, matched: data.rows(), total: data.rows() });
         }
 
-        let order = order_clause(&table, &columns, query)?;
-        let catalog = match &table.data {
-            Some(data) => Catalog::of([Arc::new(Table::in_memory(&table.name, &data.numbered()?)?)]),
-            None => Catalog::of([table.clone()]),
-        };
-        let mut from = quote_name(&table.name);
+        let view = self.view(&table, &columns, query).await?;
         let total = match table.rows {
             Some(rows) => rows,
-            None => self.count(&catalog, &from).await?,
+            None => self.count(&view.catalog, &view.table).await?,
         };
         let mut matched = total;
-        if !conditions.is_empty() {
-            from = format!("{from} WHERE {}", conditions.join(" AND "));
-            matched = self.count(&catalog, &from).await?;
+        if !view.filter.is_empty() {
+            matched = self.count(&view.catalog, &format!("{}{}", view.table, view.filter)).await?;
         }
-        let sql = format!("SELECT * FROM {from}{order} LIMIT {limit} OFFSET {offset}");
-        let mut rows = self.query(&catalog, &sql).await?.data.texts()?;
+        let sql = format!("{} LIMIT {limit} OFFSET {offset}", view.sql());
+        let mut rows = self.query(&view.catalog, &sql).await?.data.texts()?;
         for row in &mut rows {
             // Drops the row number.
             row.truncate(columns.len());
         }
-        Ok(Page { columns, rows, offset, matched, total })
+        Ok(Page { columns, rows: query.cut_long_cells(rows), offset, matched, total })
+    }
+
+    /// All the rows that pass the query's filters, in its order, and in the result's formats.
+    pub async fn rows_as_shown(&self, data: &Data, query: &PageQuery) -> Result<Data> {
+        if leaves_rows_alone(query)? {
+            return Ok(data.clone());
+        }
+        let table = Arc::new(Table::in_memory("result", data)?);
+        let view = self.view(&table, &data.with_unique_names()?.columns(), query).await?;
+        let numbered = self.query(&view.catalog, &view.sql()).await?.data;
+        let without_number: Vec<usize> = (0..data.schema.fields().len()).collect();
+        let mut batches = Vec::new();
+        for batch in numbered.batches.iter() {
+            batches.push(cast_batch(&batch.project(&without_number)?, &data.schema)?);
+        }
+        Ok(Data::new(data.schema.clone(), batches).with_formats_of(data))
+    }
+
+    async fn view(&self, table: &Arc<Table>, columns: &[Column], query: &PageQuery) -> Result<View> {
+        let catalog = match &table.data {
+            Some(data) => Catalog::of([Arc::new(Table::in_memory(&table.name, &data.numbered()?)?)]),
+            None => Catalog::of([table.clone()]),
+        };
+        let name = quote_name(&table.name);
+        let schema = table.provider.schema();
+        let mut conditions = Vec::new();
+        for (index, filter) in filters(query)? {
+            let column = Filtered::new(column_at(columns, index)?, schema.field(index).data_type());
+            let condition = match column.holding_literally(&filter) {
+                Some(literal) if self.count(&catalog, &format!("{name} WHERE {literal}")).await? > 0 => literal,
+                _ => column.condition(&filter)?,
+            };
+            conditions.push(format!("({condition})"));
+        }
+        let filter = if conditions.is_empty() { String::new() } else { format!(" WHERE {}", conditions.join(" AND ")) };
+        Ok(View { catalog, table: name, filter, order: order_clause(table, columns, query)? })
     }
 
     /// A table that is not in memory gets its formats from its first rows, whichever page is shown.
@@ -81,6 +132,10 @@ impl Engine {
     }
 }
 
+fn leaves_rows_alone(query: &PageQuery) -> Result<bool> {
+    Ok(filters(query)?.is_empty() && query.sort.is_none())
+}
+
 fn column_at(columns: &[Column], index: usize) -> Result<&Column> {
     columns.get(index).ok_or_else(|| Error::new(format!("There is no column number {index}.")))
 }
@@ -101,67 +156,11 @@ fn order_clause(table: &Table, columns: &[Column], query: &PageQuery) -> Result<
     Ok(if keys.is_empty() { String::new() } else { format!(" ORDER BY {}", keys.join(", ")) })
 }
 
-/// The query's filters, as SQL.
-fn conditions(columns: &[Column], query: &PageQuery) -> Result<Vec<String>> {
+/// The query's filters that are not blank, each with its column's index.
+fn filters(query: &PageQuery) -> Result<Vec<(usize, String)>> {
     let Ok(filters) = serde_json::from_str::<BTreeMap<usize, String>>(query.filters.as_deref().unwrap_or("{}")) else {
         refuse!("filters must be a JSON object from column index to text.");
     };
-    let mut conditions = Vec::new();
-    for (index, filter) in filters {
-        let filter = filter.trim();
-        if !filter.is_empty() {
-            conditions.push(condition(column_at(columns, index)?, filter)?);
-        }
-    }
-    Ok(conditions)
-}
-
-fn condition(column: &Column, filter: &str) -> Result<String> {
-    let name = quote_name(&column.name);
-    if filter == "null" {
-        return Ok(format!("{name} IS NULL"));
-    }
-    if filter == "!null" {
-        return Ok(format!("{name} IS NOT NULL"));
-    }
-    if !column.kind.is_numeric() && !column.kind.is_temporal() {
-        return Ok(match filter.strip_prefix('=') {
-            Some(exact) => format!("CAST({name} AS TEXT) = {}", quote_text(exact)),
-            None => format!("strpos(lower(CAST({name} AS TEXT)), {}) > 0", quote_text(&filter.to_lowercase())),
-        });
-    }
-    if let Some(condition) = range_condition(column, filter) {
-        return Ok(condition);
-    }
-    let example =
-        if column.kind.is_numeric() { "5, >5 or 1..9" } else { "2024-01-31, >2024-01-31 or 2024-01-01..2024-03-31" };
-    refuse!("\"{filter}\" is not a filter for \"{}\". Write it like {example}.", column.name)
-}
-
-/// A filter on numbers or dates: `5`, `>5` or `1..9`.
-fn range_condition(column: &Column, filter: &str) -> Option<String> {
-    if let Some((low, high)) = filter.split_once("..") {
-        return Some(format!("{} AND {}", comparison(column, ">=", low)?, comparison(column, "<=", high)?));
-    }
-    for operator in [">=", "<=", "!=", ">", "<", "="] {
-        if let Some(operand) = filter.strip_prefix(operator) {
-            return comparison(column, operator, operand);
-        }
-    }
-    comparison(column, "=", filter)
-}
-
-/// `None` if the operand is not a value of the column's kind.
-fn comparison(column: &Column, operator: &str, operand: &str) -> Option<String> {
-    let name = quote_name(&column.name);
-    let operand = operand.trim();
-    if column.kind.is_numeric() && operand.parse::<f64>().is_ok_and(f64::is_finite) {
-        Some(format!("{name} {operator} {operand}"))
-    } else if column.kind.is_temporal() && operand.parse::<chrono::NaiveDate>().is_ok() {
-        Some(format!("CAST({name} AS DATE) {operator} DATE {}", quote_text(operand)))
-    } else if column.kind.is_temporal() && operand.trim_end_matches('Z').parse::<chrono::NaiveDateTime>().is_ok() {
-        Some(format!("{name} {operator} TIMESTAMP {}", quote_text(operand)))
-    } else {
-        None
-    }
+    let trimmed = filters.into_iter().map(|(index, filter)| (index, filter.trim().to_string()));
+    Ok(trimmed.filter(|(_, filter)| !filter.is_empty()).collect())
 }
