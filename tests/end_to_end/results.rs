@@ -126,5 +126,5 @@ async fn documents_hold_the_answer_and_no_live_markup() {
     assert_lacks_all(body, &["<img", "<b>", "far.test", "javascript:"]);
     assert_has(export("markdown").await, r"**Bold** \<img src=y\> !\[a\]");
     let notebook: Value = serde_json::from_str(&export("notebook").await).unwrap();
-    assert_eq!(notebook["cells"][4]["outputs"][0]["data"]["application/vnd.vegalite.v5+json"]["mark"]["type"], "bar");
+    assert_eq!(notebook["cells"][3]["outputs"][0]["data"]["application/vnd.vegalite.v5+json"]["mark"]["type"], "bar");
 }

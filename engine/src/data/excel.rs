@@ -114,7 +114,7 @@ impl SheetColumn {
     }
 }
 
-/// The cell as a number, if Excel holds its whole part and the decimals that the column shows.
+/// The cell as a number, if Excel holds its whole part, its cents and the decimals that the column shows.
 ///
 /// The further digits of a computed decimal, such as a mean, are kept as far as a double has room.
 fn excel_number(column: &Column, cell: &str) -> Option<f64> {
@@ -122,7 +122,7 @@ fn excel_number(column: &Column, cell: &str) -> Option<f64> {
         return None;
     }
     let (whole, fraction) = cell.split_once('.').unwrap_or((cell, ""));
-    let shown = column.format.as_ref().and_then(|format| format.decimals).unwrap_or(2);
+    let shown = column.format.as_ref().and_then(|format| format.decimals).unwrap_or_default().max(2);
     let decimals = fraction.trim_end_matches('0').len().min(shown.into());
     if column.kind != Kind::Number && whole.trim_start_matches('-').len() + decimals > EXCEL_DIGITS {
         return None;

@@ -22,12 +22,19 @@ const COMBINING: &str = "sum avg mean median abs";
 const PERCENT_WORDS: &str = "pct percent percentage";
 const RATIO_WORDS: &str = "share rate growth change margin proportion retention churn conversion yoy mom";
 
-/// The columns of a query or table that something is known about, and those that hide such a column's name.
+/// The columns of a query or table, as far as they are known. An expression without an alias has no name.
 type Outputs = Vec<(String, Given)>;
 
 pub(super) fn apply(query: &Query, tables: &[Arc<Table>], data: Data) -> Data {
     let outputs = Reader { tables, definitions: Vec::new() }.of_query(query);
-    let given: Vec<Given> = data.schema.fields().iter().map(|field| find(&outputs, field.name())).collect();
+    let names: Vec<&str> = data.schema.fields().iter().map(|field| field.name().as_str()).collect();
+    let is_in_place =
+        |((known, _), name): (&(String, Given), &&str)| known.is_empty() || known.eq_ignore_ascii_case(name);
+    let given = if outputs.len() == names.len() && outputs.iter().zip(&names).all(is_in_place) {
+        outputs.into_iter().map(|(_, given)| given).collect()
+    } else {
+        names.iter().map(|name| find(&outputs, name)).collect()
+    };
     data.with_given(given)
 }
 
@@ -95,7 +102,7 @@ impl Reader<'_> {
         for item in &select.projection {
             let (expression, name) = match item {
                 SelectItem::ExprWithAlias { expr, alias } => (expr, alias.value.clone()),
-                SelectItem::UnnamedExpr(expr) => (expr, default_name(expr)),
+                SelectItem::UnnamedExpr(expr) => (expr, column_name(expr).unwrap_or_default().into()),
                 SelectItem::Wildcard(options) | SelectItem::QualifiedWildcard(_, options)
                     if options.opt_replace.is_none() && options.opt_rename.is_none() =>
                 {
@@ -137,15 +144,6 @@ impl Reader<'_> {
 
 fn unless_renamed(outputs: Outputs, alias: Option<&TableAlias>) -> Outputs {
     if alias.is_some_and(|alias| !alias.columns.is_empty()) { Vec::new() } else { outputs }
-}
-
-fn default_name(expression: &Expr) -> String {
-    match expression {
-        Expr::Function(function) => function_name(function),
-        Expr::Extract { .. } => "extract".into(),
-        Expr::Cast { expr, .. } | Expr::Nested(expr) => default_name(expr),
-        other => column_name(other).unwrap_or_default().into(),
-    }
 }
 
 fn column_name(expression: &Expr) -> Option<&str> {

@@ -8,7 +8,7 @@ mod table;
 pub(crate) use markdown::plain_text;
 
 use crate::conversation::Conversation;
-use candela_agents::feed::{Exchange, Figure, Item, ResultRecord, TurnStatus};
+use candela_agents::feed::{Exchange, Figure, Item, ResultRecord, TurnStatus, with_each_caveat_once};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -39,23 +39,9 @@ pub(crate) struct Report {
     blocks: Vec<Block>,
 }
 
-/// The results with their charts, and then the words. Probes are left out, as the page folds them away.
+/// The words, and then each result under its charts. Probes are left out, as the page folds them away.
 async fn blocks_of(conversation: &Conversation, exchange: &Exchange) -> anyhow::Result<Vec<Block>> {
     let mut blocks = vec![Block::Question(exchange.text.clone())];
-    let results = conversation.feed.read(|log| log.results_shown_in(exchange));
-    for result in &results {
-        if results.len() > 1 {
-            blocks.push(Block::Heading(result.title.clone().unwrap_or(result.name.clone())));
-        }
-        if result.turn == exchange.turn {
-            blocks.extend(result_blocks(conversation, result).await?);
-        }
-        for (id, entry) in &exchange.entries {
-            if matches!(&entry.item, Item::Chart { result: drawn, .. } if *drawn == result.id) {
-                blocks.extend(chart_blocks(conversation, *id).await);
-            }
-        }
-    }
     for item in exchange.items() {
         match item {
             Item::Text { text, stale, figures, .. } => {
@@ -68,6 +54,20 @@ async fn blocks_of(conversation: &Conversation, exchange: &Exchange) -> anyhow::
             _ => {}
         }
     }
+    let results = with_each_caveat_once(conversation.feed.read(|log| log.results_shown_in(exchange)));
+    for result in &results {
+        if results.len() > 1 {
+            blocks.push(Block::Heading(result.title.clone().unwrap_or(result.name.clone())));
+        }
+        for (id, entry) in &exchange.entries {
+            if matches!(&entry.item, Item::Chart { result: drawn, .. } if *drawn == result.id) {
+                blocks.extend(chart_blocks(conversation, *id).await);
+            }
+        }
+        if result.turn == exchange.turn {
+            blocks.extend(result_blocks(conversation, result).await?);
+        }
+    }
     if exchange.status == Some(TurnStatus::Stopped) {
         blocks.push(Block::Remark("This answer was stopped.".into()));
     }
@@ -76,9 +76,6 @@ async fn blocks_of(conversation: &Conversation, exchange: &Exchange) -> anyhow::
 
 async fn result_blocks(conversation: &Conversation, result: &ResultRecord) -> anyhow::Result<Vec<Block>> {
     let mut blocks = Vec::new();
-    if let Some(sql) = result.exported_sql() {
-        blocks.push(Block::Sql(sql.into()));
-    }
     match conversation.result(&result.id).await {
         Ok(data) => blocks.push(Block::Table(Table::of(&data)?)),
         Err(error) => {
@@ -88,6 +85,9 @@ async fn result_blocks(conversation: &Conversation, result: &ResultRecord) -> an
         }
     }
     blocks.extend(result.caveats().into_iter().map(Block::Remark));
+    if let Some(sql) = result.exported_sql() {
+        blocks.push(Block::Sql(sql.into()));
+    }
     Ok(blocks)
 }
 

@@ -12,6 +12,10 @@ use datafusion::arrow::{
 const MOST_EXACT_DECIMALS: u8 = 8;
 /// Adding up many floats leaves an error of about this share.
 const NOISE: f64 = 1e-12;
+/// Of the last decimal, so that the cents of a large amount do not pass for noise.
+const LARGEST_NOISE: f64 = 1e-3;
+/// From here on a double holds no cents, though a decimal may.
+const SMALLEST_WITHOUT_CENTS: f64 = 1e14;
 /// The typical size is the median of about so many values.
 const SIZES_KEPT: usize = 1000;
 /// So many periods make it unlikely that dates fall on their first days by chance.
@@ -95,6 +99,9 @@ fn numbers(arrays: &[&ArrayRef], data_type: &DataType, rows: usize) -> Numbers {
             }
         }
     }
+    if declared_decimals > Some(0) && survey.high.max(-survey.low) >= SMALLEST_WITHOUT_CENTS {
+        survey.exact_decimals = None;
+    }
     sizes.sort_by(f64::total_cmp);
     survey.typical = sizes.get(sizes.len() / 2).copied();
     survey
@@ -103,7 +110,7 @@ fn numbers(arrays: &[&ArrayRef], data_type: &DataType, rows: usize) -> Numbers {
 fn exact_decimals(number: f64, fewest: u8, noise: f64) -> Option<u8> {
     (fewest..=MOST_EXACT_DECIMALS).find(|decimals| {
         let scaled = number * 10_f64.powi((*decimals).into());
-        (scaled - scaled.round()).abs() <= scaled.abs() * noise
+        (scaled - scaled.round()).abs() <= (scaled.abs() * noise).min(LARGEST_NOISE)
     })
 }
 

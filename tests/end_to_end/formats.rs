@@ -1,0 +1,164 @@
+//! Column formats: who chooses them, and where they hold.
+
+use crate::harness::*;
+use serde_json::{Value, json};
+
+const SALES: &str = "SELECT date_trunc('month', day::date) AS month, sum(amount::float) AS sales \
+    FROM (VALUES ('2017-01-05', 53781.1), ('2017-01-09', 0.2), ('2017-02-01', 12)) t(day, amount) \
+    GROUP BY 1 ORDER BY 1";
+
+fn dollars() -> Value {
+    json!({ "style": "currency", "symbol": "$" })
+}
+
+fn format_route(seen: &Seen) -> String {
+    format!("PUT /items/{}/format", seen.last("result")["id"])
+}
+
+async fn ask_in_dollars(chat: &Chat<'_>) -> Seen {
+    let seen = chat.ask(SALES).await;
+    chat.call(&format_route(&seen), json!({ "column": 1, "format": dollars() })).await;
+    seen
+}
+
+async fn sales_format(chat: &Chat<'_>, seen: &Seen) -> Value {
+    let result = chat.seen(seen.turn).await.result_id().to_string();
+    let page = chat.get(&format!("/results/{result}?limit=1")).await;
+    let columns = page["columns"].as_array().unwrap();
+    columns.iter().find(|column| column["name"] == "sales").unwrap()["format"].clone()
+}
+
+async fn export(chat: &Chat<'_>, format: &str) -> String {
+    String::from_utf8(chat.server.download(&format!("{}/export?format={format}", chat.path)).await).unwrap()
+}
+
+#[tokio::test]
+async fn a_chosen_format_outlasts_a_restart() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = ask_in_dollars(&chat).await;
+    let id = chat.id.clone();
+    drop(server);
+    let server = place.serve(&[]).await;
+    let format = sales_format(&server.open(&id), &seen).await;
+    assert_eq!(format, json!({ "style": "currency", "symbol": "$", "decimals": 2 }));
+}
+
+#[tokio::test]
+async fn a_chosen_format_follows_its_column_through_an_edit_of_the_query() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = ask_in_dollars(&chat).await;
+    let edit = format!("PUT /items/{}/sql", seen.last("result")["id"]);
+    chat.call(&edit, json!({ "sql": "SELECT 1200 AS sales" })).await;
+    assert_eq!(sales_format(&chat, &seen).await, json!({ "style": "currency", "symbol": "$", "decimals": 0 }));
+}
+
+#[tokio::test]
+async fn a_choice_can_be_taken_back() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = ask_in_dollars(&chat).await;
+    chat.call(&format_route(&seen), json!({ "column": 1, "format": null })).await;
+    assert_eq!(sales_format(&chat, &seen).await, json!({ "style": "number", "decimals": 2 }));
+}
+
+#[tokio::test]
+async fn a_format_that_does_not_fit_is_refused_with_the_reason() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = chat.ask(SALES).await;
+    for (column, format, reason) in [
+        (0, dollars(), "holds dates"),
+        (1, json!({ "style": "currency" }), "needs its sign"),
+        (1, json!({ "decimals": 99 }), "at most 12"),
+        (2, dollars(), "no column number 2"),
+    ] {
+        let edit = json!({ "column": column, "format": format });
+        let (status, problem) = chat.try_call(&format_route(&seen), edit).await;
+        assert_eq!(status, 422);
+        assert_has(&problem["error"], reason);
+    }
+}
+
+#[tokio::test]
+async fn documents_have_the_formats_and_files_every_digit() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = ask_in_dollars(&chat).await;
+    assert_has(export(&chat, "markdown").await, "| --- | ---: |\n| Jan 2017 | $53,781.30 |");
+    assert_has(export(&chat, "html").await, "<td title=\"53781.299999999996\">$53,781.30</td>");
+    let csv = server.download(&format!("{}/results/{}/export?format=csv", chat.path, seen.result_id())).await;
+    assert_has(String::from_utf8(csv).unwrap(), ",53781.299999999996\n");
+}
+
+#[tokio::test]
+async fn a_pipe_gets_every_digit() {
+    assert_has(Place::new().run(&["sql", SALES]).await.stdout, " 53781.299999999996 ");
+}
+
+#[tokio::test]
+async fn sentences_have_the_formats_and_their_figures_are_supported() {
+    let place = Place::new();
+    place.write("fees.csv", "day,fee\n2017-01-05,\"$1,200.50\"\n2017-02-01,$12.00\n2017-03-09,$99.00\n");
+    let server = place.serve(&["fees.csv"]).await;
+    let seen = server.chat().await.ask("total fee by month").await;
+    let text = seen.last("text");
+    assert_has(&text["text"], "**Jan 2017** ($1,200.50)");
+    assert_has(&text["figures"], "\"supported\":true");
+    assert_lacks(&text["figures"], "\"supported\":false");
+}
+
+/// Asks a question that the model answers with this query and these formats.
+async fn planned(sql: &str, formats: Value, words: &str) -> (Model, Place, Server) {
+    let model = Model::start().await;
+    let steps = json!([{ "agent": "SQL", "sql": sql, "formats": formats }, { "agent": "Analyst" }]);
+    model.on("plan", [say(json!({ "steps": steps }))]);
+    model.on("text", [say(words)]);
+    let place = Place::new().with_model(&model);
+    let server = place.serve(&[PENGUINS]).await;
+    (model, place, server)
+}
+
+#[tokio::test]
+async fn the_model_chooses_a_format_and_is_told_it_when_it_explains() {
+    let formats = json!([{ "column": "Sales", "style": "currency", "symbol": "€", "decimals": 0 }]);
+    let (model, _place, server) = planned(SALES, formats, "January made €53,781.").await;
+    let chat = server.chat().await;
+    let seen = chat.ask("Sales by month, in whole euros").await;
+    assert_eq!(sales_format(&chat, &seen).await, json!({ "style": "currency", "symbol": "€", "decimals": 0 }));
+    assert_has(model.last_prompt("plan"), "Never guess a currency");
+    assert_has(model.last_prompt("text"), "sales (number) shown like €N");
+}
+
+#[tokio::test]
+async fn a_faulty_format_from_the_model_is_said_and_costs_no_answer() {
+    let formats = json!([{ "column": "sales", "style": "roman" }, "dollars"]);
+    let (_model, _place, server) = planned(SALES, formats, "January leads.").await;
+    let seen = server.chat().await.ask("Sales by month, in Roman numerals").await;
+    assert_eq!(seen.status, "answered");
+    assert_has(&seen.last("result")["notes"][0], "A format was left out. \\\"roman\\\" is no style");
+}
+
+#[tokio::test]
+async fn a_fraction_above_one_supports_its_percentage() {
+    let formats = json!([{ "column": "growth", "style": "fraction" }]);
+    let (_model, _place, server) = planned("SELECT 1.537 AS growth", formats, "It grew by 153.7%.").await;
+    let seen = server.chat().await.ask("How much did it grow?").await;
+    assert_eq!(seen.last("text")["figures"][0]["supported"], true);
+}
+
+#[tokio::test]
+async fn a_repaired_query_keeps_the_formats_of_its_plan() {
+    let formats = json!([{ "column": "sales", "style": "currency", "symbol": "$" }]);
+    let (model, _place, server) = planned("SELECT nonsense FROM penguins", formats, "January leads.").await;
+    model.on("sql", [say(json!({ "sql": SALES }))]);
+    let chat = server.chat().await;
+    let seen = chat.ask("Sales by month, in dollars").await;
+    assert_eq!(sales_format(&chat, &seen).await["symbol"], "$");
+}
