@@ -72,7 +72,7 @@ test("Census groups follow the data set; the fetched table answers questions", a
   await expect(chat.sources.getByRole("list", { name: "Columns" })).toContainText("C01251_001E");
   await expect(chat.turns.getByRole("cell", { name: "01", exact: true })).toBeVisible();
 
-  await expectRows(await chat.ask("total C01251_001E"), [["44962125"]]);
+  await expectRows(await chat.ask("total C01251_001E"), [["44,962,125"]]);
 });
 
 test("a function's form names a bad argument, caches, and refreshes", async ({

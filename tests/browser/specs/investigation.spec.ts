@@ -170,10 +170,10 @@ test("a result's name is a table, in typed SQL and in the editor", async ({
   await serve([await write("orders.csv", ordersCsv())], { model });
   await chat.ask(WHY);
   const typed = await chat.ask("SELECT max(revenue) AS best FROM by_month");
-  await expectRows(typed, [["7538"]]);
+  await expectRows(typed, [["7,538"]]);
 
   const name = await typed.locator(".result-name").textContent();
-  await expectRows(await chat.ask(`SELECT best + 1 AS better FROM ${name}`), [["7539"]]);
+  await expectRows(await chat.ask(`SELECT best + 1 AS better FROM ${name}`), [["7,539"]]);
 
   await button(typed, "Edit SQL").click();
   await replaceCode(typed.getByRole("textbox", { name: "SQL" }), "SELECT * FROM by_m");
@@ -203,7 +203,7 @@ test("a figure leads to its cell far down a result of a long-past turn", async (
 
   await button(last, "4,200").click();
   await expect(rowCount(first)).toHaveText("21–30 of 30 rows");
-  await expect(page.locator("td mark")).toHaveText("4200");
+  await expect(page.locator("td mark")).toHaveText("4,200");
   await expect(first.locator("td mark")).toBeInViewport();
   await button(first, "Back to the text").click();
   await expect(button(last, "4,200")).toBeInViewport();
@@ -222,7 +222,7 @@ test("a figure from a probe unfolds the work to its cell", async ({ serve, chat,
   await expect(result(turn, "dates").locator("td mark")).toHaveText("89");
   await expect(turn.locator("td mark")).toBeInViewport();
   await button(turn, "3,338").click();
-  await expect(result(turn, "by_month").locator("td mark")).toHaveText("3338");
+  await expect(result(turn, "by_month").locator("td mark")).toHaveText("3,338");
   await expect(turn.locator("td mark")).toHaveCount(1);
   await expect(result(turn, "dates")).toBeVisible();
 });

@@ -18,7 +18,7 @@ import { ScriptedModel } from "../support/model";
 import { MASS_CHART, MASS_ROWS, MASS_SQL, PLOT_MASS } from "../support/penguins";
 import { expect, test } from "../support/test";
 
-test("a table pages, sorts and filters on the server, and shows values exactly", async ({
+test("a table pages, sorts and filters on the server, and loses no digit of an integer", async ({
   page,
   serve,
   chat,
@@ -33,9 +33,9 @@ test("a table pages, sorts and filters on the server, and shows values exactly",
   await expect(rowCount(turn)).toHaveText("341–344 of 344 rows");
 
   await button(turn, "body_mass_g").click();
-  await expect(firstRow).toHaveText(["Chinstrap", "2700"]);
+  await expect(firstRow).toHaveText(["Chinstrap", "2,700"]);
   await button(turn, "body_mass_g").click();
-  await expect(firstRow).toHaveText(["Gentoo", "6300"]);
+  await expect(firstRow).toHaveText(["Gentoo", "6,300"]);
   await field(turn, "Rows per page").selectOption("25");
   await expect(rowCount(turn)).toHaveText("1–25 of 344 rows");
 
@@ -46,8 +46,8 @@ test("a table pages, sorts and filters on the server, and shows values exactly",
   await expect(turn.getByRole("alert")).toBeVisible();
   await field(turn, "Filter body_mass_g").fill(">4700");
   await expectRows(turn, [
-    ["Adelie", "4775"],
-    ["Adelie", "4725"],
+    ["Adelie", "4,775"],
+    ["Adelie", "4,725"],
   ]);
   await expect(turn.getByRole("alert")).toBeHidden();
   await expectAccessible(page);
@@ -55,7 +55,9 @@ test("a table pages, sorts and filters on the server, and shows values exactly",
   const exact = await chat.ask(
     "SELECT 9007199254740993 AS big, CAST('1.10' AS DECIMAL(5, 2)) AS price, DATE '2024-01-01' AS day, CAST(NULL AS TEXT) AS nothing, '' AS blank, 'null' AS word",
   );
-  await expectRows(exact, [["9007199254740993", "1.10", "2024-01-01", "null", "empty", "null"]]);
+  await expectRows(exact, [
+    ["9,007,199,254,740,993", "1.10", "2024-01-01", "null", "empty", "null"],
+  ]);
   await expect(exact.locator(".absent")).toHaveText(["null", "empty"]);
 });
 
@@ -171,7 +173,7 @@ test("figures link to their cells, and doubtful ones and doubtful SQL are marked
   await button(turn, "species").click();
   await expectRows(turn, MASS_ROWS.toReversed());
   await button(turn, "5,076").click();
-  await expect(turn.locator("td mark")).toHaveText(/^5076/);
+  await expect(turn.locator("td mark")).toHaveText(/^5,076/);
   await expectRows(turn, MASS_ROWS);
 
   const joined = await chat.ask(

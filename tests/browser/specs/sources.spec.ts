@@ -29,7 +29,7 @@ test("files are picked, dropped, refused, cancelled and removed", async ({
   );
   await expect(chat.table("towns").getByRole("list", { name: "Notes" })).toContainText(/comma/i);
   await expectRows(await chat.ask("SELECT * FROM towns"), [
-    ["Allston", "02134", "1.5"],
+    ["Allston", "02134", "1.50"],
     ["Salem", "01970", "2.25"],
   ]);
 

@@ -41,7 +41,7 @@ async function askBothAndEditTheFirst(chat: ChatPage): Promise<Locator> {
   const second = await chat.ask(TOTAL_QUESTION);
   await expect(button(second, "18,414")).toBeVisible();
   await editSql(result(first, "by_month"), NOVEMBER_ONLY);
-  await expectRows(first, [["2025-11", "3338"]]);
+  await expectRows(first, [["2025-11", "3,338"]]);
   return second;
 }
 
@@ -57,7 +57,7 @@ async function expectStale(page: Page): Promise<void> {
 
 async function expectUpToDate(page: Page): Promise<void> {
   const turn = new ChatPage(page).turn(TOTAL_QUESTION);
-  await expectRows(turn, [["all", "3338"]]);
+  await expectRows(turn, [["all", "3,338"]]);
   await expect.poll(() => labelsOf(marks(turn, "bar"))).toEqual([expect.stringMatching(/3,?338/)]);
   await expect(button(turn, "3,338")).toBeVisible();
   await expect(page.getByRole("main")).not.toContainText(/stale/i);
@@ -109,7 +109,7 @@ test("running again can be stopped, and what is left stays stale", async ({
   await expect(page.getByText("Running again…")).toBeVisible();
   await button(page, "Stop").click();
   await expect(page.getByText("1 explanation is stale.")).toBeVisible();
-  await expectRows(turn, [["all", "3338"]]);
+  await expectRows(turn, [["all", "3,338"]]);
   await expect(turn.locator(".text-message")).toContainText("Stale");
   await expect.poll(() => model.abandoned).toBe(1);
   await expect(page.locator(".toast")).toHaveCount(0);

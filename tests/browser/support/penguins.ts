@@ -7,7 +7,7 @@ export const MASS_CHART = { mark: "bar", x: "species", y: "mass" };
 
 /** The mean body mass of each species, to as many decimals as the query keeps. */
 export const MASS_ROWS = [
-  ["Adelie", expect.stringMatching(/^370(0\.66|1)/)],
-  ["Chinstrap", expect.stringMatching(/^3733/)],
-  ["Gentoo", expect.stringMatching(/^5076/)],
+  ["Adelie", expect.stringMatching(/^3,70(0\.66|1)/)],
+  ["Chinstrap", expect.stringMatching(/^3,733/)],
+  ["Gentoo", expect.stringMatching(/^5,076/)],
 ];

@@ -1,10 +1,11 @@
 import { ApiError, apiUrl, get, type Query, request } from "./http";
 import type { SaveAs } from "./library";
-import { type PageQuery, pageParameters } from "./paging";
+import { type FileFormat, type PageQuery, pageParameters, viewParameters } from "./paging";
 import { shareApi } from "./share";
 import type {
   Call,
   Chart,
+  ColumnFormat,
   Created,
   Drawing,
   Exposure,
@@ -90,10 +91,13 @@ export function conversationApi(id: string) {
     saveResult: (item: number, saveAs: SaveAs) =>
       request<Created>("POST", url(["items", item, "save"]), saveAs),
 
-    resultPage: (result: string, query: PageQuery, signal: AbortSignal) =>
+    resultPage: (result: string, query: PageQuery, signal?: AbortSignal) =>
       get<Page>(url(["results", result], pageParameters(query)), signal),
-    resultExportUrl: (result: string, format: "csv" | "xlsx" | "parquet") =>
-      url(["results", result, "export"], { format }),
+    resultExportUrl: (result: string, format: FileFormat, shown?: PageQuery) =>
+      url(["results", result, "export"], { format, ...(shown && viewParameters(shown)) }),
+    /** Null hands the column back to inference. */
+    changeFormat: (item: number, column: number, format: ColumnFormat | null) =>
+      request("PUT", url(["items", item, "format"]), { column, format }),
 
     uploadUrl: (name: string, ifExists: IfExists) =>
       url(["uploads"], { name, if_exists: ifExists }),
@@ -102,7 +106,7 @@ export function conversationApi(id: string) {
     readings: () => get<Reading[]>(url(["uploads"])),
     tables: (signal: AbortSignal) => get<Tables>(url(["tables"]), signal),
     table: (name: string) => ({
-      rows: (query: PageQuery, signal: AbortSignal) =>
+      rows: (query: PageQuery, signal?: AbortSignal) =>
         get<Page>(url(["tables", name, "rows"], pageParameters(query)), signal),
       profile: (signal: AbortSignal) => get<Profile>(url(["tables", name, "profile"]), signal),
       setHidden: (hidden: boolean) => request("PATCH", url(["tables", name]), { hidden }),

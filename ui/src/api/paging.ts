@@ -7,7 +7,11 @@ export interface PageQuery {
   limit?: number;
   sort?: { column: number; descending: boolean };
   filters: Record<number, string>;
+  /** The server cuts longer cells. */
+  longestCell?: number;
 }
+
+export type FileFormat = "csv" | "xlsx" | "parquet";
 
 export function firstPage(limit?: number): PageQuery {
   return { offset: 0, limit, filters: {} };
@@ -20,13 +24,21 @@ export function toggleSort(query: PageQuery, column: number): PageQuery {
   return { ...query, offset: 0, sort };
 }
 
-export function pageParameters({ offset, limit, sort, filters }: PageQuery): Query {
-  const active = Object.entries(filters).filter(([, text]) => text.trim() !== "");
+export function activeFilters({ filters }: PageQuery): [string, string][] {
+  return Object.entries(filters).filter(([, text]) => text.trim() !== "");
+}
+
+/** The sort and the filters, which a download also takes. */
+export function viewParameters(query: PageQuery): Query {
+  const active = activeFilters(query);
   return {
-    offset,
-    limit,
-    sort: sort?.column,
-    descending: sort?.descending || undefined,
+    sort: query.sort?.column,
+    descending: query.sort?.descending || undefined,
     filters: active.length > 0 ? JSON.stringify(Object.fromEntries(active)) : undefined,
   };
+}
+
+export function pageParameters(query: PageQuery): Query {
+  const { offset, limit, longestCell } = query;
+  return { offset, limit, ...viewParameters(query), longest_cell: longestCell };
 }

@@ -5,7 +5,7 @@ import type { View } from "vega";
 import { useChat } from "../chat/chat";
 import { PinButton } from "../dashboard/PinButton";
 import type { ItemOf } from "../feed/feed";
-import { findResult, rowsVersion } from "../feed/results";
+import { findResult, formatsVersion, rowsVersion } from "../feed/results";
 import { useLoad } from "../lib/use-load";
 import { IconButton } from "../widgets/IconButton";
 import { Failure, Notice } from "../widgets/Notice";
@@ -58,7 +58,11 @@ function LoadedChart({
   const [view, setView] = useState<View>();
   const [editing, setEditing] = useState(false);
   // A reconnection resets revisions, so the item itself is part of the key.
-  const version = JSON.stringify([revision, item, result && rowsVersion(result)]);
+  const version = JSON.stringify([
+    revision,
+    item,
+    result && [rowsVersion(result), formatsVersion(result)],
+  ]);
   const { data, error, loading, reload } = useLoad(version, (signal) => api.drawing(id, signal));
   const title = item.chart?.title;
 

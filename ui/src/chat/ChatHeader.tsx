@@ -5,6 +5,7 @@ import { sourcesPanel } from "../app/panels";
 import { useWorkspace } from "../app/workspace";
 import { ShareButton } from "../sharing/ShareButton";
 import { confirmFirst } from "../widgets/Confirmation";
+import { DownloadLink } from "../widgets/DownloadLink";
 import { Menu } from "../widgets/Menu";
 import { useChat } from "./chat";
 
@@ -31,15 +32,9 @@ export function ChatHeader({ isOwner }: { isOwner: boolean }) {
       )}
       {hasTurns && (
         <Menu icon={Download} label="Export" showLabel>
-          <a download href={chat.api.exportUrl("html")}>
-            HTML report
-          </a>
-          <a download href={chat.api.exportUrl("markdown")}>
-            Markdown
-          </a>
-          <a download href={chat.api.exportUrl("notebook")}>
-            Jupyter notebook
-          </a>
+          <DownloadLink href={chat.api.exportUrl("html")}>HTML report</DownloadLink>
+          <DownloadLink href={chat.api.exportUrl("markdown")}>Markdown</DownloadLink>
+          <DownloadLink href={chat.api.exportUrl("notebook")}>Jupyter notebook</DownloadLink>
         </Menu>
       )}
       {isOwner && hasTurns && (

@@ -48,6 +48,11 @@ export function rowsVersion({ result, sql, rows, stale }: ItemOf<"result">): str
   return JSON.stringify([result, sql, rows, Boolean(stale)]);
 }
 
+/** Changes when a column's format is chosen. */
+export function formatsVersion({ columns }: ItemOf<"result">): string {
+  return JSON.stringify(columns.map((column) => column.chosen_format));
+}
+
 /** The citation, if it is of one of these messages. */
 export function citationIn(messages: Message[], citation: Citation | null): Citation | undefined {
   if (citation && messages.includes(citation.result)) return citation;

@@ -1,16 +1,16 @@
-import { ChevronFirst, ChevronLast, ChevronLeft, ChevronRight, ListFilter } from "lucide-preact";
+import { ListFilter } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
-import { type PageQuery, toggleSort } from "../api/paging";
+import { activeFilters, type PageQuery, toggleSort } from "../api/paging";
 import type { Cell, Column, Page } from "../api/types";
 import { sameJson } from "../lib/json";
 import { TYPING_PAUSE_MS } from "../lib/use-debounced";
 import { useLatest } from "../lib/use-latest";
 import { IconButton } from "../widgets/IconButton";
+import { Failure } from "../widgets/Notice";
+import { PAGE_SIZES, Pager } from "./Pager";
 import { RowGrid } from "./RowGrid";
 import { describeRows } from "./row-count";
-
-const PAGE_SIZES = [10, 25, 100, 500];
 
 interface Props {
   label: string;
@@ -19,6 +19,11 @@ interface Props {
   query: PageQuery;
   onQuery: (query: PageQuery) => void;
   loading: boolean;
+  /** Why `query` gave no page. The rows of the last one are then not shown. */
+  failure?: { message: string; retry: () => void };
+  /** Fetches whole cells. It is needed if the page was asked for with `longestCell`. */
+  load?: (query: PageQuery, signal?: AbortSignal) => Promise<Page>;
+  onFormat?: (column: number) => void;
   marked?: Cell[];
   /** Further buttons for the footer. */
   tools?: ComponentChildren;
@@ -32,45 +37,63 @@ export function DataTable({
   query,
   onQuery,
   loading,
+  failure,
+  load,
+  onFormat,
   marked,
   tools,
 }: Props) {
-  const [filtering, setFiltering] = useState(false);
+  const hasFilters = activeFilters(query).length > 0;
+  const [opened, setOpened] = useState(hasFilters);
+  const filtering = opened || hasFilters;
+  // A size that the person chose keeps its control, so that it can be changed back.
+  const maySplit = page.total > Math.min(...PAGE_SIZES) && PAGE_SIZES.includes(pageSize);
+  const isPaged = page.total > pageSize || maySplit;
 
   function toggleFilters() {
-    setFiltering(!filtering);
+    setOpened(!filtering);
     if (filtering) onQuery({ ...query, offset: 0, filters: {} });
   }
 
+  function changeFilters(filters: PageQuery["filters"]) {
+    // Emptying the last filter must not take away the field that has the focus.
+    setOpened(true);
+    onQuery({ ...query, offset: 0, filters });
+  }
+
   return (
-    <div class="data-table" aria-busy={loading}>
+    <div class={isPaged ? "data-table" : "data-table whole"} aria-busy={loading}>
       <RowGrid
         label={label}
-        page={page}
+        page={failure ? { ...page, rows: [] } : page}
         sort={query.sort}
         onSort={(column) => onQuery(toggleSort(query, column))}
+        onFormat={onFormat}
+        loadWhole={
+          load &&
+          ((offset, limit, signal) =>
+            load({ ...query, offset, limit, longestCell: undefined }, signal))
+        }
         marked={marked}
       >
         {filtering && (
-          <FilterRow
-            columns={page.columns}
-            filters={query.filters}
-            onChange={(filters) => onQuery({ ...query, offset: 0, filters })}
-          />
+          <FilterRow columns={page.columns} filters={query.filters} onChange={changeFilters} />
         )}
       </RowGrid>
+      <Failure {...failure} />
       {filtering && (
         <p class="hint filter-help">
-          Text matches any part; <code>=text</code> matches exactly. For numbers and dates:{" "}
-          <code>&gt;5</code>, <code>&lt;=5</code>, <code>!=5</code>, <code>1..9</code>. Also{" "}
-          <code>null</code> and <code>!null</code>.
+          Text matches any part, and <code>=North</code> or <code>!=North</code> the whole. Compare
+          with <code>&gt;5</code>, <code>&lt;=12%</code>, <code>1..9</code>,{" "}
+          <code>&gt;2024-03</code> or <code>&gt;10:00</code>. Also <code>null</code> and{" "}
+          <code>!null</code>.
         </p>
       )}
       <div class="card-bar">
         <span class="row-count" role="status">
-          {describeRows(page)}
+          {!failure && describeRows(page)}
         </span>
-        {page.total > Math.min(pageSize, ...PAGE_SIZES) && (
+        {isPaged && !failure && (
           <Pager matched={page.matched} size={pageSize} query={query} onQuery={onQuery} />
         )}
         <div class="tools">
@@ -120,46 +143,5 @@ function FilterRow({ columns, filters, onChange }: FilterRowProps) {
         </td>
       ))}
     </tr>
-  );
-}
-
-function Pager({
-  matched,
-  size,
-  query,
-  onQuery,
-}: Pick<Props, "query" | "onQuery"> & { matched: number; size: number }) {
-  const { offset } = query;
-  const lastOffset = Math.max(0, Math.ceil(matched / size) - 1) * size;
-  const sizes = [...new Set([...PAGE_SIZES, size])].sort((a, b) => a - b);
-  // These stay focusable at either end, so that a keyboard does not lose its place.
-  const goTo = (wanted: number) => {
-    const target = Math.max(0, Math.min(wanted, lastOffset));
-    return {
-      "aria-disabled": target === offset,
-      onClick: () => onQuery({ ...query, offset: target }),
-    };
-  };
-
-  return (
-    <div class="pager">
-      <IconButton icon={ChevronFirst} label="First page" {...goTo(0)} />
-      <IconButton icon={ChevronLeft} label="Previous page" {...goTo(offset - size)} />
-      <IconButton icon={ChevronRight} label="Next page" {...goTo(offset + size)} />
-      <IconButton icon={ChevronLast} label="Last page" {...goTo(lastOffset)} />
-      <select
-        aria-label="Rows per page"
-        value={size}
-        onChange={(event) =>
-          onQuery({ ...query, offset: 0, limit: Number(event.currentTarget.value) })
-        }
-      >
-        {sizes.map((choice) => (
-          <option key={choice} value={choice}>
-            {choice} / page
-          </option>
-        ))}
-      </select>
-    </div>
   );
 }

@@ -1,94 +1,179 @@
-import { ArrowDown, ArrowUp } from "lucide-preact";
+import { ArrowDown, ArrowUp, Maximize2, Settings2 } from "lucide-preact";
 import type { ComponentChildren } from "preact";
+import { useState } from "preact/hooks";
 import type { PageQuery } from "../api/paging";
 import type { Cell, Column, Page } from "../api/types";
 import { formatCell, unitAfterName } from "../lib/cell-format";
-import { isNumeric } from "../lib/format";
+import { copyText } from "../lib/clipboard";
+import { formatCount, isNumeric } from "../lib/format";
+import { IconButton } from "../widgets/IconButton";
+import { attempt } from "../widgets/notifications";
 import { Scrollable } from "../widgets/Scrollable";
+import { CellDialog } from "./CellDialog";
+import { type Place, selectedPlaces, textOf } from "./copy";
+import { mayBeCut, startOfLong } from "./long-cells";
 
-const LONG_CELL = 200;
+/** Fetches so many of the table's rows from this offset, with no cell cut. */
+export type LoadWhole = (offset: number, limit: number, signal?: AbortSignal) => Promise<Page>;
 
 interface Props {
   label: string;
   page: Page;
   sort?: PageQuery["sort"];
   onSort?: (column: number) => void;
+  /** Gives each column of numbers or dates a button that calls this. */
+  onFormat?: (column: number) => void;
+  /** Needed if the page's long cells were cut. */
+  loadWhole?: LoadWhole;
   /** Cells to mark, with rows counted from the start of the table. */
   marked?: Cell[];
+  /** From this column on, a missing value is an empty cell. */
+  blankFrom?: number;
   /** A further row for the table's head. */
   children?: ComponentChildren;
+  /** A row for the table's foot. */
+  foot?: ComponentChildren;
 }
 
-function ColumnName({ column }: { column: Column }) {
-  const unit = unitAfterName(column);
-  return unit ? `${column.name} (${unit})` : column.name;
+export function alignmentOf(column: Column | undefined): string | undefined {
+  return column && isNumeric(column.type) ? "numeric" : undefined;
 }
 
-function CellText({ text, column }: { text: string | null; column: Column | undefined }) {
-  if (text === null) return <i class="absent">null</i>;
-  if (text === "") return <i class="absent">empty</i>;
-  const shown = formatCell(text, column);
-  // Filters and SQL go by the stored value.
-  if (shown !== text) return <span title={text}>{shown}</span>;
-  if (text.length <= LONG_CELL) return text;
+/** One page of rows, each cell in its column's format. */
+export function RowGrid(props: Props) {
+  const { label, page, loadWhole, marked = [], blankFrom = Infinity, children, foot } = props;
+  const [opened, setOpened] = useState<Place>();
+  const markedKeys = new Set(marked.map(({ row, column }) => `${row - page.offset}:${column}`));
+  const cellAt = ({ row, column }: Place) => page.rows[row]?.[column];
+
+  async function wholeCell(place: Place, signal: AbortSignal): Promise<string> {
+    if (!loadWhole || !mayBeCut(cellAt(place))) return cellAt(place) ?? "";
+    const whole = await loadWhole(page.offset + place.row, 1, signal);
+    return whole.rows[0]?.[place.column] ?? "";
+  }
+
+  function copyStoredValues(event: ClipboardEvent & { currentTarget: HTMLElement }) {
+    const places = selectedPlaces(event.currentTarget);
+    const [first] = places;
+    if (!first || event.target instanceof HTMLInputElement) return;
+    const text = cellAt(first) ?? "";
+    const isShownAsStored =
+      formatCell(text, page.columns[first.column]) === text && !startOfLong(text);
+    // Part of such a cell may be all that was wanted.
+    if (places.length === 1 && isShownAsStored) return;
+    event.preventDefault();
+    if (!loadWhole || !places.some((place) => mayBeCut(cellAt(place)))) {
+      event.clipboardData?.setData("text/plain", textOf(page, places));
+      return;
+    }
+    void attempt(async () =>
+      copyText(textOf(await loadWhole(page.offset, page.rows.length), places)),
+    );
+  }
+
   return (
-    <details>
-      <summary>{text.slice(0, 40)}…</summary>
-      {text}
-    </details>
+    <>
+      <Scrollable label={`${label}, scrollable`} class="grid">
+        <table aria-label={label} onCopy={copyStoredValues}>
+          <thead>
+            <tr data-row={-1}>
+              {page.columns.map((column, index) => (
+                <Heading key={index} {...props} column={column} index={index} />
+              ))}
+            </tr>
+            {children}
+          </thead>
+          <tbody>
+            {page.rows.map((cells, row) => (
+              <tr key={page.offset + row} data-row={row}>
+                {cells.map((text, column) => {
+                  const shown = (text !== null || column < blankFrom) && (
+                    <CellText
+                      text={text}
+                      column={page.columns[column]}
+                      onOpen={() => setOpened({ row, column })}
+                    />
+                  );
+                  return (
+                    <td key={column} class={alignmentOf(page.columns[column])}>
+                      {markedKeys.has(`${row}:${column}`) ? <mark>{shown}</mark> : shown}
+                    </td>
+                  );
+                })}
+              </tr>
+            ))}
+          </tbody>
+          {foot && <tfoot>{foot}</tfoot>}
+        </table>
+      </Scrollable>
+      {opened && (
+        <CellDialog
+          title={`${page.columns[opened.column]?.name}, row ${formatCount(page.offset + opened.row + 1)}`}
+          load={(signal) => wholeCell(opened, signal)}
+          onClose={() => setOpened(undefined)}
+        />
+      )}
+    </>
   );
 }
 
-/** One page of rows, with every digit that the server wrote. */
-export function RowGrid({ label, page, sort, onSort, marked = [], children }: Props) {
-  const alignment = page.columns.map(({ type }) => (isNumeric(type) ? "numeric" : undefined));
-  const markedKeys = new Set(marked.map(({ row, column }) => `${row - page.offset}:${column}`));
+function Heading({
+  column,
+  index,
+  sort,
+  onSort,
+  onFormat,
+}: Props & { column: Column; index: number }) {
+  const unit = unitAfterName(column);
+  const name = unit ? `${column.name} (${unit})` : column.name;
+  const isSorted = sort?.column === index;
   const direction = sort?.descending ? "descending" : "ascending";
-
   return (
-    <Scrollable label={`${label}, scrollable`} class="grid">
-      <table aria-label={label}>
-        <thead>
-          <tr>
-            {page.columns.map((described, column) => (
-              <th
-                key={column}
-                scope="col"
-                class={alignment[column]}
-                title={described.type}
-                aria-sort={sort?.column === column ? direction : undefined}
-              >
-                {onSort ? (
-                  <button type="button" onClick={() => onSort(column)}>
-                    <ColumnName column={described} />
-                    {sort?.column === column && (sort.descending ? <ArrowDown /> : <ArrowUp />)}
-                  </button>
-                ) : (
-                  <ColumnName column={described} />
-                )}
-              </th>
-            ))}
-          </tr>
-          {children}
-        </thead>
-        <tbody>
-          {page.rows.map((cells, row) => (
-            <tr key={page.offset + row}>
-              {cells.map((text, column) => (
-                <td key={column} class={alignment[column]}>
-                  {markedKeys.has(`${row}:${column}`) ? (
-                    <mark>
-                      <CellText text={text} column={page.columns[column]} />
-                    </mark>
-                  ) : (
-                    <CellText text={text} column={page.columns[column]} />
-                  )}
-                </td>
-              ))}
-            </tr>
-          ))}
-        </tbody>
-      </table>
-    </Scrollable>
+    <th
+      scope="col"
+      class={alignmentOf(column)}
+      title={column.type}
+      aria-label={name}
+      aria-sort={isSorted ? direction : undefined}
+    >
+      <div class="heading">
+        {onSort ? (
+          <button type="button" class="sort-button" onClick={() => onSort(index)}>
+            {name}
+            {isSorted && (sort.descending ? <ArrowDown /> : <ArrowUp />)}
+          </button>
+        ) : (
+          name
+        )}
+        {onFormat && column.format && (
+          <IconButton
+            icon={Settings2}
+            label={`Format ${column.name}`}
+            onClick={() => onFormat(index)}
+          />
+        )}
+      </div>
+    </th>
+  );
+}
+
+interface CellProps {
+  text: string | null;
+  column: Column | undefined;
+  onOpen?: () => void;
+}
+
+export function CellText({ text, column, onOpen }: CellProps) {
+  if (text === null) return <i class="absent">null</i>;
+  if (text === "") return <i class="absent">empty</i>;
+  const shown = formatCell(text, column);
+  if (shown !== text) return <span title={text}>{shown}</span>;
+  const start = startOfLong(text);
+  if (!start) return text;
+  return (
+    <button type="button" class="long-cell" title="Show the whole cell" onClick={onOpen}>
+      {start}
+      <Maximize2 />
+    </button>
   );
 }

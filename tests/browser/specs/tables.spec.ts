@@ -1,0 +1,111 @@
+import type { Locator, Page } from "@playwright/test";
+import { expectAccessible } from "../support/accessibility";
+import { PENGUINS } from "../support/candela";
+import { button, download, expectRows, field, link, rowCount } from "../support/locators";
+import { expect, test } from "../support/test";
+
+const SALES = `SELECT date_trunc('month', day::date) AS month, sum(amount::float) AS sales
+FROM (VALUES ('2017-01-05', 53781.1), ('2017-01-09', 0.2), ('2017-02-01', 12)) t(day, amount)
+GROUP BY 1 ORDER BY 1`.replaceAll("\n", " ");
+
+async function clipboardOf(page: Page): Promise<string> {
+  await page.context().grantPermissions(["clipboard-read", "clipboard-write"]);
+  return page.evaluate(() => navigator.clipboard.readText());
+}
+
+async function filter(turn: Locator, column: string, text: string): Promise<void> {
+  await button(turn, "Filter rows").click();
+  await field(turn, `Filter ${column}`).fill(text);
+}
+
+test("a format is chosen by keyboard, and outlasts a reload", async ({ page, serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(SALES);
+  await expectRows(turn, [
+    ["Jan 2017", "53,781.30"],
+    ["Feb 2017", "12.00"],
+  ]);
+  await button(turn, "Format sales").press("Enter");
+  await field(chat.dialog, "Show as").selectOption("Currency");
+  await field(chat.dialog, "Decimals").selectOption("0");
+  await field(chat.dialog, "Currency").fill("€");
+  await expect(chat.dialog.getByRole("cell", { name: "€53,781" })).toBeVisible();
+  await expectAccessible(page);
+  await field(chat.dialog, "Currency").press("Enter");
+  const inEuros = [
+    ["Jan 2017", "€53,781"],
+    ["Feb 2017", "€12"],
+  ];
+  await expectRows(turn, inEuros);
+  await expect(button(turn, "Format sales")).toBeFocused();
+  await page.reload();
+  await expectRows(chat.feed, inEuros);
+});
+
+test("copying cells gives every digit", async ({ page, serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(SALES);
+  await turn.locator("tbody tr").first().selectText();
+  await page.keyboard.press("ControlOrMeta+c");
+  expect(await clipboardOf(page)).toBe("2017-01-01T00:00:00\t53781.299999999996");
+});
+
+test("twelve months show whole", async ({ serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(
+    "SELECT make_date(2024, n::int, 1) AS month FROM generate_series(1, 12) t(n)",
+  );
+  await expect(rowCount(turn)).toHaveText("12 rows");
+  await expect(turn.getByRole("cell", { name: "Dec 2024" })).toBeVisible();
+  await expect(button(turn, "Next page")).toHaveCount(0);
+});
+
+test("a huge cell is cut in the reply, and opens whole", async ({ page, serve, chat }) => {
+  await serve([]);
+  const reply = page.waitForResponse(/\/results\//);
+  const turn = await chat.ask(
+    "SELECT n, repeat('ab ', 50000) || n AS essay FROM generate_series(1, 3) t(n)",
+  );
+  expect((await (await reply).body()).length).toBeLessThan(2000);
+  await button(turn, "n").click();
+  await button(turn, "n").click();
+  await expect(turn.locator("tbody td").first()).toHaveText("3");
+  await turn.locator(".long-cell").first().click();
+  await expect(chat.dialog).toContainText("150,001 characters");
+  await expect(chat.dialog.locator("pre")).toHaveText(/ab 3$/);
+  await expectAccessible(page);
+});
+
+test("no rows stay under a refused filter", async ({ serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(SALES);
+  await filter(turn, "sales", ">lots");
+  await expect(turn.getByRole("alert")).toContainText("is not a filter");
+  await expectRows(turn, []);
+  await field(turn, "Filter sales").fill("53,781.30");
+  await expectRows(turn, [["Jan 2017", "53,781.30"]]);
+});
+
+test("a filtered table downloads as shown, or whole", async ({ serve, chat }) => {
+  await serve([PENGUINS]);
+  const turn = await chat.ask("SELECT species FROM penguins");
+  await filter(turn, "species", "!=Adelie");
+  await expect(rowCount(turn)).toContainText("192 matching");
+  for (const [entry, lines] of [
+    ["CSV, as shown", 193],
+    ["CSV, all rows", 345],
+  ] as const) {
+    await button(turn, "Download table").click();
+    const { name, bytes } = await download(link(turn, entry));
+    expect(name).toBe("select_species_from_penguins.csv");
+    expect(bytes.toString().trim().split("\n")).toHaveLength(lines);
+  }
+});
+
+test("a refused download says why", async ({ page, serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask("SELECT repeat('x', 40000) AS essay");
+  await button(turn, "Download table").click();
+  await link(turn, "Excel").click();
+  await expect(page.getByText(/longer than Excel's 32,767 characters/)).toBeVisible();
+});
