@@ -86,7 +86,7 @@ test("three rounds show as they go, and then fold under the answer", async ({
     "Customers who spent less",
     "fallen",
   ]);
-  await expectRows(result(turn, "fallen"), [["Customer 27", "-4200"]]);
+  await expectRows(result(turn, "fallen"), [["Customer 27", "-4,200"]]);
   await expect(result(turn, "dates")).toHaveCount(0);
   await expect(turn.getByText("First the trend.")).toHaveCount(0);
   await expect(work(turn)).toHaveText("Work: 3 rounds, 4 queries");
@@ -202,7 +202,7 @@ test("a figure leads to its cell far down a result of a long-past turn", async (
   await expect(first).toHaveCount(0);
 
   await button(last, "4,200").click();
-  await expect(rowCount(first)).toHaveText("21–30 of 30 rows");
+  await expect(rowCount(first)).toHaveText("30 rows");
   await expect(page.locator("td mark")).toHaveText("4,200");
   await expect(first.locator("td mark")).toBeInViewport();
   await button(first, "Back to the text").click();

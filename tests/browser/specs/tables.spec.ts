@@ -2,6 +2,7 @@ import type { Locator, Page } from "@playwright/test";
 import { expectAccessible } from "../support/accessibility";
 import { PENGUINS } from "../support/candela";
 import { button, download, expectRows, field, link, rowCount } from "../support/locators";
+import { ScriptedModel } from "../support/model";
 import { expect, test } from "../support/test";
 
 const SALES = `SELECT date_trunc('month', day::date) AS month, sum(amount::float) AS sales
@@ -108,4 +109,14 @@ test("a refused download says why", async ({ page, serve, chat }) => {
   await button(turn, "Download table").click();
   await link(turn, "Excel").click();
   await expect(page.getByText(/longer than Excel's 32,767 characters/)).toBeVisible();
+});
+
+test("a figure turns to the page that holds its cell", async ({ page, serve, chat }) => {
+  const sql = "SELECT n * 1001 AS amount FROM generate_series(1, 60) t(n)";
+  const model = new ScriptedModel().plan(["SQL", "Analyst"], sql).say("One amount is 57,057.");
+  await serve([PENGUINS], { model });
+  const turn = await chat.ask("Which amounts are there?");
+  await button(turn, "57,057").click();
+  await expect(rowCount(turn)).toHaveText("51–60 of 60 rows");
+  await expect(page.locator("td mark")).toHaveText("57,057");
 });
