@@ -133,7 +133,7 @@ function Heading({
       scope="col"
       class={alignmentOf(column)}
       title={column.type}
-      aria-label={name}
+      aria-label={onFormat && name}
       aria-sort={isSorted ? direction : undefined}
     >
       <div class="heading">
