@@ -141,7 +141,7 @@ impl Evaluator {
         if let Some(fault) = table.fault() {
             return Err(fault.clone());
         }
-        let table = self.spec.engine.as_named_in(&table, &self.spec.text).await?;
+        let table = Box::pin(self.spec.engine.as_named_in(&table, &self.spec.text)).await?;
         prepared.insert(table.name.clone(), table.clone());
         Ok(table)
     }
@@ -181,8 +181,8 @@ impl Evaluator {
         if let Some(known) = lock(&self.sources).get(name) {
             return known.clone();
         }
-        let open =
-            self.open_if_due(name, Renewal::WhenDue).await.map_err(|error| error.within(&format!("Source \"{name}\"")));
+        let open = Box::pin(self.open_if_due(name, Renewal::WhenDue)).await;
+        let open = open.map_err(|error| error.within(&format!("Source \"{name}\"")));
         if let Ok(open) = &open {
             open.steps.weigh_again();
         }

@@ -114,7 +114,8 @@ impl Rows {
     }
 
     pub async fn run(&self, sql: &str) -> Result<Data> {
-        match self.engine.query(&self.catalog, sql).await {
+        // On the heap, as every step that awaits it would otherwise need room for it on the stack.
+        match Box::pin(self.engine.query(&self.catalog, sql)).await {
             Ok(answer) => Ok(answer.data),
             Err(mut error) => {
                 // The position would be one in SQL that nobody wrote.
