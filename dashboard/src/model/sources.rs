@@ -6,7 +6,7 @@ use crate::{
     schema::Family,
     yaml::{Node, Position},
 };
-use candela_engine::text;
+use candela_engine::{functions::name_for_operation, text};
 use indexmap::IndexMap;
 use std::collections::HashSet;
 
@@ -55,7 +55,9 @@ impl ModelBuilder<'_> {
     fn check_function_name(&mut self, function: &Node) {
         let Some(name) = self.written_out(function) else { return };
         let section = self.model.section("functions");
-        if section.get(&name).is_some() || self.rust_functions.params(&name, "").is_ok() {
+        let mut operations = section.entries().iter().flat_map(|entry| entry.node.items_of("operations"));
+        let is_operation = operations.any(|node| node.text().is_some_and(|text| name_for_operation(&text) == name));
+        if is_operation || section.get(&name).is_some() || self.rust_functions.params(&name, "").is_ok() {
             return;
         }
         let in_rust = self.rust_functions.list();

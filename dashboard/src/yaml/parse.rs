@@ -1,6 +1,9 @@
 //! From text to the tree, with anchors and merge keys resolved.
 
-use super::{MapEntry, Node, Position, Yaml, template::Masks};
+use super::{
+    MapEntry, Node, Position, Yaml,
+    template::{Masks, names_a_source},
+};
 use crate::report::Report;
 use saphyr_parser::{Event, Marker, Parser, ScalarStyle, StrInput};
 use serde_json::Value;
@@ -69,7 +72,7 @@ fn indented_with_spaces(text: &str) -> String {
 
 fn read(text: &str, masks: &Masks) -> Result<Document, Mistake> {
     let parser = Parser::new_from_str(text);
-    let mut reader = Reader { parser, masks, anchors: HashMap::new(), node_count: 0, mistakes: Vec::new() };
+    let mut reader = Reader { parser, masks, anchors: HashMap::new(), node_count: 0, mistakes: Vec::new(), keys: Vec::new() };
     let mut root = None;
     loop {
         match reader.event()? {
@@ -103,6 +106,8 @@ struct Reader<'a> {
     anchors: HashMap<usize, Anchored>,
     node_count: usize,
     mistakes: Vec<Mistake>,
+    /// The keys that the node at hand stands under, outermost first.
+    keys: Vec<String>,
 }
 
 impl<'a> Reader<'a> {
@@ -146,7 +151,19 @@ impl<'a> Reader<'a> {
     }
 
     fn scalar(&self, text: &str, is_plain: bool) -> Yaml {
-        if is_plain && let Some(value) = typed(text) { Yaml::Scalar(value) } else { self.masks.read(text) }
+        let keys: Vec<&str> = self.keys.iter().map(String::as_str).collect();
+        let is_argument = matches!(keys[..], ["functions", _, "params", _, "enum" | "default" | "const"]);
+        let is_for_api = matches!(keys[..], ["functions", _, "paging" | "records" | "read" | "body", ..]);
+        match typed(text).filter(|_| is_plain) {
+            // 1.10 may be a code, which only its parameter's type can tell.
+            Some(Value::Number(number)) if is_argument && number.is_f64() && number.to_string() != text => {
+                Yaml::Scalar(text.into())
+            }
+            Some(value) => Yaml::Scalar(value),
+            // `@odata.nextLink` and `$skip` are an API's words, and name no source.
+            None if is_for_api && names_a_source(text) => Yaml::Scalar(text.into()),
+            None => self.masks.read(text),
+        }
     }
 
     fn list(&mut self, depth: usize) -> Result<Yaml, Mistake> {
@@ -162,7 +179,10 @@ impl<'a> Reader<'a> {
         let mut merged = Vec::new();
         while let Some(key) = self.node(depth)? {
             let at = key.at;
-            let Some(node) = self.node(depth)? else { break };
+            self.keys.push(key.text().unwrap_or_default());
+            let node = self.node(depth)?;
+            self.keys.pop();
+            let Some(node) = node else { break };
             match key.text() {
                 None => {
                     self.mistakes.push(Mistake::new(at, "A key must be plain text, with no reference or template."));

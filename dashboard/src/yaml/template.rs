@@ -151,6 +151,10 @@ impl Masks {
     }
 }
 
+pub(super) fn names_a_source(scalar: &str) -> bool {
+    matches!(whole_reference(scalar), Some(Reference::Source(..))) && !INSIDE.is_match(scalar)
+}
+
 fn whole_reference(scalar: &str) -> Option<Reference> {
     let found = WHOLE.captures(scalar)?;
     let group = |name| found.name(name).map(|part| part.as_str().to_string());

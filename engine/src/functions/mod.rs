@@ -1,10 +1,15 @@
-//! Data-fetch functions. Rust closures, URL templates and commands all become one [`Function`].
+//! Data-fetch functions. Rust closures, Python functions, URL templates and commands all become one [`Function`].
 
 mod cache;
 mod command;
 mod identity;
+mod json;
+mod openapi;
+mod process;
+mod python;
 mod registered;
 mod registry;
+mod reply;
 mod spec;
 mod template;
 #[cfg(test)]
@@ -13,12 +18,14 @@ mod web;
 
 pub use crate::http::describe;
 pub use cache::{Cache, Policy};
+pub use openapi::name_for_operation;
+pub use python::{PythonFunctions, python_functions};
 pub use registry::{FunctionInfo, Functions};
 pub use spec::{FunctionSpec, check_functions};
 
 use crate::{
     Data, Engine, Error, ErrorKind, Note, Result, Values, http,
-    params::{Field, Param, Params, Rule},
+    params::{Field, Param, Params, Rule, RuleNeeds},
 };
 use futures::{FutureExt, future::BoxFuture};
 use polars_core::frame::DataFrame;
@@ -37,6 +44,16 @@ pub struct Call {
     report: ProgressReporter,
     stopped: CancellationToken,
     engine: Engine,
+    lookup: Option<LookupUse>,
+}
+
+/// What a call's rows are needed for, when they are another function's options.
+#[derive(Clone)]
+struct LookupUse {
+    /// The columns that hold codes, which are read as they are written: 1.10 is not 1.1.
+    code_columns: Vec<String>,
+    /// Whether "NA" is a code, and not a missing value.
+    keeps_markers: bool,
 }
 
 impl Call {
@@ -75,6 +92,7 @@ pub struct Function {
     group: Option<String>,
     table: Option<String>,
     hidden: bool,
+    lookup: Option<LookupUse>,
     params: Params,
     constants: Values,
     cache: Option<Cache>,
@@ -141,6 +159,7 @@ impl Function {
             group: None,
             table: None,
             hidden: false,
+            lookup: None,
             params,
             constants: Values::new(),
             cache: None,
@@ -194,6 +213,7 @@ impl Function {
             *field = Field {
                 shape: field.shape,
                 required: field.required,
+                nullable: field.nullable,
                 depends_on: field.depends_on.clone(),
                 ..Field::new(name, field.kind)
             };
@@ -224,6 +244,9 @@ impl Function {
         self.params.rules.insert(name.into(), rule);
         match Params::of::<D>() {
             Ok(inputs) => {
+                let required_inputs = inputs.fields.iter().filter(|input| input.required);
+                let needed = required_inputs.map(|input| input.name.clone()).collect();
+                self.params.needs.insert(name.into(), RuleNeeds { inputs: needed, may_give_default: true });
                 let input_names = inputs.fields.into_iter().map(|input| input.name).collect();
                 self.change(name, |field| field.depends_on = input_names)
             }
@@ -248,6 +271,10 @@ impl Function {
 }
 
 fn parse_arguments<A: DeserializeOwned>(mut values: Values) -> Result<A> {
+    // A null must reach an `Option` that has a default, or the default would take its place.
+    if let Ok(args) = serde_json::from_value(Value::Object(values.clone())) {
+        return Ok(args);
+    }
     values.retain(|_, value| !value.is_null());
     let is_empty = values.is_empty();
     let error = match serde_json::from_value(Value::Object(values)) {

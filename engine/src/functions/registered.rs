@@ -70,7 +70,7 @@ impl RegisteredFunction {
         let _stop_when_dropped = stopped.clone().drop_guard();
         let registered = self.clone();
         let report = Arc::new(move |line: String| report(registered.conceal(&line)));
-        let call = Call { report, stopped, engine: self.engine.clone() };
+        let call = Call { report, stopped, engine: self.engine.clone(), lookup: self.function.lookup.clone() };
 
         // Its own task, so that a panic ends only the call.
         let body = self.function.body.clone();
@@ -81,7 +81,7 @@ impl RegisteredFunction {
         };
 
         let reply = outcome??;
-        if reply.data.rows() == 0 {
+        if reply.data.rows() == 0 && self.function.lookup.is_none() {
             refuse!(Value, "the reply is empty: it has no rows for these arguments.");
         }
         let limit = self.engine.limits().result_size;
@@ -132,7 +132,7 @@ impl RegisteredFunction {
             }
             name += &match value {
                 Value::Bool(true) => format!("  {}", field.name),
-                Value::Bool(false) => format!(" no {}", field.name),
+                Value::Bool(false) | Value::Null => format!(" no {}", field.name),
                 _ => format!(" {}", text::clip(&value_text(value), 20)),
             };
         }

@@ -67,6 +67,11 @@ impl Functions {
         Ok(registered)
     }
 
+    /// What people are told about a function.
+    pub fn info(&self, name: &str) -> Result<FunctionInfo> {
+        Ok(FunctionInfo::of(&self.find(name)?.function))
+    }
+
     /// A function's form.
     pub fn params(&self, name: &str, scope: &str) -> Result<Params> {
         Ok(self.find(name)?.params(scope))

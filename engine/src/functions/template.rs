@@ -2,6 +2,7 @@
 
 use crate::{Values, params::value_text};
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, utf8_percent_encode};
+use serde_json::Value;
 
 const RESERVED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'-').remove(b'_').remove(b'.').remove(b'~');
 
@@ -26,6 +27,22 @@ pub(super) fn fill_with_arguments(template: &str, args: &Values) -> String {
 
 pub(super) fn fill_url_part(template: &str, args: &Values) -> String {
     fill(template, |name| percent_encode(&argument_text(args, name)))
+}
+
+/// Fills in only these names, for text that has braces of its own, as GraphQL has.
+pub(super) fn fill_known(template: &str, names: &[String], args: &Values) -> String {
+    let is_known = |name: &str| names.iter().any(|known| known == name);
+    fill(template, |name| if is_known(name) { argument_text(args, name) } else { format!("{{{name}}}") })
+}
+
+/// The name in a template that is nothing but `{name}`.
+pub(super) fn sole_placeholder(template: &str) -> Option<&str> {
+    template.strip_prefix('{')?.strip_suffix('}').filter(|name| is_name(name))
+}
+
+/// An argument, unless it was left out or is null.
+pub(super) fn given<'a>(args: &'a Values, name: &str) -> Option<&'a Value> {
+    args.get(name).filter(|value| !value.is_null())
 }
 
 fn argument_text(args: &Values, name: &str) -> String {

@@ -300,7 +300,7 @@ const CACHED_SPEC: &str = r#"{
 async fn cached_files_keep_their_released_names() {
     let (engine, _folder) = Engine::scratch();
     let specs = serde_json::from_str(CACHED_SPEC).unwrap();
-    let built = FunctionSpec::build_all(&engine, &specs, "/tmp".as_ref(), &[]).unwrap();
+    let built = FunctionSpec::build_all(&engine, &specs, "/tmp".as_ref(), &[]).await.unwrap();
     let functions = Functions::new(&engine, built).unwrap();
     functions.fetch("weather", &values(json!({"town": "Lima"})), "", false, drop).await.unwrap();
     let released = [
@@ -315,7 +315,7 @@ async fn cached_files_keep_their_released_names() {
 async fn failed_start(secrets: &[String]) -> Error {
     let (engine, folder) = Engine::scratch();
     let specs = serde_json::from_value(json!({"f": {"command": ["./missing"]}})).unwrap();
-    let built = FunctionSpec::build_all(&engine, &specs, folder.path(), secrets).unwrap();
+    let built = FunctionSpec::build_all(&engine, &specs, folder.path(), secrets).await.unwrap();
     Functions::new(&engine, built).unwrap().fetch("f", &Values::new(), "", false, drop).await.unwrap_err()
 }
 

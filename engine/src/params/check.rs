@@ -10,23 +10,28 @@ use serde_json::Value;
 /// What may be done to a value in place of refusing it.
 #[derive(Clone, Copy)]
 pub(super) struct Leniency {
-    /// A selection that is not offered gives way to the first option, or leaves its list.
-    pub replace_unoffered: bool,
+    /// A selection that is not offered is let go.
+    pub drop_unoffered: bool,
+    /// The first option then takes its place.
+    pub replace_with_first: bool,
     /// A required field without a value takes its first option.
     pub select_first: bool,
+    /// A required box that is not ticked says no.
+    pub unticked_is_false: bool,
 }
 
 /// Puts the given value, or else the default, in the field.
 pub(super) fn take_value(field: &mut Field, given: Option<&Value>, leniency: Leniency) -> Result<(), String> {
-    if let Some(given) = given
-        && !field.is_blank(given)
-    {
-        field.value = given.clone();
+    match given {
+        Some(Value::Null) if field.nullable => field.value = Value::Null,
+        Some(given) if !field.is_blank(given) => field.value = given.clone(),
+        _ => {}
     }
     if !field.enabled {
         return Ok(());
     }
     field.value = match (field.shape, &field.value) {
+        (Shape::One, Value::Null) if leniency.unticked_is_false && field.is_required_box() => false.into(),
         (Shape::One, Value::Null) if leniency.select_first && field.required => field.first_option(),
         (_, Value::Null) => Value::Null,
         (Shape::One, value) => field.checked_single(value, leniency)?,
@@ -34,7 +39,8 @@ pub(super) fn take_value(field: &mut Field, given: Option<&Value>, leniency: Len
         (Shape::Range, range) => field.checked_range(range)?,
     };
     if field.required && field.value.is_null() {
-        return Err("is required.".into());
+        let has_no_options = field.options.as_ref().is_some_and(Vec::is_empty);
+        return Err(if has_no_options { "has nothing to choose from." } else { "is required." }.into());
     }
     Ok(())
 }
@@ -46,22 +52,27 @@ impl Field {
         given.is_null() || (given.as_str() == Some("") && !takes_empty_text)
     }
 
+    fn is_required_box(&self) -> bool {
+        self.required && self.kind == FieldType::Boolean && self.options.is_none()
+    }
+
     fn first_option(&self) -> Value {
         let first = self.options.as_ref().and_then(|options| options.first());
         first.map_or(Value::Null, |choice| choice.value.clone())
     }
 
     fn checked_single(&self, value: &Value, leniency: Leniency) -> Result<Value, String> {
-        let may_replace = leniency.replace_unoffered && self.options.is_some() && self.error.is_none();
+        let may_drop = leniency.drop_unoffered && self.options.is_some() && self.error.is_none();
         match self.offered(value) {
             Ok(value) => self.bounded(value),
-            Err(_) if may_replace => Ok(self.first_option()),
+            Err(_) if may_drop && leniency.replace_with_first => Ok(self.first_option()),
+            Err(_) if may_drop => Ok(Value::Null),
             Err(problem) => Err(problem),
         }
     }
 
     fn checked_list(&self, list: &Value, leniency: Leniency) -> Result<Value, String> {
-        let may_drop = leniency.replace_unoffered && self.options.is_some();
+        let may_drop = leniency.drop_unoffered && self.options.is_some();
         let mut checked = Vec::new();
         for element in elements(list) {
             match self.offered(&element) {
@@ -82,7 +93,7 @@ impl Field {
         }
     }
 
-    fn convert(&self, value: &Value) -> Result<Value, String> {
+    pub(crate) fn convert(&self, value: &Value) -> Result<Value, String> {
         let written = value_text(value);
         let trimmed = written.trim();
         let (converted, wanted) = match self.kind {
@@ -101,12 +112,20 @@ impl Field {
     fn offered(&self, value: &Value) -> Result<Value, String> {
         let value = self.convert(value)?;
         let Some(options) = &self.options else { return Ok(value) };
-        if let Some(choice) = find_option(options, &value) {
-            return Ok(self.convert(&choice.value).unwrap_or(value));
+        let written = text::clip(&value_text(&value), 40);
+        match &options_named(options, &value)[..] {
+            [choice] => Ok(self.convert(&choice.value).unwrap_or(value)),
+            [] if options.is_empty() => Err(format!("has nothing to choose from, so it cannot be \"{written}\".")),
+            [] => Err(format!("must be one of {}, not \"{written}\".", listed_values(options.iter()))),
+            several => {
+                Err(format!("must be one of {}: each is called \"{written}\".", listed_values(several.iter().copied())))
+            }
         }
-        let known: Vec<String> = options.iter().map(|choice| value_text(&choice.value)).collect();
-        let known = if known.is_empty() { "no options".into() } else { text::some_of(&known, 12) };
-        Err(format!("must be one of {known}, not \"{}\".", text::clip(&value_text(&value), 40)))
+    }
+
+    /// The value in the field's type, if it keeps to the field's options and bounds.
+    pub(crate) fn accepted(&self, value: &Value) -> Option<Value> {
+        self.offered(value).and_then(|value| self.bounded(value)).ok()
     }
 
     fn bounded(&self, value: Value) -> Result<Value, String> {
@@ -156,16 +175,25 @@ fn date(text: &str) -> Option<Value> {
     Some(date.to_string().into())
 }
 
-/// A label, or another letter case, finds the option too.
-fn find_option<'a>(options: &'a [Choice], value: &Value) -> Option<&'a Choice> {
+/// The option with this value, or else all that have it as their label or in another letter case.
+fn options_named<'a>(options: &'a [Choice], value: &Value) -> Vec<&'a Choice> {
     let written = value_text(value);
     let is_exact = |choice: &&Choice| {
         value_text(&choice.value) == written || (value.is_number() && choice.value.as_f64() == value.as_f64())
     };
+    if let Some(exact) = options.iter().find(is_exact) {
+        return vec![exact];
+    }
+    let lower_case = written.to_lowercase();
     let is_close = |choice: &&Choice| {
-        value_text(&choice.value).eq_ignore_ascii_case(&written) || choice.label.eq_ignore_ascii_case(&written)
+        value_text(&choice.value).to_lowercase() == lower_case || choice.label.to_lowercase() == lower_case
     };
-    options.iter().find(is_exact).or_else(|| options.iter().find(is_close))
+    options.iter().filter(is_close).collect()
+}
+
+fn listed_values<'a>(choices: impl Iterator<Item = &'a Choice>) -> String {
+    let values: Vec<String> = choices.map(|choice| value_text(&choice.value)).collect();
+    text::some_of(&values, 12)
 }
 
 /// Dates compare as text. A bound that is null holds nothing back.

@@ -5,21 +5,18 @@
 
 mod check;
 mod order;
+mod resolve;
 mod schema;
 
 pub use order::{Cycle, dependency_order};
+pub(crate) use resolve::RuleNeeds;
+pub use resolve::{Checked, Params, Problem, ProblemKind, Rule};
 
-use crate::{Error, ErrorKind, Result, Values, http, refuse, text};
-use check::Leniency;
-use futures::{FutureExt, future::BoxFuture};
-use indexmap::IndexMap;
+use crate::{Values, text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
-use std::{panic::AssertUnwindSafe, sync::Arc, time::Duration};
 use ts_rs::TS;
-
-const RULE_TIME: Duration = Duration::from_secs(60);
 
 /// One option of a list.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
@@ -96,6 +93,18 @@ pub struct Field {
     /// Why its options or bounds could not be computed.
     pub error: Option<String>,
     pub depends_on: Vec<String>,
+    /// What a call gets if the field is left out.
+    #[serde(default, skip_serializing_if = "Value::is_null")]
+    #[ts(as = "Option<Value>", optional)]
+    pub default: Value,
+    /// Whether null means no value, and not the default.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub nullable: bool,
+    /// Whether its options or bounds are still to be looked up.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub pending: bool,
 }
 
 impl Field {
@@ -114,6 +123,9 @@ impl Field {
             enabled: true,
             error: None,
             depends_on: Vec::new(),
+            default: Value::Null,
+            nullable: false,
+            pending: false,
         }
     }
 }
@@ -127,6 +139,7 @@ pub struct Form {
 }
 
 impl Form {
+    /// Each field's value, by name.
     pub fn values(&self) -> Values {
         self.fields.iter().map(|field| (field.name.clone(), field.value.clone())).collect()
     }
@@ -213,146 +226,5 @@ impl Param {
         if let Some(enabled) = self.enabled {
             field.enabled = enabled;
         }
-    }
-}
-
-/// Computes a parameter from the values of those that it depends on.
-pub type Rule = Arc<dyn Fn(Values) -> BoxFuture<'static, anyhow::Result<Param>> + Send + Sync>;
-
-/// A form's definition. A field's `value` is its default.
-#[derive(Clone, Default)]
-pub struct Params {
-    pub fields: Vec<Field>,
-    /// By field name. They run in the order of the fields' `depends_on`.
-    pub rules: IndexMap<String, Rule>,
-}
-
-/// Fields with their values, and what is wrong with them by name.
-struct ResolvedFields {
-    fields: Vec<Field>,
-    problems: IndexMap<String, String>,
-}
-
-/// Why values are resolved.
-#[derive(Clone, Copy, PartialEq)]
-enum Purpose {
-    /// To show a form, in which a selection may be mended.
-    Form,
-    /// To make a call, which gets what was given or nothing.
-    Call,
-}
-
-impl Params {
-    pub fn new(fields: Vec<Field>) -> Self {
-        Self { fields, rules: IndexMap::new() }
-    }
-
-    fn has_field(&self, name: &str) -> bool {
-        self.fields.iter().any(|field| field.name == name)
-    }
-
-    fn unknown(&self, name: &str) -> String {
-        let hint = text::suggest(name, self.fields.iter().map(|field| field.name.as_str()));
-        format!("There is no parameter \"{name}\".{hint}")
-    }
-
-    pub(crate) fn field_mut(&mut self, name: &str) -> Result<&mut Field> {
-        match self.fields.iter().position(|field| field.name == name) {
-            Some(index) => Ok(&mut self.fields[index]),
-            None => Err(Error::of_kind(ErrorKind::UnknownName, self.unknown(name))),
-        }
-    }
-
-    /// Refuses a cycle, or a dependency on a parameter that does not exist.
-    pub fn order(&self) -> Result<Vec<usize>> {
-        for name in self.fields.iter().flat_map(|field| &field.depends_on) {
-            if !self.has_field(name) {
-                refuse!(UnknownName, "{}", self.unknown(name));
-            }
-        }
-        let graph: Vec<_> = self.fields.iter().map(|field| (field.name.clone(), field.depends_on.clone())).collect();
-        match dependency_order(&graph) {
-            Ok(order) => Ok(order),
-            Err(cycle) => refuse!(Invalid, "The parameters depend on each other in a cycle: {cycle}."),
-        }
-    }
-
-    /// The form for these values. A selection that is no longer offered gives way to the first option.
-    pub async fn settle(&self, values: &Values) -> Result<Form> {
-        let ResolvedFields { fields, problems } = self.resolve(values, Purpose::Form).await?;
-        Ok(Form { fields, problem: problems.into_values().next() })
-    }
-
-    /// Typed arguments with defaults filled in, or every rule that they break.
-    pub async fn validate(&self, values: &Values) -> Result<Values> {
-        let ResolvedFields { fields, mut problems } = self.resolve(values, Purpose::Call).await?;
-        for name in values.keys() {
-            if !self.has_field(name) {
-                problems.insert(name.clone(), self.unknown(name));
-            }
-        }
-        if !problems.is_empty() {
-            let sentences: Vec<&str> = problems.values().map(String::as_str).collect();
-            // The sentences may list options, which may come from a table.
-            let mut error = Error::of_kind(ErrorKind::Value, sentences.join(" "));
-            error.fields = problems.into_iter().collect();
-            return Err(error);
-        }
-        let with_values = fields.into_iter().filter(|field| !field.value.is_null());
-        Ok(with_values.map(|field| (field.name, field.value)).collect())
-    }
-
-    async fn resolve(&self, values: &Values, purpose: Purpose) -> Result<ResolvedFields> {
-        let mut fields = self.fields.clone();
-        let mut problems = IndexMap::new();
-        for index in self.order()? {
-            let inputs = inputs_of(&fields[index], &fields);
-            let field = &mut fields[index];
-            let name = field.name.clone();
-            let rule = self.rules.get(&name);
-            if let Some(rule) = rule {
-                // The rule waits for its inputs to be mended, and what was given is kept until then.
-                if inputs.keys().any(|input| problems.contains_key(input)) {
-                    field.enabled = false;
-                    if let Some(given) = values.get(&name) {
-                        field.value = given.clone();
-                    }
-                    continue;
-                }
-                match run_rule(rule, inputs).await {
-                    Ok(change) => change.apply(field),
-                    Err(cause) => {
-                        let problem = format!("The options for \"{name}\" could not be loaded: {cause}");
-                        problems.insert(name.clone(), problem);
-                        field.error = Some(cause);
-                    }
-                }
-            }
-            let given = if field.enabled { values.get(&name) } else { None };
-            let leniency = Leniency {
-                replace_unoffered: purpose == Purpose::Form || given.is_none(),
-                select_first: purpose == Purpose::Form && rule.is_some(),
-            };
-            if let Err(problem) = check::take_value(field, given, leniency) {
-                let sentence = format!("\"{name}\" {problem}");
-                problems.entry(name).or_insert(sentence);
-            }
-        }
-        Ok(ResolvedFields { fields, problems })
-    }
-}
-
-/// The values of the fields that this one depends on.
-fn inputs_of(dependent: &Field, fields: &[Field]) -> Values {
-    let needed = fields.iter().filter(|field| dependent.depends_on.contains(&field.name));
-    needed.map(|field| (field.name.clone(), field.value.clone())).collect()
-}
-
-async fn run_rule(rule: &Rule, inputs: Values) -> Result<Param, String> {
-    let running = AssertUnwindSafe(async { rule(inputs).await }).catch_unwind();
-    match tokio::time::timeout(RULE_TIME, running).await {
-        Ok(Ok(outcome)) => outcome.map_err(|error| http::describe(&error)),
-        Ok(Err(panic)) => Err(format!("it crashed: {}", crate::panic_text(panic.as_ref()))),
-        Err(_) => Err(format!("there was no answer in {} s.", RULE_TIME.as_secs())),
     }
 }

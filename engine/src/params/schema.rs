@@ -33,6 +33,11 @@ fn without_null(schema: &Value) -> &Value {
     cases.iter().find(|case| case["type"] != "null").unwrap_or(schema)
 }
 
+fn allows_null(schema: &Value) -> bool {
+    let names_null = schema["type"].as_array().is_some_and(|names| names.iter().any(|name| name == "null"));
+    names_null || schema["anyOf"].as_array().is_some_and(|cases| cases.iter().any(|case| case["type"] == "null"))
+}
+
 fn choices(schema: &Value) -> Option<Vec<Choice>> {
     if let Some(cases) = schema["oneOf"].as_array() {
         let lists: Vec<Vec<Choice>> = cases.iter().map(choices).collect::<Option<_>>()?;
@@ -72,6 +77,7 @@ fn field(name: &str, property: &Value, required: bool) -> Result<Field> {
         help: property["description"].as_str().unwrap_or_default().into(),
         shape: if is_list { Shape::List } else { Shape::One },
         required,
+        nullable: !required && allows_null(property),
         value: property["default"].clone(),
         options,
         minimum: element["minimum"].clone(),

@@ -1,10 +1,14 @@
 //! A function's spec as part of the name of its cache folder. Every field is named, so that none can be forgotten.
 
 use super::{
-    FunctionSpec, Paging,
-    param::{Items, Lookup, ParamSpec, ParamType},
+    FunctionSpec,
+    lookup::Lookup,
+    param::{Items, ParamSpec, ParamType},
 };
-use crate::functions::identity::{IdText, record};
+use crate::functions::{
+    identity::{IdText, record},
+    web::{Method, Paging},
+};
 
 impl IdText for FunctionSpec {
     fn id_text(&self) -> String {
@@ -24,8 +28,16 @@ impl IdText for FunctionSpec {
             params,
             cache,
             timeout,
+            method,
+            body,
+            openapi,
+            operation,
+            operations: _,
+            python,
+            interpreter,
+            is_one_of_several: _,
         } = self;
-        let fields = [
+        let mut fields = vec![
             ("description", description.id_text()),
             ("label", label.id_text()),
             ("group", group.id_text()),
@@ -42,21 +54,36 @@ impl IdText for FunctionSpec {
             ("cache", cache.id_text()),
             ("timeout", timeout.id_text()),
         ];
+        for (field, is_set, text) in [
+            ("is_post", *method == Some(Method::Post), true.id_text()),
+            ("body", body.is_some(), body.id_text()),
+            ("openapi", openapi.is_some(), openapi.id_text()),
+            ("operation", operation.is_some(), operation.id_text()),
+            ("python", python.is_some(), python.id_text()),
+            ("interpreter", interpreter.is_some(), interpreter.id_text()),
+        ] {
+            if is_set {
+                fields.push((field, text));
+            }
+        }
         record("FunctionSpec", &fields)
     }
 }
 
 impl IdText for Paging {
     fn id_text(&self) -> String {
-        let Self { next, page, start, cursor, param, max_pages } = self;
-        let fields = [
+        let Self { next, page, offset, start, cursor, param, max_pages, is_in_body: _ } = self;
+        let mut fields = vec![
             ("next", next.id_text()),
             ("page", page.id_text()),
-            ("start", start.to_string()),
+            ("start", start.unwrap_or(u64::from(offset.is_none())).to_string()),
             ("cursor", cursor.id_text()),
             ("param", param.id_text()),
             ("max_pages", max_pages.to_string()),
         ];
+        if offset.is_some() {
+            fields.push(("offset", offset.id_text()));
+        }
         record("Paging", &fields)
     }
 }

@@ -1,30 +1,30 @@
 //! A spec's `functions:` section.
 
+mod build;
 mod identity;
+mod lookup;
 mod param;
 
 use super::{
-    Body, Cache, Function,
-    command::Program,
-    identity::IdText,
-    registered::RegisteredFunction,
+    Cache,
+    openapi::name_for_operation,
     template::placeholders,
-    web::{self, Endpoint},
+    web::{self, Method, Paging},
 };
 use crate::{
-    Engine, Error, ErrorKind, Result,
+    Result,
     params::{Cycle, Params, dependency_order},
     read::ReadOptions,
     refuse, text,
 };
-use futures::FutureExt;
 use indexmap::IndexMap;
-use param::{Lookup, ParamSpec};
+use lookup::Lookup;
+use param::ParamSpec;
 use schemars::JsonSchema;
 use serde::Deserialize;
-use std::{path::Path, sync::Arc, time::Duration};
+use serde_json::Value;
 
-/// A function that fetches a URL or runs a program.
+/// A function that fetches a URL, runs a program or calls Python, or the functions of an OpenAPI document.
 #[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]
 pub struct FunctionSpec {
@@ -36,14 +36,28 @@ pub struct FunctionSpec {
     table: Option<String>,
     /// Has no form, and serves only as the options of other functions.
     hidden: bool,
-    /// A template in which `{name}` is an argument.
+    /// A template in which `{name}` is an argument. With `openapi`, the API's address.
     url: Option<String>,
+    /// GET, or POST if there is a body.
+    method: Option<Method>,
     headers: IndexMap<String, String>,
+    /// JSON to send, in which `{name}` is an argument.
+    body: Option<Value>,
     /// The dotted path to the records in a JSON reply.
     records: Option<String>,
     paging: Option<Paging>,
+    /// The path or URL of an OpenAPI document.
+    openapi: Option<String>,
+    /// An operationId, or a method and a path. By default, the function's name.
+    operation: Option<String>,
+    /// Several operations, of which each becomes a function.
+    operations: Vec<String>,
     /// A program and its arguments. No shell reads them.
     command: Option<Vec<String>>,
+    /// A Python file that has a function of this name, or `FILE.py:NAME` for another name.
+    python: Option<String>,
+    /// The Python that runs it.
+    interpreter: Option<String>,
     /// More environment variables for the program.
     env: IndexMap<String, String>,
     /// Overrides for reading the reply.
@@ -52,43 +66,58 @@ pub struct FunctionSpec {
     cache: Option<Cache>,
     /// Seconds.
     timeout: Option<f64>,
-}
-
-/// Give one of `next`, `page` and `cursor`.
-#[derive(Debug, Clone, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Paging {
-    /// The path to the next page's link, or `header` for the Link header.
-    pub next: Option<String>,
-    /// The query parameter that takes the page number.
-    pub page: Option<String>,
-    pub start: u64,
-    /// The path to the next page's cursor.
-    pub cursor: Option<String>,
-    /// The query parameter that takes the cursor.
-    pub param: Option<String>,
-    pub max_pages: u64,
-}
-
-impl Default for Paging {
-    fn default() -> Self {
-        Self { next: None, page: None, start: 1, cursor: None, param: None, max_pages: 1000 }
-    }
+    /// Whether it stands for one of several `operations`, whose `params` and `paging` need not all apply to it.
+    #[serde(skip)]
+    is_one_of_several: bool,
 }
 
 /// Every mistake in a `functions:` section, each with its function's name. Nothing is run.
 pub fn check_functions(specs: &IndexMap<String, FunctionSpec>) -> Vec<(String, String)> {
     let mut mistakes = Vec::new();
+    let expanded = expand(specs);
+    let mut names = Vec::new();
     for (name, spec) in specs {
-        if let Err(mistake) = spec.check(specs) {
+        if let Err(mistake) = spec.check(&expanded) {
             mistakes.push((name.clone(), mistake.message));
         }
+        for function in spec.function_names(name) {
+            if names.contains(&function) {
+                mistakes.push((name.clone(), format!("Two functions are called \"{function}\".")));
+            }
+            names.push(function);
+        }
     }
-    if let Err(cycle) = lookup_order(specs) {
+    if let Err(cycle) = lookup_order(&expanded) {
         let mistake = format!("The functions take their options from each other in a cycle: {cycle}.");
         mistakes.push((cycle.start().into(), mistake));
     }
     mistakes
+}
+
+/// The section with one entry for each function.
+fn expand(specs: &IndexMap<String, FunctionSpec>) -> IndexMap<String, FunctionSpec> {
+    let mut expanded = IndexMap::new();
+    for (name, spec) in specs {
+        if spec.operations.is_empty() {
+            expanded.insert(name.clone(), spec.clone());
+        }
+        for operation in &spec.operations {
+            let function = name_for_operation(operation);
+            let mut one = FunctionSpec {
+                operation: Some(operation.clone()),
+                operations: Vec::new(),
+                group: spec.group.clone().or(spec.label.clone()).or_else(|| Some(text::title(name))),
+                label: None,
+                description: String::new(),
+                is_one_of_several: true,
+                ..spec.clone()
+            };
+            // One operation may give the others their options.
+            one.params.retain(|_, param| param.options.as_ref().is_none_or(|lookup| lookup.function != function));
+            expanded.insert(function, one);
+        }
+    }
+    expanded
 }
 
 /// The functions' positions, each after those from which it takes options.
@@ -102,29 +131,11 @@ fn lookup_order(specs: &IndexMap<String, FunctionSpec>) -> Result<Vec<usize>, Cy
 }
 
 impl FunctionSpec {
-    /// Builds a section's functions. Programs run in `folder`, and `secrets` are blanked out of messages.
-    pub fn build_all(
-        engine: &Engine,
-        specs: &IndexMap<String, Self>,
-        folder: &Path,
-        secrets: &[String],
-    ) -> Result<Vec<Function>> {
-        if let Some((name, mistake)) = check_functions(specs).first() {
-            refuse!(Invalid, "Function \"{name}\": {mistake}");
+    fn function_names(&self, key: &str) -> Vec<String> {
+        if self.operations.is_empty() {
+            return vec![key.into()];
         }
-        let order = lookup_order(specs).map_err(|cycle| Error::of_kind(ErrorKind::Invalid, cycle.to_string()))?;
-        let mut built: IndexMap<String, Function> = IndexMap::new();
-        for (name, spec) in order.into_iter().filter_map(|index| specs.get_index(index)) {
-            let folder = std::path::absolute(folder.join("."))?;
-            let mut function = spec.build(name, &folder, secrets);
-            for (param, lookup) in spec.lookups() {
-                let uncached = Function { cache: None, ..built[&lookup.function].clone() };
-                let target = RegisteredFunction::new(engine, uncached)?;
-                function.params.rules.insert(param.clone(), lookup.clone().into_rule(target));
-            }
-            built.insert(name.clone(), function);
-        }
-        Ok(specs.keys().filter_map(|name| built.swap_remove(name)).collect())
+        self.operations.iter().map(|operation| name_for_operation(operation)).collect()
     }
 
     /// Each lookup, with the name of its parameter.
@@ -138,25 +149,9 @@ impl FunctionSpec {
     }
 
     fn check(&self, all: &IndexMap<String, Self>) -> Result<()> {
-        match (&self.url, &self.command) {
-            // Before its variables are filled in, a URL may not show its host yet.
-            (Some(url), None) if url.contains("://") => web::check_template(url)?,
-            (Some(_), None) => {}
-            (None, Some(command)) if !command.is_empty() => {}
-            _ => refuse!(Invalid, "Give either url or command."),
-        }
-        let templates = self.url.iter().chain(self.headers.values());
-        for name in templates.flat_map(|template| placeholders(template)) {
-            if !self.params.contains_key(&name) {
-                let hint = text::suggest(&name, self.params.keys().map(String::as_str));
-                refuse!(UnknownName, "{{{name}}} is not a parameter.{hint}");
-            }
-        }
+        self.check_kind()?;
         if let Some(paging) = &self.paging {
-            let methods = [&paging.next, &paging.page, &paging.cursor];
-            if methods.into_iter().flatten().count() != 1 {
-                refuse!(Invalid, "paging needs exactly one of next, page and cursor.");
-            }
+            paging.check()?;
         }
         if self.timeout.is_some_and(|seconds| !(0.001..=1e6).contains(&seconds)) {
             refuse!(Invalid, "timeout must be a positive number of seconds.");
@@ -167,64 +162,57 @@ impl FunctionSpec {
                 refuse!(UnknownName, "There is no function \"{}\".{hint}", lookup.function);
             }
         }
+        // Their parameters are known only once the file or the document has been read.
+        if self.python.is_some() || self.openapi.is_some() {
+            return Ok(());
+        }
+        self.check_placeholders(&self.params.keys().cloned().collect::<Vec<_>>())?;
         self.form().order()?;
         Ok(())
+    }
+
+    fn check_kind(&self) -> Result<()> {
+        let is_web = self.url.is_some() || self.openapi.is_some();
+        let kinds = [is_web, self.command.is_some(), self.python.is_some()];
+        if kinds.into_iter().filter(|is_given| *is_given).count() != 1 || self.command == Some(Vec::new()) {
+            refuse!(Invalid, "Give either url or command, or else python or openapi.");
+        }
+        // Before its variables are filled in, a URL may not show its host yet.
+        if let Some(url) = self.url.as_ref().filter(|url| url.contains("://")) {
+            web::check_url(url)?;
+        }
+        let shapes_a_reply = self.records.is_some() || self.read != ReadOptions::default();
+        let names_operations = self.operation.is_some() || !self.operations.is_empty();
+        let mistake = if !is_web && (self.method.is_some() || self.body.is_some()) {
+            "method and body go with url."
+        } else if self.method == Some(Method::Get) && self.body.is_some() {
+            "A body needs the method POST."
+        } else if self.openapi.is_none() && names_operations {
+            "operation and operations go with openapi."
+        } else if self.operation.is_some() && !self.operations.is_empty() {
+            "Give either operation or operations."
+        } else if self.python.is_none() && self.interpreter.is_some() {
+            "interpreter goes with python."
+        } else if self.python.is_some() && (shapes_a_reply || self.paging.is_some() || !self.headers.is_empty()) {
+            "records, read, paging and headers do not go with python: the function returns the table itself."
+        } else {
+            return Ok(());
+        };
+        refuse!(Invalid, "{mistake}")
+    }
+
+    fn check_placeholders(&self, parameter_names: &[String]) -> Result<()> {
+        let templates = self.url.iter().chain(self.headers.values());
+        for name in templates.flat_map(|template| placeholders(template)) {
+            if !parameter_names.contains(&name) {
+                let hint = text::suggest(&name, parameter_names.iter().map(String::as_str));
+                refuse!(UnknownName, "{{{name}}} is not a parameter.{hint}");
+            }
+        }
+        web::check_body(self.body.as_ref().unwrap_or(&Value::Null), parameter_names)
     }
 
     fn form(&self) -> Params {
         Params::new(self.params.iter().map(|(name, param)| param.field(name)).collect())
     }
-
-    fn build(&self, name: &str, folder: &Path, secrets: &[String]) -> Function {
-        let plain = Function::from_body(name, &self.description, self.form(), self.body(folder));
-        let mut function = Function {
-            label: self.label.clone(),
-            group: self.group.clone(),
-            table: self.table.clone(),
-            hidden: self.hidden,
-            cache: self.cache.clone(),
-            timeout: self.timeout.map_or(plain.timeout, Duration::from_secs_f64),
-            secrets: [secrets, &secrets_in_environment()].concat(),
-            version: format!("{} {}", self.id_text(), folder.display()),
-            mistake: self.url.as_deref().and_then(|url| web::check_template(url).err()),
-            ..plain
-        };
-        for (name, param) in &self.params {
-            if let Some(value) = &param.constant {
-                function = function.bind(name, value.clone());
-            }
-        }
-        function
-    }
-
-    fn body(&self, folder: &Path) -> Body {
-        let records = self.records.clone().or(self.read.records.clone());
-        let options = ReadOptions { records, ..self.read.clone() };
-        if let Some(url) = self.url.clone() {
-            let endpoint =
-                Arc::new(Endpoint { url, headers: self.headers.clone(), paging: self.paging.clone(), options });
-            return Arc::new(move |engine, args, call| {
-                let endpoint = endpoint.clone();
-                async move { endpoint.run(&engine, args, call).await }.boxed()
-            });
-        }
-        let command = self.command.clone().unwrap_or_default();
-        let program = Arc::new(Program { command, env: self.env.clone(), folder: folder.into(), options });
-        Arc::new(move |engine, args, call| {
-            let program = program.clone();
-            async move { program.run(&engine, args, call).await }.boxed()
-        })
-    }
-}
-
-/// A program inherits the environment, and may print from it.
-fn secrets_in_environment() -> Vec<String> {
-    let mut secrets = Vec::new();
-    for (name, value) in std::env::vars_os() {
-        let name = name.to_string_lossy().to_uppercase();
-        if ["KEY", "TOKEN", "SECRET", "PASSWORD"].iter().any(|word| name.contains(word)) {
-            secrets.push(value.to_string_lossy().into_owned());
-        }
-    }
-    secrets
 }

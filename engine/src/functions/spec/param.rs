@@ -1,20 +1,10 @@
-//! A parameter of a spec's function, and the lookup that gives it options.
+//! A parameter of a spec's function.
 
-use crate::{
-    Column, Data, Result, Values,
-    functions::{
-        registered::RegisteredFunction,
-        template::{fill_with_arguments, placeholders},
-    },
-    params::{Choice, Field, FieldType, Param, Rule, Shape, value_text},
-    text,
-};
-use futures::FutureExt;
-use indexmap::IndexMap;
+use super::lookup::Lookup;
+use crate::params::{Choice, Field, FieldType, Shape};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
-use std::{cmp::Ordering, sync::Arc};
 
 #[derive(Debug, Clone, Copy, Default, PartialEq, Deserialize, JsonSchema)]
 #[serde(rename_all = "snake_case")]
@@ -59,20 +49,6 @@ pub(super) struct Items {
     pub kind: ParamType,
 }
 
-/// All but `function` and `args` name a column of the result.
-#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
-#[serde(default, deny_unknown_fields)]
-pub(super) struct Lookup {
-    pub function: String,
-    /// `{name}` is another parameter of this function.
-    pub args: IndexMap<String, Value>,
-    pub value: Option<String>,
-    pub label: Option<String>,
-    pub minimum: Option<String>,
-    pub maximum: Option<String>,
-    pub enabled: Option<String>,
-}
-
 impl ParamSpec {
     pub fn field(&self, name: &str) -> Field {
         let kind = match self.items.as_ref().map_or(self.kind, |items| items.kind) {
@@ -83,97 +59,58 @@ impl ParamSpec {
             _ if self.format.as_deref() == Some("date") => FieldType::Date,
             ParamType::String | ParamType::Array => FieldType::Text,
         };
-        Field {
-            label: self.label.clone().unwrap_or_else(|| text::title(name)),
-            help: self.description.clone(),
+        let mut field = Field {
             shape: if self.kind == ParamType::Array { Shape::List } else { Shape::One },
-            required: self.required.unwrap_or(self.default.is_null()),
-            value: self.default.clone(),
-            options: self.choices.as_ref().map(|values| values.iter().cloned().map(Choice::plain).collect()),
-            minimum: self.minimum.clone(),
-            maximum: self.maximum.clone(),
-            depends_on: self.options.as_ref().map(Lookup::inputs).unwrap_or_default(),
+            required: true,
+            nullable: self.required == Some(false),
             ..Field::new(name, kind)
-        }
-    }
-}
-
-impl Lookup {
-    /// The parameters that its arguments name.
-    fn inputs(&self) -> Vec<String> {
-        self.args.values().filter_map(Value::as_str).flat_map(placeholders).collect()
-    }
-
-    pub fn into_rule(self, target: Arc<RegisteredFunction>) -> Rule {
-        let lookup = Arc::new(self);
-        Arc::new(move |values| {
-            let lookup = lookup.clone();
-            let target = target.clone();
-            async move { Ok(lookup.compute(&target, &values).await?) }.boxed()
-        })
-    }
-
-    async fn compute(&self, target: &Arc<RegisteredFunction>, values: &Values) -> Result<Param> {
-        let args = target.params("").validate(&self.arguments(values)).await?;
-        let reply = target.call(&args, "", false, Arc::new(drop)).await?;
-        self.read_param(&reply.value.data)
-    }
-
-    fn arguments(&self, values: &Values) -> Values {
-        let mut args = Values::new();
-        for (name, given) in &self.args {
-            let value = match given {
-                Value::String(template) => fill_with_arguments(template, values).into(),
-                other => other.clone(),
-            };
-            args.insert(name.clone(), value);
-        }
-        args
-    }
-
-    fn read_param(&self, data: &Data) -> Result<Param> {
-        let columns = data.columns();
-        let rows = data.values()?;
-        let cells = |name: &str| -> Result<Vec<Value>> {
-            let found = Column::find(&columns, name)?;
-            let index = columns.iter().position(|column| column == found).unwrap_or_default();
-            Ok(rows.iter().map(|row| row[index].clone()).collect())
         };
-        let mut param = Param::new();
-        if let Some(value_column) = &self.value {
-            let label_column = self.label.as_ref().unwrap_or(value_column);
-            param = param.choices(unique_choices(cells(value_column)?, cells(label_column)?));
+        self.lay_over(&mut field);
+        field
+    }
+
+    /// Changes what this gives, and leaves the field's type.
+    pub fn lay_over(&self, field: &mut Field) {
+        if let Some(label) = &self.label {
+            field.label.clone_from(label);
         }
-        if let Some(column) = &self.minimum {
-            param = param.minimum(without_nulls(cells(column)?).min_by(compare));
+        if !self.description.is_empty() {
+            field.help.clone_from(&self.description);
         }
-        if let Some(column) = &self.maximum {
-            param = param.maximum(without_nulls(cells(column)?).max_by(compare));
+        if !self.default.is_null() {
+            field.value = as_number_if_one(field, &self.default);
+            field.required = false;
         }
-        if let Some(column) = &self.enabled {
-            param = param.enabled(cells(column)?.contains(&Value::Bool(true)));
+        if let Some(required) = self.required {
+            field.required = required;
+            field.nullable &= !required;
         }
-        Ok(param)
+        if let Some(values) = &self.choices {
+            field.options = Some(values.iter().map(|value| Choice::plain(as_number_if_one(field, value))).collect());
+        }
+        if !self.minimum.is_null() {
+            field.minimum = self.minimum.clone();
+        }
+        if !self.maximum.is_null() {
+            field.maximum = self.maximum.clone();
+        }
+        if let Some(lookup) = &self.options {
+            field.depends_on = lookup.inputs();
+        }
+    }
+
+    pub fn constant_for(&self, field: &Field) -> Option<Value> {
+        Some(as_number_if_one(field, self.constant.as_ref()?))
     }
 }
 
-fn unique_choices(values: Vec<Value>, labels: Vec<Value>) -> Vec<Choice> {
-    let mut choices = IndexMap::new();
-    for (value, label) in values.into_iter().zip(labels) {
-        if !value.is_null() {
-            choices.insert(value_text(&value), Choice::new(value, value_text(&label)));
+/// A spec keeps 1.10 as it is written, since it may be a code. In a field of numbers it is 1.1.
+fn as_number_if_one(field: &Field, written: &Value) -> Value {
+    match written {
+        Value::Array(items) => items.iter().map(|item| as_number_if_one(field, item)).collect(),
+        Value::String(_) if matches!(field.kind, FieldType::Integer | FieldType::Number) => {
+            field.convert(written).unwrap_or_else(|_| written.clone())
         }
-    }
-    choices.into_values().collect()
-}
-
-fn without_nulls(cells: Vec<Value>) -> impl Iterator<Item = Value> {
-    cells.into_iter().filter(|cell| !cell.is_null())
-}
-
-fn compare(left: &Value, right: &Value) -> Ordering {
-    match (left.as_f64(), right.as_f64()) {
-        (Some(left), Some(right)) => left.total_cmp(&right),
-        _ => value_text(left).cmp(&value_text(right)),
+        _ => written.clone(),
     }
 }
