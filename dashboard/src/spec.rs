@@ -201,7 +201,8 @@ impl Spec {
         let evaluator = self.evaluator(Visitor::default());
         let function_specs = evaluator.typed(&model.section("functions"), &schemas.functions).await?;
         let knowledge: KnowledgeSection = evaluator.typed(&model.section("knowledge"), &schemas.knowledge).await?;
-        let spec_functions = FunctionSpec::build_all(engine, &function_specs, self.0.folder(), &externals.secrets).await?;
+        let spec_functions =
+            FunctionSpec::build_all(engine, &function_specs, self.0.folder(), &externals.secrets).await?;
         Ok(FixedSections {
             auth: evaluator.typed(&model.section("auth"), &crate::schema::auth()).await?,
             functions: rust_functions.with(engine, spec_functions)?,

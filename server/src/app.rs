@@ -9,7 +9,7 @@ use crate::{
     metrics::Metrics,
     quotas::Quotas,
     setup::PageSetup,
-    startup::{Configured, configure, configure_with, read_data, time_zone},
+    startup::{Configured, configure, configure_with, functions_outside_spec, read_data, time_zone},
     store::Store,
 };
 use anyhow::Context as _;
@@ -58,7 +58,7 @@ impl App {
         let engine = engine.with_source_settings(setup.source_settings.clone());
         let (page_setup, mut warnings) = PageSetup::start(&setup, &engine, &home).await?;
         let agents = AgentSet::new(setup.agents.clone(), &page_setup.settings())?;
-        let base_functions = Functions::new(&engine, setup.functions.clone())?;
+        let (base_functions, skipped_functions) = functions_outside_spec(&setup, &engine).await?;
         let locations = read_data(&setup, &engine).await?;
         let configured = configure(&setup, &engine, &locations, &base_functions).await?;
         let configured = configured.with_connected(&setup, page_setup.current_sources().await);
@@ -70,7 +70,7 @@ impl App {
             .with_context(|| format!("The state folder {} cannot be used", home.display()))?;
 
         let skipped = locations.iter().flat_map(|location| location.loaded().skipped.clone());
-        warnings.extend(skipped.map(|cause| format!("Skipped {cause}")));
+        warnings.extend(skipped.chain(skipped_functions).map(|cause| format!("Skipped {cause}")));
         if let Some(spec) = &configured.spec {
             warnings.extend(spec.warnings());
         }

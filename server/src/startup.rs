@@ -4,7 +4,7 @@ use crate::Builder;
 use candela_dashboard::Spec;
 use candela_engine::{
     Catalog, Engine, Source, Table, TimeZone,
-    functions::Functions,
+    functions::{Functions, python_functions},
     read::{Loaded, Location, Progress},
     zone_in_address,
 };
@@ -87,6 +87,21 @@ pub(crate) async fn read_data(setup: &Builder, engine: &Engine) -> candela_engin
         locations.push(open_showing_progress(engine, location, setup).await?);
     }
     Ok(locations)
+}
+
+/// The functions in Rust and in Python files, and why some of the latter were left out.
+pub(crate) async fn functions_outside_spec(
+    setup: &Builder,
+    engine: &Engine,
+) -> candela_engine::Result<(Functions, Vec<String>)> {
+    let mut functions = setup.functions.clone();
+    let mut skipped = Vec::new();
+    for path in &setup.python_files {
+        let found = python_functions(path).boxed().await?;
+        functions.extend(found.functions);
+        skipped.extend(found.skipped);
+    }
+    Ok((Functions::new(engine, functions)?, skipped))
 }
 
 /// Adds the spec's sources and functions to those that were given outside it.

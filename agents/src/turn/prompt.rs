@@ -103,7 +103,7 @@ pub struct OpenPrompt {
 impl OpenPrompt {
     pub async fn form(&self, values: &Values) -> Result<Form, Error> {
         let mut form = self.params.settle(values).await?;
-        let given = form.values().into_iter().filter(|(_, value)| !value.is_null()).collect();
+        let given = form.arguments();
         form.problem = form.problem.or_else(|| (self.check)(&given).err());
         Ok(form)
     }
@@ -128,7 +128,7 @@ impl Turn {
         let (sender, receiver) = oneshot::channel();
         let parse = prompt.parse.clone();
         let open = OpenPrompt {
-            params: prompt.params?,
+            params: prompt.params?.remembering(),
             check: Arc::new(move |values| parse(values).map(drop)),
             reply: Arc::new(Mutex::new(Some(sender))),
         };
@@ -136,6 +136,7 @@ impl Turn {
         let expires = chrono::TimeDelta::from_std(prompt.timeout)
             .ok()
             .and_then(|wait| chrono::Utc::now().checked_add_signed(wait));
+        let params = open.params.clone();
         // The prompt takes answers before anyone can see it.
         let id = self.feed().add_with(self.number(), &self.speaker, |id| {
             self.setup().host.open_prompt(id, open);
@@ -144,10 +145,18 @@ impl Turn {
         let pause = self.meter().pause();
         let outcome = tokio::time::timeout(prompt.timeout, receiver).await;
         drop(pause);
+        // The answer may be among other options than those that were first shown.
+        let answered_form = match &outcome {
+            Ok(Ok(values)) => params.settle(values).await.ok(),
+            _ => None,
+        };
         self.feed().update(id, |item| {
             let Item::Prompt { form, state, .. } = item else { return };
             *state = match &outcome {
                 Ok(Ok(values)) => {
+                    if let Some(answered) = &answered_form {
+                        form.clone_from(answered);
+                    }
                     for field in &mut form.fields {
                         field.value = values.get(&field.name).cloned().unwrap_or_default();
                     }

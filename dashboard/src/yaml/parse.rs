@@ -72,7 +72,8 @@ fn indented_with_spaces(text: &str) -> String {
 
 fn read(text: &str, masks: &Masks) -> Result<Document, Mistake> {
     let parser = Parser::new_from_str(text);
-    let mut reader = Reader { parser, masks, anchors: HashMap::new(), node_count: 0, mistakes: Vec::new(), keys: Vec::new() };
+    let mut reader =
+        Reader { parser, masks, anchors: HashMap::new(), node_count: 0, mistakes: Vec::new(), keys: Vec::new() };
     let mut root = None;
     loop {
         match reader.event()? {

@@ -7,6 +7,8 @@ mod check;
 mod order;
 mod resolve;
 mod schema;
+#[cfg(test)]
+mod tests;
 
 pub use order::{Cycle, dependency_order};
 pub(crate) use resolve::RuleNeeds;
@@ -142,6 +144,12 @@ impl Form {
     /// Each field's value, by name.
     pub fn values(&self) -> Values {
         self.fields.iter().map(|field| (field.name.clone(), field.value.clone())).collect()
+    }
+
+    /// The values that a call gets. A null that overrides a default stays, or the default would come back.
+    pub fn arguments(&self) -> Values {
+        let is_argument = |field: &&Field| !field.value.is_null() || (field.nullable && !field.default.is_null());
+        self.fields.iter().filter(is_argument).map(|field| (field.name.clone(), field.value.clone())).collect()
     }
 }
 

@@ -165,9 +165,7 @@ impl Params {
             error.fields = problems.into_iter().map(|(name, problem)| (name, problem.sentence)).collect();
             return Err(error);
         }
-        // A null that overrides a default stays, or the default would return when the call is made again.
-        let is_argument = |field: &Field| !field.value.is_null() || (field.nullable && !field.default.is_null());
-        Ok(fields.into_iter().filter(is_argument).map(|field| (field.name, field.value)).collect())
+        Ok(Form { fields, problem: None }.arguments())
     }
 
     async fn resolve(&self, values: &Values, purpose: Purpose) -> Result<Checked> {

@@ -45,7 +45,7 @@ enum Command {
     /// Call one of a spec's functions
     Fetch {
         function: String,
-        /// The spec that defines it
+        /// The spec or the Python file that defines it
         #[arg(long, value_name = "SPEC")]
         config: PathBuf,
         /// An argument; repeat for more
@@ -174,7 +174,9 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
             with_explorer(builder, async |explorer| answers::sql(explorer, &query, json).await).await?;
         }
         Command::Fetch { function, config, arg, json, common } => {
-            let builder = Builder { skips_spec_sources: true, ..common.apply(temporary().config(config)) };
+            let is_python = options::is_python(&config.to_string_lossy());
+            let builder = if is_python { temporary().python(config) } else { temporary().config(config) };
+            let builder = Builder { skips_spec_sources: true, ..common.apply(builder) };
             with_explorer(builder, async |explorer| answers::fetch(explorer, &function, arg, json).await).await?;
         }
         Command::Pipeline { spec, name, filter, json, common } => {

@@ -9,7 +9,7 @@ use std::{num::NonZeroUsize, path::PathBuf, time::Duration};
 
 #[derive(Args, Clone)]
 pub(super) struct DataFlags {
-    /// Files, folders, globs, URLs, buckets or database URLs; a .yaml file is a spec
+    /// Files, folders, globs, URLs, buckets or database URLs; a .yaml file is a spec, and a .py file gives functions
     pub data: Vec<String>,
     /// A YAML spec with sources, functions, knowledge and dashboards
     #[arg(long, value_name = "SPEC")]
@@ -210,6 +210,10 @@ fn is_spec(location: &str) -> bool {
     !name.contains("://") && (name.ends_with(".yaml") || name.ends_with(".yml"))
 }
 
+pub(super) fn is_python(location: &str) -> bool {
+    !location.contains("://") && location.to_lowercase().ends_with(".py")
+}
+
 impl CommonFlags {
     pub fn apply(self, mut builder: Builder) -> Builder {
         builder.load.template_vars.extend(self.template_vars.unwrap_or_default());
@@ -239,7 +243,9 @@ impl DataFlags {
             bail!("Give one spec, not {}.", specs.len());
         }
         builder.config = specs.pop().or(builder.config);
-        builder.data.extend(data);
+        for location in data {
+            builder = if is_python(&location) { builder.python(location) } else { builder.data(location) };
+        }
         self.reading.apply(&mut builder.read);
         // A command that names its data should not wait for other databases.
         let names_data = !builder.data.is_empty() || builder.config.is_some();

@@ -144,6 +144,15 @@ impl PrivacyChoices {
         self.removed.insert(table_key(table));
     }
 
+    /// Counts as removed each fetched table that has choices and is not among these names.
+    pub fn fetched_tables_removed(&mut self, present: &[&str]) {
+        for key in self.hidden.iter().chain(self.exposures.keys()) {
+            if key.strip_prefix("fetched.").is_some_and(|name| !present.contains(&name)) {
+                self.removed.insert(key.clone());
+            }
+        }
+    }
+
     /// A table that replaces another keeps its choices, but one that follows a removed table starts without.
     pub fn table_added(&mut self, table: &Table) {
         let key = table_key(table);

@@ -176,6 +176,15 @@ impl Conversation {
         self.change_tables(|state| state.stored.added.retain(|stored| stored.turn < from_turn.max(1))).await
     }
 
+    /// What was chosen for a fetched table holds through Rerun and Restore, but not for a later table of its name.
+    pub(super) async fn release_names_of_undone_tables(&self) -> anyhow::Result<()> {
+        self.change_tables(|state| {
+            let present: Vec<&str> = state.stored.added.iter().map(|stored| stored.name.as_str()).collect();
+            state.stored.privacy.fetched_tables_removed(&present);
+        })
+        .await
+    }
+
     /// Whether the conversation added this table, as opposed to the server sharing it.
     pub async fn owns_table(&self, table: &Table) -> bool {
         is_upload(table) || self.tables.lock().await.stored.find_added(table).is_some()

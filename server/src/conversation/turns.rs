@@ -106,6 +106,7 @@ impl Conversation {
             self.remove_from(turn, Some(replacement)).await?;
         } else {
             self.discard_removed().await?;
+            self.release_names_of_undone_tables().await?;
         }
         self.retitle(Some(self.first_question().as_deref().unwrap_or(&start.text))).await?;
         let turn = self.feed.start_turn(&start.text, is_built_in);

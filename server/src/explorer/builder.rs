@@ -22,6 +22,7 @@ pub struct Builder {
     pub(crate) config: Option<PathBuf>,
     pub(crate) load: LoadOptions,
     pub(crate) functions: Vec<Function>,
+    pub(crate) python_files: Vec<PathBuf>,
     pub(crate) agents: Vec<AnyAgent>,
     pub(crate) hooks: Vec<Hook>,
     pub(crate) model: ModelOptions,
@@ -106,6 +107,12 @@ impl Builder {
     /// Adds a function, which becomes a form on the page and a tool for the model.
     pub fn function(mut self, function: Function) -> Self {
         self.functions.push(function);
+        self
+    }
+
+    /// Adds every public function of a Python file. The file is run when the explorer is built.
+    pub fn python(mut self, path: impl Into<PathBuf>) -> Self {
+        self.python_files.push(path.into());
         self
     }
 

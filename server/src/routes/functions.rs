@@ -17,6 +17,8 @@ struct Settle {
     values: Values,
     /// Whose private cache to use.
     conversation: Option<String>,
+    /// Looks up only these fields' options, and leaves the others pending. By default, all are looked up.
+    look_up: Option<Vec<String>>,
 }
 
 pub(super) fn routes(api: &mut Api) {
@@ -45,7 +47,10 @@ async fn form(
         }
         None => personal_scope(&person),
     };
-    let params = app.functions().params(&function, &scope)?;
+    let mut params = app.functions().params(&function, &scope)?;
+    if let Some(names) = body.look_up {
+        params = params.looking_up_only(names);
+    }
     Ok(Json(params.settle(&body.values).await?))
 }
 

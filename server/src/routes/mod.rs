@@ -6,6 +6,7 @@ mod dashboards;
 pub(crate) mod download;
 mod error;
 mod examples;
+mod fetch_message;
 mod functions;
 pub(crate) mod info;
 mod items;

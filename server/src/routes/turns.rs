@@ -1,6 +1,9 @@
 //! Asking, fetching, stopping, undoing and restoring.
 
-use super::{Api, DONE, OwnedConversation, Reply};
+use super::{
+    Api, DONE, OwnedConversation, Reply,
+    fetch_message::{self, FormCall},
+};
 use crate::{
     conversation::{Conversation, Restorable, Start},
     failure::Failure,
@@ -10,8 +13,8 @@ use axum::{
     extract::{Path, Query},
     http::StatusCode,
 };
-use candela_agents::{Request, feed::Reaction, model::ModelCall};
-use candela_engine::{Values, params::value_text, text};
+use candela_agents::{feed::Reaction, model::ModelCall};
+use candela_engine::{Values, text};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use std::sync::Arc;
@@ -90,11 +93,10 @@ async fn ask(OwnedConversation(conversation): OwnedConversation, Json(body): Jso
         conversation.set_time_zone(name.parse().map_err(|_| unknown())?);
     }
     let mut start = Start { replace: body.replace, key: body.key, ..Start::message(&body.text) };
-    // Rerunning a fetch calls its function again: its text only describes it.
     if let Some(turn) = start.replace
-        && conversation.feed.read(|log| log.exchange(turn).is_some_and(|old| old.text == start.text))
-        && let Some(fetch) = conversation.fetch_of(turn).await?
+        && let Some((message, fetch)) = fetch_message::in_place_of(&conversation, turn, &start.text).await?
     {
+        start.text = message;
         start.request = fetch;
     }
     let turn = conversation.start(start).await?;
@@ -116,17 +118,8 @@ pub(super) async fn start_fetch(
     args: &Values,
     fresh: bool,
 ) -> Reply<Json<Started>> {
-    let args = conversation.app.functions().params(&function, &conversation.id)?.validate(args).await?;
-    let spelled: Vec<String> = args
-        .iter()
-        .filter(|(_, value)| !value_text(value).is_empty())
-        .map(|(name, value)| format!("{name} = {}", value_text(value)))
-        .collect();
-    let mut message = format!("{} {function}", if fresh { "Refresh" } else { "Fetch" });
-    if !spelled.is_empty() {
-        message += &format!(" with {}", text::some_of(&spelled, 8));
-    }
-    let start = Start { request: Request::Fetch { function, args, fresh }, ..Start::message(&message) };
+    let (message, request) = FormCall { function, args: args.clone(), fresh }.checked(conversation).await?;
+    let start = Start { request, ..Start::message(&message) };
     let turn = conversation.start(start).await?;
     Ok(Json(Started { turn }))
 }

@@ -29,11 +29,17 @@ export const server = {
     get<Summary[]>(apiUrl(["conversations"], { search: search || undefined }), signal),
   createConversation: () => request<Created>("POST", apiUrl(["conversations"])),
 
-  functionForm: (name: string, values: Values, conversation: string | null, signal: AbortSignal) =>
+  functionForm: (
+    name: string,
+    values: Values,
+    lookUp: string[],
+    conversation: string | null,
+    signal: AbortSignal,
+  ) =>
     request<Form>(
       "POST",
       apiUrl(["functions", name, "form"]),
-      { values, conversation: conversation ?? undefined },
+      { values, look_up: lookUp, conversation: conversation ?? undefined },
       signal,
     ),
   clearCache: (name: string) => request("DELETE", apiUrl(["functions", name, "cache"])),

@@ -136,7 +136,19 @@ export type Field = { name: string, label: string, help: string, type: FieldType
 /**
  * Why its options or bounds could not be computed.
  */
-error: string | null, depends_on: Array<string>, };
+error: string | null, depends_on: Array<string>, 
+/**
+ * What a call gets if the field is left out.
+ */
+default?: JsonValue, 
+/**
+ * Whether null means no value, and not the default.
+ */
+nullable?: boolean, 
+/**
+ * Whether its options or bounds are still to be looked up.
+ */
+pending?: boolean, };
 /**
  * Settled fields. `problem` says why they cannot be submitted yet.
  */

@@ -1,5 +1,6 @@
 import { ArrowUp, Square } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { typedAnswer } from "../feed/typed-answer";
 import { isSendKey, submitting } from "../lib/events";
 import { IconButton } from "../widgets/IconButton";
 import { attempt } from "../widgets/notifications";
@@ -9,7 +10,8 @@ export function Composer() {
   const chat = useChat();
   const input = useRef<HTMLTextAreaElement>(null);
   const draft = chat.draft.value;
-  const ready = chat.loaded.value && !chat.busy.value && draft.trim() !== "";
+  const answer = typedAnswer.value;
+  const ready = chat.loaded.value && (!chat.busy.value || answer !== null) && draft.trim() !== "";
 
   useLayoutEffect(() => {
     // On a touch screen the focus would raise a keyboard over the page.
@@ -20,7 +22,7 @@ export function Composer() {
     if (!ready) return;
     chat.setDraft("");
     input.current?.focus();
-    const sent = await attempt(() => chat.ask(draft.trim()));
+    const sent = await attempt(() => (answer ? answer(draft.trim()) : chat.ask(draft.trim())));
     if (!sent) chat.setDraft([draft, chat.draft.peek()].filter(Boolean).join("\n"));
   }
 
@@ -37,7 +39,9 @@ export function Composer() {
           rows={1}
           dir="auto"
           aria-label="Message"
-          placeholder="Ask about your data, or type SQL"
+          placeholder={
+            answer ? "Answer here, or ask something else" : "Ask about your data, or type SQL"
+          }
           value={draft}
           onInput={(event) => chat.setDraft(event.currentTarget.value)}
           onKeyDown={(event) => {
@@ -47,6 +51,7 @@ export function Composer() {
           }}
         />
       </div>
+      {answer && ready && <IconButton icon={ArrowUp} label="Send" type="submit" />}
       {chat.stoppable.value ? (
         <IconButton key="stop" icon={Square} label="Stop" onClick={stop} />
       ) : (

@@ -5,7 +5,7 @@ import { asList, sameChoice } from "./values";
 type Props = ControlProps & { options: Choice[] };
 
 /** Radio buttons for one value, checkboxes for a list. */
-export function ChoiceGroup({ field, options, value, onChange, attributes }: Props) {
+export function ChoiceGroup({ field, options, value, onChange, attributes, none }: Props) {
   const chosen = asList(value);
   const many = field.shape === "list";
   return (
@@ -27,18 +27,22 @@ export function ChoiceGroup({ field, options, value, onChange, attributes }: Pro
           </label>
         );
       })}
+      {none && !many && (
+        <label class="choice">
+          <input
+            type="radio"
+            name={attributes.id}
+            checked={value === null}
+            onChange={() => onChange(null)}
+          />
+          {none}
+        </label>
+      )}
     </div>
   );
 }
 
-export function ChoiceSelect({
-  field,
-  options,
-  value,
-  onChange,
-  attributes,
-  none,
-}: Props & { none: string }) {
+export function ChoiceSelect({ options, value, onChange, attributes, none }: Props) {
   const selected = options.findIndex((option) => sameChoice(option.value, value));
   return (
     <select
@@ -46,9 +50,7 @@ export function ChoiceSelect({
       value={selected}
       onChange={(event) => onChange(options[Number(event.currentTarget.value)]?.value ?? null)}
     >
-      {(selected < 0 || !field.required) && (
-        <option value={-1}>{field.required ? "Choose…" : none}</option>
-      )}
+      {(selected < 0 || none) && <option value={-1}>{none ?? "Choose…"}</option>}
       {options.map(({ label }, index) => (
         <option key={index} value={index}>
           {label}

@@ -5,6 +5,8 @@ export interface ControlProps {
   field: Field;
   value: JsonValue;
   onChange: (value: JsonValue) => void;
+  /** What choosing nothing is called. Without it, nothing cannot be chosen. */
+  none?: string;
   /** Ties the input to its label, help and error. */
   attributes: {
     id: string;

@@ -1,50 +1,49 @@
 import { useState } from "preact/hooks";
-import type { Field, Form, JsonValue, Values } from "../api/types";
+import type { Form, Values } from "../api/types";
 import { useLoad } from "../lib/use-load";
-import { mergeSettled, valuesOf } from "./values";
+import type { FormState } from "./form-state";
+import { dependentsOf, mergeSettled, valuesOf } from "./values";
 
 interface Options {
-  /** Without it, the form is fetched when it opens. */
-  initial?: Form;
+  initial: Form;
   settle: (values: Values, signal: AbortSignal) => Promise<Form>;
-  settleOn: "every change" | "dependencies";
 }
 
-export interface FormState {
-  fields: Field[];
-  values: Values;
+export interface SettledForm extends FormState {
   /** Why the values last settled cannot be submitted. */
   problem: string | null;
-  settling: boolean;
-  error: string | undefined;
-  change(name: string, value: JsonValue): void;
-  retry(): void;
 }
 
-/** A form whose options, bounds and values the server settles as its fields change. */
-export function useForm({ initial, settle, settleOn }: Options): FormState {
+/** A form that the server settles whole after every change, as its check may look at any field. */
+export function useForm({ initial, settle }: Options): SettledForm {
   const [values, setValues] = useState(() => valuesOf(initial));
   const [round, setRound] = useState(0);
-  const settled = useLoad(initial && round === 0 ? null : String(round), async (signal) => {
+  const [outdated, setOutdated] = useState<string[]>([]);
+  const settled = useLoad(round === 0 ? null : String(round), async (signal) => {
     const form = await settle(values, signal);
-    if (!signal.aborted) setValues((current) => mergeSettled(form.fields, values, current));
+    if (signal.aborted) return form;
+    setValues((current) => mergeSettled(form.fields, values, current));
+    setOutdated([]);
     return form;
   });
-  const form = settled.data ?? initial;
-  const fields = form?.fields ?? [];
-  const nextRound = () => setRound((count) => count + 1);
+  const { fields, problem } = settled.data ?? initial;
+  const lookup = settled.loading ? "loading" : "stopped";
+
+  function settleAgain(names: string[]) {
+    setOutdated((earlier) => [...earlier, ...names]);
+    setRound((count) => count + 1);
+  }
 
   return {
     fields,
     values,
-    problem: form?.problem ?? null,
-    settling: settled.loading,
+    problem,
+    lookups: Object.fromEntries(outdated.map((name) => [name, lookup])),
     error: settled.error,
     change(name, value) {
       setValues((current) => ({ ...current, [name]: value }));
-      const hasDependents = fields.some(({ depends_on }) => depends_on.includes(name));
-      if (hasDependents || settleOn === "every change") nextRound();
+      settleAgain(dependentsOf(fields, [name]));
     },
-    retry: nextRound,
+    retry: (name) => settleAgain(name === undefined ? [] : [name]),
   };
 }

@@ -3,6 +3,7 @@ import { formatValue } from "../lib/format";
 
 /** Text that is no number is passed on as it is, so that the server can name the rule it breaks. */
 export function parseTyped(text: string, type: FieldType): JsonValue {
+  if (type === "text" && text !== "") return text;
   if (text.trim() === "") return null;
   if (type !== "integer" && type !== "number") return text;
   const number = Number(text);
@@ -27,12 +28,46 @@ export function sameChoice(a: JsonValue, b: JsonValue): boolean {
   return (a === null) === (b === null) && formatValue(a) === formatValue(b);
 }
 
-/** Options whose label or value holds every word of `search`. */
+/** Whether the text is the option's whole label or value, in any letter case. */
+export function isNamedBy({ label, value }: Choice, text: string): boolean {
+  const wanted = text.trim().toLowerCase();
+  return label.toLowerCase() === wanted || formatValue(value).toLowerCase() === wanted;
+}
+
+/** Options whose label or value holds every word of `search`. Those that it names come first. */
 export function searchChoices(options: Choice[], search: string): Choice[] {
   const words = search.toLowerCase().split(/\s+/);
-  return options.filter(({ label, value }) => {
+  const matches = options.filter(({ label, value }) => {
     const text = `${label} ${formatValue(value)}`.toLowerCase();
     return words.every((word) => text.includes(word));
+  });
+  const rank = (option: Choice) => (isNamedBy(option, search) ? 0 : 1);
+  return matches.sort((a, b) => rank(a) - rank(b));
+}
+
+export function isEmpty(value: JsonValue | undefined): boolean {
+  return asList(value ?? null).length === 0;
+}
+
+/** The fields that depend on these, directly or through others. */
+export function dependentsOf(fields: Field[], names: string[]): string[] {
+  const found = new Set<string>();
+  const waiting = [...names];
+  for (const input of waiting) {
+    for (const { name, depends_on } of fields) {
+      if (!depends_on.includes(input) || found.has(name)) continue;
+      found.add(name);
+      waiting.push(name);
+    }
+  }
+  return [...found];
+}
+
+/** The server's sentence about a field, with the labels that people see in place of names. */
+export function withLabels(sentence: string, fields: Field[]): string {
+  return sentence.replace(/(^|for )"([^"]+)"/g, (whole, before: string, quoted: string) => {
+    const field = fields.find(({ name }) => name === quoted);
+    return field ? before + field.label : whole;
   });
 }
 

@@ -1,24 +1,43 @@
 import { CloudDownload } from "lucide-preact";
+import { useEffect, useState } from "preact/hooks";
+import { toProblem } from "../api/http";
 import { server } from "../api/server";
 import type { FunctionInfo } from "../api/types";
 import { sourcesPanel } from "../app/panels";
 import { useWorkspace } from "../app/workspace";
-import { useChat } from "../chat/chat";
+import { type Chat, useChat } from "../chat/chat";
 import { Fields } from "../forms/Fields";
-import { useForm } from "../forms/use-form";
-import { submitting } from "../lib/events";
-import { useAction } from "../lib/use-action";
+import { FunctionForm } from "../forms/function-form";
+import { submittingIfFinished } from "../forms/unfinished";
+import { isEmpty } from "../forms/values";
 import { Disclosure } from "../widgets/Disclosure";
 import { Failure, Loading } from "../widgets/Notice";
 import { attempt, notify } from "../widgets/notifications";
 
+/** What was entered stays for as long as the conversation is open. */
+const formsByChat = new WeakMap<Chat, Map<string, FunctionForm>>();
+
+function formOf(chat: Chat, name: string): FunctionForm {
+  const forms = formsByChat.get(chat) ?? new Map<string, FunctionForm>();
+  formsByChat.set(chat, forms);
+  const form =
+    forms.get(name) ??
+    new FunctionForm((values, lookUp, signal) =>
+      server.functionForm(name, values, lookUp, chat.id.peek(), signal),
+    );
+  forms.set(name, form);
+  return form;
+}
+
 export function FunctionList() {
   const { functions } = useWorkspace().info;
+  const chat = useChat();
   if (functions.length === 0) return null;
   const groups = [...new Set(functions.map(({ group }) => group))];
 
   async function clearAll() {
     await server.clearAllCaches();
+    for (const form of formsByChat.get(chat)?.values() ?? []) form.refresh();
     notify({ text: "All caches were cleared." });
   }
 
@@ -40,7 +59,7 @@ export function FunctionList() {
                     </>
                   }
                 >
-                  <FunctionForm source={source} />
+                  <FunctionFormView source={source} />
                 </Disclosure>
               </div>
             ))}
@@ -57,49 +76,67 @@ export function FunctionList() {
   );
 }
 
-function FunctionForm({ source }: { source: FunctionInfo }) {
+function FunctionFormView({ source }: { source: FunctionInfo }) {
   const chat = useChat();
-  const form = useForm({
-    settle: (values, signal) => server.functionForm(source.name, values, chat.id.peek(), signal),
-    settleOn: "dependencies",
-  });
-  const { busy, problem, run } = useAction();
+  const form = formOf(chat, source.name);
+  const { state } = form;
+  const problem = form.problem.value;
+  const [busy, setBusy] = useState(false);
+  useEffect(() => {
+    void form.open();
+    return () => form.close();
+  }, [form]);
 
   async function fetchTable() {
-    // An empty field is left out, so that the function's default applies.
-    const given = Object.entries(form.values).filter(([, value]) => value !== null);
-    await (await chat.ensure()).fetchTable(source.name, Object.fromEntries(given));
-    sourcesPanel.closeDrawer();
+    const args = form.toArguments();
+    const missing = state.fields.filter(
+      (field) =>
+        field.required && field.enabled && field.default === undefined && isEmpty(args[field.name]),
+    );
+    const fields = Object.fromEntries(
+      missing.map(({ name, label }) => [name, `${label} is required.`]),
+    );
+    form.problem.value = missing.length > 0 ? { ...toProblem(""), fields } : null;
+    if (missing.length > 0) return;
+    setBusy(true);
+    try {
+      await (await chat.ensure()).fetchTable(source.name, args);
+      sourcesPanel.closeDrawer();
+    } catch (error) {
+      form.problem.value = toProblem(error);
+    } finally {
+      setBusy(false);
+    }
   }
 
   async function clearCache() {
     await server.clearCache(source.name);
     notify({ text: `The cache of ${source.label} was cleared.` });
-    form.retry();
+    form.refresh();
   }
 
-  const shownOnFields = form.fields.some(({ name }) => problem?.fields[name]);
+  const shownOnFields = state.fields.some(({ name }) => problem?.fields[name]);
   return (
     <form
       class="stack"
       aria-label={source.label}
       noValidate
-      onSubmit={submitting(() => run(fetchTable))}
+      onSubmit={submittingIfFinished(fetchTable)}
     >
       {source.description && <p class="hint">{source.description}</p>}
-      {form.fields.length === 0 && form.settling && <Loading />}
-      <Fields form={form} errors={problem?.fields} />
+      {form.isOpening && <Loading />}
+      <Fields form={state} errors={problem?.fields} />
       <Failure message={shownOnFields ? "Correct the marked fields." : problem?.error} />
       <div class="button-row">
         <button
           type="submit"
           class="button primary"
-          disabled={busy || form.settling || chat.busy.value}
+          disabled={busy || !form.isReady || chat.busy.value}
         >
           Fetch
         </button>
         {source.cached && (
-          <button type="button" class="button quiet" onClick={() => run(clearCache)}>
+          <button type="button" class="button quiet" onClick={() => attempt(clearCache)}>
             Clear cache
           </button>
         )}

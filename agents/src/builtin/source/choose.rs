@@ -1,5 +1,9 @@
 //! Has the model pick registered functions and their arguments.
 
+use super::{
+    check::{self, ChosenCall},
+    describe::{function_lines, words_in_common},
+};
 use crate::{
     fitting::{as_data, fit_lines, room_after},
     model::{Shape, fit},
@@ -10,18 +14,20 @@ use anyhow::bail;
 use candela_engine::{
     Values,
     functions::FunctionInfo,
-    params::{self, Choice, Field, value_text},
-    text,
+    params::{Params, value_text},
 };
+use futures::future::try_join_all;
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
-use std::{cmp::Reverse, collections::HashSet};
+use std::{cmp::Reverse, collections::HashSet, time::Duration};
 
 const TRIES: usize = 3;
 const MOST_CALLS: usize = 6;
 const MOST_FUNCTIONS: usize = 20;
-const MOST_OPTIONS: usize = 25;
+/// How long the prompt waits for the options of the functions that fit the question best, and for those of the others.
+const WAIT_FOR_LIKELY: Duration = Duration::from_secs(5);
+const WAIT_FOR_UNLIKELY: Duration = Duration::from_secs(1);
 
 #[derive(Deserialize, JsonSchema)]
 struct Reply {
@@ -42,36 +48,22 @@ struct Argument {
     value: serde_json::Value,
 }
 
-pub(super) struct ChosenCall {
-    pub function: String,
-    pub args: Values,
-}
-
-impl From<RepliedCall> for ChosenCall {
-    fn from(call: RepliedCall) -> Self {
-        let given = call.args.into_iter().filter(|argument| !value_text(&argument.value).is_empty());
-        Self { function: call.function, args: given.map(|argument| (argument.name, argument.value)).collect() }
-    }
-}
-
-fn words_in_common(text: &str, asked: &HashSet<String>) -> usize {
-    terms(text).intersection(asked).count()
+struct Offer {
+    function: FunctionInfo,
+    params: Params,
+    /// How many of the question's words its name and description have.
+    likeness: usize,
 }
 
 pub(super) async fn calls(turn: &Turn) -> anyhow::Result<Vec<ChosenCall>> {
     let question = turn.question();
     let asked = terms(&format!("{question} {}", turn.instruction()));
-    let mut functions = turn.setup().functions.list();
+    let mut offers = offers(turn, &asked)?;
     let mut shape = Shape::of::<Reply>("source");
     shape.schema["properties"]["calls"]["items"]["properties"]["function"]["enum"] =
-        functions.iter().map(|function| function.name.as_str()).collect();
-    functions.sort_by_key(|function| {
-        Reverse(words_in_common(&format!("{} {}", function.name, function.description), &asked))
-    });
-    let mut lines = Vec::new();
-    for function in functions.iter().take(MOST_FUNCTIONS) {
-        lines.extend(describe(turn, function, &asked).await?);
-    }
+        offers.iter().map(|offer| offer.function.name.as_str()).collect();
+    offers.sort_by_key(|offer| Reverse(offer.likeness));
+    let lines = describe(turn, &offers, &asked).await?;
     let history = turn.gate().history().await;
     let today = turn.setup().today.describe();
     let mut problem = String::new();
@@ -92,8 +84,20 @@ pub(super) async fn calls(turn: &Turn) -> anyhow::Result<Vec<ChosenCall>> {
             })
         };
         let reply: Reply = turn.ask(&shape, &fill).await?;
-        let calls: Vec<ChosenCall> = reply.calls.into_iter().take(MOST_CALLS).map(ChosenCall::from).collect();
-        let faults = faults(turn, &calls, &functions).await?;
+        let mut calls = Vec::new();
+        let mut faults = Vec::new();
+        if reply.calls.is_empty() {
+            faults.push("No function was chosen.".to_string());
+        }
+        for replied in reply.calls.into_iter().take(MOST_CALLS) {
+            let Some(offer) = offers.iter().find(|offer| offer.function.name == replied.function) else {
+                faults.push(format!("There is no function \"{}\".", replied.function));
+                continue;
+            };
+            let mut call = offer.call_with(replied.args);
+            faults.extend(check::faults(turn, &mut call, &asked).await?);
+            calls.push(call);
+        }
         if faults.is_empty() {
             return Ok(calls);
         }
@@ -103,66 +107,46 @@ pub(super) async fn calls(turn: &Turn) -> anyhow::Result<Vec<ChosenCall>> {
     bail!("The model chose no valid call. Use the function's form under Sources. {problem}")
 }
 
-async fn faults(turn: &Turn, calls: &[ChosenCall], functions: &[FunctionInfo]) -> anyhow::Result<Vec<String>> {
-    if calls.is_empty() {
-        return Ok(vec!["No function was chosen.".into()]);
-    }
+fn offers(turn: &Turn, asked: &HashSet<String>) -> anyhow::Result<Vec<Offer>> {
     let setup = turn.setup();
-    let mut faults = Vec::new();
-    for ChosenCall { function: name, args } in calls {
-        if !functions.iter().any(|function| function.name == *name) {
-            faults.push(format!("There is no function \"{name}\"."));
-            continue;
-        }
-        let Err(error) = setup.functions.params(name, &setup.scope)?.validate(args).await else { continue };
-        // What was left out is asked of the person, not of the model.
-        for (field, fault) in error.fields.into_iter().filter(|(field, _)| args.contains_key(field)) {
-            if turn.gate().sends_values() {
-                faults.push(format!("{name}: {fault}"));
-            } else {
-                faults.push(format!("{name}: the value of \"{field}\" is not valid."));
-            }
-        }
+    let mut offers = Vec::new();
+    for function in setup.functions.list() {
+        let params = setup.functions.params(&function.name, &setup.scope)?.remembering();
+        let likeness = words_in_common(&format!("{} {}", function.name, function.description), asked);
+        offers.push(Offer { function, params, likeness });
     }
-    Ok(faults)
+    Ok(offers)
 }
 
-async fn describe(turn: &Turn, function: &FunctionInfo, asked: &HashSet<String>) -> anyhow::Result<Vec<String>> {
-    let setup = turn.setup();
-    let params = setup.functions.params(&function.name, &setup.scope)?;
-    // Options that a callback computes may come from the data.
-    let settled =
-        if turn.gate().sends_values() { params.settle(&Values::new()).await?.fields } else { params.fields.clone() };
-    let mut lines = vec![as_data(&format!("{}: {}", function.name, function.description))];
-    for (field, declared) in settled.iter().zip(&params.fields) {
-        lines.push(describe_field(field, declared, asked));
+/// The lookups run side by side and are not waited for long, so that one that hangs delays no other function.
+async fn describe(turn: &Turn, offers: &[Offer], asked: &HashSet<String>) -> anyhow::Result<Vec<String>> {
+    let best_likeness = offers.first().map(|offer| offer.likeness);
+    let mut descriptions = Vec::new();
+    for offer in offers.iter().take(MOST_FUNCTIONS) {
+        let wait = if Some(offer.likeness) == best_likeness { WAIT_FOR_LIKELY } else { WAIT_FOR_UNLIKELY };
+        descriptions.push(offer.describe(turn, wait, asked));
     }
-    Ok(lines)
+    Ok(try_join_all(descriptions).await?.concat())
 }
 
-fn describe_field(field: &Field, declared: &Field, asked: &HashSet<String>) -> String {
-    let mut kind = value_text(&json!(field.kind));
-    if field.shape == params::Shape::List {
-        kind += " list";
+impl Offer {
+    async fn describe(&self, turn: &Turn, wait: Duration, asked: &HashSet<String>) -> anyhow::Result<Vec<String>> {
+        // Options that a callback computes may come from the data.
+        let settled = if turn.gate().sends_values() {
+            self.params.clone().waiting_at_most(wait).settle(&Values::new()).await?.fields
+        } else {
+            self.params.fields.clone()
+        };
+        Ok(function_lines(&self.function, &self.params, &settled, asked))
     }
-    let mut facts = vec![kind];
-    for (word, value) in [("default", &declared.value), ("from", &field.minimum), ("up to", &field.maximum)] {
-        if !value.is_null() {
-            facts.push(format!("{word} {}", value_text(value)));
+
+    fn call_with(&self, arguments: Vec<Argument>) -> ChosenCall {
+        let given = arguments.into_iter().filter(|argument| !value_text(&argument.value).is_empty());
+        ChosenCall {
+            function: self.function.name.clone(),
+            label: self.function.label.clone(),
+            params: self.params.clone(),
+            args: given.map(|argument| (argument.name, argument.value)).collect(),
         }
     }
-    if field.required && declared.value.is_null() {
-        facts.push("required".into());
-    }
-    if let Some(options) = &field.options {
-        let mut spelled: Vec<String> = options.iter().map(spell_option).collect();
-        spelled.sort_by_cached_key(|option| Reverse(words_in_common(option, asked)));
-        facts.push(format!("one of: {}", text::some_of(&spelled, MOST_OPTIONS)));
-    }
-    as_data(&format!("  {}: {} ({})", field.name, field.help, facts.join("; ")))
-}
-
-fn spell_option(choice: &Choice) -> String {
-    let value = value_text(&choice.value);
-    if choice.label == value { value } else { format!("{value} = {}", choice.label) }
 }

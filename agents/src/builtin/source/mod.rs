@@ -1,6 +1,8 @@
 //! Fetches tables with registered functions.
 
+mod check;
 mod choose;
+mod describe;
 
 use crate::{
     agent::Agent,
@@ -12,6 +14,7 @@ use crate::{
 use anyhow::bail;
 use candela_derive::Keys;
 use candela_engine::{Catalog, Note, Source, Table, Values, params::value_text, text};
+use check::ChosenCall;
 use std::sync::Arc;
 
 pub(super) struct SourceAgent;
@@ -40,25 +43,36 @@ impl Agent for SourceAgent {
         }
         let mut tables = Vec::new();
         for call in choose::calls(turn).await? {
-            let args = complete(turn, &call.function, call.args).await?;
-            tables.push(fetch(turn, &call.function, &args, false).await?);
+            let args = complete(turn, &call).await?;
+            let table = fetch(turn, &call.function, &args, false).await?;
+            if turn.gate().is_hidden(&table) {
+                bail!("The table {} is hidden from the model. Show it under Sources to ask about it.", table.name);
+            }
+            tables.push(table);
         }
         Ok(Output { source: Source::new("fetched", tables) })
     }
 }
 
 /// Asks the person for the required arguments that the question did not settle.
-async fn complete(turn: &Turn, function: &str, args: Values) -> anyhow::Result<Values> {
-    let setup = turn.setup();
-    let mut params = setup.functions.params(function, &setup.scope)?;
-    let Err(error) = params.validate(&args).await else { return Ok(args) };
+async fn complete(turn: &Turn, call: &ChosenCall) -> anyhow::Result<Values> {
+    let checked = call.params.check(&call.args).await?;
+    if checked.problems.is_empty() {
+        return Ok(call.args.clone());
+    }
+    let mut missing = Vec::new();
+    for field in &checked.fields {
+        if checked.problems.contains_key(&field.name) {
+            missing.push(markdown::escape(&field.label));
+        }
+    }
+    let mut params = call.params.clone().leaving_choices_open();
     for field in &mut params.fields {
-        if let Some(given) = args.get(&field.name) {
+        if let Some(given) = call.args.get(&field.name) {
             field.value = given.clone();
         }
     }
-    let missing: Vec<&String> = error.fields.iter().map(|(field, _)| field).collect();
-    let question = format!("To fetch with {function}, I need: {}.", text::some_of(&missing, 10));
+    let question = format!("To fetch {}, I need: {}.", markdown::escape(&call.label), missing.join(", "));
     turn.prompt_user(Prompt::over(question, Ok(params), Arc::new(|values| Ok(values.clone())))).await
 }
 
@@ -80,7 +94,8 @@ async fn fetch(turn: &Turn, function: &str, args: &Values, fresh: bool) -> anyho
             Ok(table)
         }
         Err(error) => {
-            step.fail(&error);
+            // A traceback follows an empty line, and is shown once, with the turn's error.
+            step.fail(error.message.split("\n\n").next().unwrap_or_default());
             Err(error.into())
         }
     }
@@ -105,7 +120,10 @@ pub(crate) async fn fetch_from_form(turn: &Turn, function: &str, args: &Values, 
         let notes = table.notes.iter().map(|note| note.text.clone()).collect();
         turn.show_result(ResultRecord { notes, lineage: Some(lineage), ..ResultRecord::default() }, data).await?;
     }
-    let ready = format!("The table **{}** is ready, with {}.", markdown::escape(&table.name), row_count(&table));
+    let mut ready = format!("The table **{}** is ready, with {}.", markdown::escape(&table.name), row_count(&table));
+    if gate.is_hidden(&table) {
+        ready += " It stays hidden from the model, as you chose before.";
+    }
     let said = turn.with_lineage(Lineage { tables, ..Lineage::default() }).send(ready);
     let mut newest_first = vec![Arc::new(table)];
     newest_first.extend_from_slice(gate.visible_tables().tables());

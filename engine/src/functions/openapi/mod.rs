@@ -143,7 +143,10 @@ impl Document {
             }
         }
         let hint = text::suggest(wanted, readable.iter().map(String::as_str));
-        refuse!(UnknownName, "there is no operation \"{wanted}\".{hint} Name one in operation, or several in operations.")
+        refuse!(
+            UnknownName,
+            "there is no operation \"{wanted}\".{hint} Name one in operation, or several in operations."
+        )
     }
 
     fn inputs_of<'a>(&'a self, listed: &Listed, request: RequestTemplate, wanted: &Wanted<'a>) -> Result<Inputs<'a>> {

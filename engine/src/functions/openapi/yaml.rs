@@ -35,7 +35,8 @@ impl<'a> Reader<'a> {
         match self.parser.next_event() {
             Some(Ok((event, _))) => Ok(event),
             Some(Err(error)) => {
-                let message = format!("this is neither JSON nor YAML: {}, on line {}.", error.info(), error.marker().line());
+                let message =
+                    format!("this is neither JSON nor YAML: {}, on line {}.", error.info(), error.marker().line());
                 Err(Error::of_kind(ErrorKind::Invalid, message))
             }
             None => Ok(Event::StreamEnd),
@@ -51,7 +52,9 @@ impl<'a> Reader<'a> {
         }
         let (value, anchor) = match self.event()? {
             Event::Alias(anchor) => {
-                let Some((value, count)) = self.anchors.get(&anchor) else { refuse!(Invalid, "an anchor holds itself.") };
+                let Some((value, count)) = self.anchors.get(&anchor) else {
+                    refuse!(Invalid, "an anchor holds itself.")
+                };
                 self.node_count += count;
                 return Ok(Some(value.clone()));
             }

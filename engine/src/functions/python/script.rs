@@ -2,7 +2,7 @@
 
 use super::rows::read_columns;
 use crate::{
-    Engine, Error, ErrorKind, Result, Values,
+    Engine, Error, Result, Values,
     functions::{
         Call, Reply,
         process::{self, LastLines, Process, program_path, send_arguments},
@@ -149,10 +149,11 @@ impl Script {
         command.env("PYTHONIOENCODING", "utf-8:replace").arg("-u").arg(out.path().join("run.py"));
         command.arg(if function.is_some() { "call" } else { "describe" });
         command.arg(&self.path).arg(out.path()).args(function);
-        let (mut running, pipes) = Process::start(command, &self.interpreter.to_string_lossy()).map_err(|mut error| {
-            error.message += ". Name your Python with CANDELA_PYTHON, or with interpreter in a spec.";
-            error
-        })?;
+        let (mut running, pipes) =
+            Process::start(command, &self.interpreter.to_string_lossy()).map_err(|mut error| {
+                error.message += ". Name your Python with CANDELA_PYTHON, or with interpreter in a spec.";
+                error
+            })?;
 
         let mut printed = LastLines::default();
         let mut errors = LastLines::default();

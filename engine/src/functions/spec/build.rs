@@ -211,7 +211,8 @@ impl Builder<'_> {
         let mut request = operation.request;
         request.parameter_names = params.fields.iter().map(|field| field.name.clone()).collect();
         spec.check_placeholders(&request.parameter_names)?;
-        let lacks_parameter = spec.paging.as_ref().and_then(Paging::parameter).is_some() && operation.pages_in_body.is_none();
+        let lacks_parameter =
+            spec.paging.as_ref().and_then(Paging::parameter).is_some() && operation.pages_in_body.is_none();
         let is_paged = !spec.is_one_of_several || !(lacks_parameter || operation.gives_one_record);
         let paging = spec.paging_for(&request, operation.pages_in_body).filter(|_| is_paged);
         let mut options = spec.read_options();

@@ -18,7 +18,7 @@ ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 MOST_DIGITS = 38
 
 
-class NotATable(Exception):
+class NotATableError(Exception):
     """The function's result has no rows and columns."""
 
 
@@ -63,13 +63,13 @@ def columns_of(result: Any) -> list[tuple[str, list[Any]]]:
     if isinstance(result, Mapping) and result and all(is_sequence(values) for values in result.values()):
         columns = [(str(name), list(values)) for name, values in result.items()]
         if len({len(values) for _, values in columns}) > 1:
-            raise NotATable("it returned columns of different lengths.")
+            raise NotATableError("it returned columns of different lengths.")
         return columns
     if as_record(result) is not None:
         return record_columns([result])
     if not is_sequence(result):
         returned = "None" if result is None else f"a value of type {type(result).__name__}"
-        raise NotATable(f"it returned {returned}. Return a list of dicts, or a pandas, polars or Arrow table.")
+        raise NotATableError(f"it returned {returned}. Return a list of dicts, or a pandas, polars or Arrow table.")
     return record_columns(result)
 
 
@@ -91,7 +91,9 @@ def pandas_columns(frame: Any) -> list[tuple[str, list[Any]]]:
     labels = []
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
-        is_a_column_too = name is not None and any(str(name) == known and cells == values.tolist() for known, cells in columns)
+        is_a_column_too = name is not None and any(
+            str(name) == known and cells == values.tolist() for known, cells in columns
+        )
         if (name is not None or values.dtype.kind not in "iu") and not is_a_column_too:
             labels.append(("index" if name is None else str(name), values.tolist()))
     return labels + columns

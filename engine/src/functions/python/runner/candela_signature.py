@@ -30,11 +30,12 @@ PLAIN_TYPES: list[tuple[type, str, Callable[[Any], Any]]] = [
     (str, "text", str),
 ]
 SECTION = re.compile(
-    r"(Args|Arguments|Parameters|Keyword Args|Returns?|Yields?|Raises|Examples?|Notes?|See Also):?$|:(param|return|raise)"
+    r"(Args|Arguments|Parameters|Keyword Args|Returns?|Yields?|Raises|Examples?|Notes?|See Also):?$"
+    r"|:(param|return|raise)"
 )
 
 
-class Unsupported(Exception):
+class UnsupportedHintError(Exception):
     """No form can give a value of this type."""
 
 
@@ -80,7 +81,7 @@ def shape_of(hint: Any) -> Shape:
         for plain_type, kind, convert in PLAIN_TYPES:
             if issubclass(hint, plain_type):
                 return Shape(kind, convert)
-    raise Unsupported(inspect.formatannotation(hint))
+    raise UnsupportedHintError(inspect.formatannotation(hint))
 
 
 def union(cases: list[Any], nullable: bool) -> Shape:
@@ -89,10 +90,10 @@ def union(cases: list[Any], nullable: bool) -> Shape:
     for case in cases:
         try:
             shapes.append(shape_of(case))
-        except Unsupported:
+        except UnsupportedHintError:
             continue
     if not shapes:
-        raise Unsupported(" | ".join(inspect.formatannotation(case) for case in cases))
+        raise UnsupportedHintError(" | ".join(inspect.formatannotation(case) for case in cases))
     if all(shape.choices and not shape.container for shape in shapes) and len(shapes) > 1:
         return one_of([meant for shape in shapes for _, _, meant in shape.choices or []], nullable)
     breadth = ["boolean", "date", "integer", "number", "text"]
@@ -118,7 +119,12 @@ def annotated(shape: Shape, notes: collections.abc.Iterable[Any]) -> Shape:
     for note in notes:
         described = note if isinstance(note, str) else getattr(note, "description", None)
         shape.help = described or shape.help
-        for name, bound, shift in [("ge", "minimum", 0), ("gt", "minimum", step), ("le", "maximum", 0), ("lt", "maximum", -step)]:
+        for name, bound, shift in [
+            ("ge", "minimum", 0),
+            ("gt", "minimum", step),
+            ("le", "maximum", 0),
+            ("lt", "maximum", -step),
+        ]:
             limit = getattr(note, name, None)
             if limit is not None:
                 setattr(shape, bound, form_value(limit + shift if shift else limit))
@@ -163,7 +169,7 @@ def evaluate(hint: str, names: dict[str, Any]) -> Any:
         # Before Python 3.10, `int | None` can be written but not evaluated.
         if isinstance(error, TypeError) and hint.endswith("| None"):
             return typing.Optional[evaluate(hint[: -len("| None")].strip(), names)]
-        raise Unsupported(hint) from error
+        raise UnsupportedHintError(hint) from error
 
 
 def parameters_of(function: Callable[..., Any], names: dict[str, Any]) -> list[tuple[inspect.Parameter, Shape]]:
@@ -175,11 +181,12 @@ def parameters_of(function: Callable[..., Any], names: dict[str, Any]) -> list[t
             continue
         try:
             found.append((parameter, shape_of(hint_of(parameter, names))))
-        except Unsupported as error:
+        except UnsupportedHintError as error:
             if parameter.default is parameter.empty:
-                raise Unsupported(
+                raise UnsupportedHintError(
                     f'its parameter "{parameter.name}" is a {error}, which a form cannot give. '
-                    "Use text, a number, a boolean, a date, a Literal, an enum or a list of these, or give it a default."
+                    "Use text, a number, a boolean, a date, a Literal, an enum or a list of these, "
+                    "or give it a default."
                 ) from error
     return found
 
@@ -213,14 +220,14 @@ def indentation(line: str) -> int:
 def describe(function: Callable[..., Any], names: dict[str, Any]) -> dict[str, Any]:
     try:
         parameters = parameters_of(function, names)
-    except (Unsupported, ValueError, TypeError) as error:
+    except (UnsupportedHintError, ValueError, TypeError) as error:
         return {"obstacle": str(error)}
     description, helps = read_docstring(inspect.getdoc(function) or "", [parameter.name for parameter, _ in parameters])
     fields = []
     for parameter, shape in parameters:
         has_default = parameter.default is not parameter.empty
         nullable = shape.nullable or parameter.default is None
-        options = shape.choices and [{"value": value, "label": label} for value, label, _ in shape.choices]
+        options = [{"value": value, "label": label} for value, label, _ in shape.choices or []]
         fields.append(
             {
                 "name": parameter.name,
@@ -230,7 +237,7 @@ def describe(function: Callable[..., Any], names: dict[str, Any]) -> dict[str, A
                 "required": not has_default and not nullable,
                 "nullable": nullable,
                 "default": form_value(parameter.default) if has_default else None,
-                "options": options,
+                "options": options or None,
                 "minimum": shape.minimum,
                 "maximum": shape.maximum,
             }

@@ -19,10 +19,9 @@ from collections.abc import AsyncIterator
 from pathlib import Path
 from typing import Any, Callable
 
-from candela_rows import NotATable, write_table
+from candela_rows import NotATableError, write_table
 from candela_signature import call_with, describe
 
-RUNNER_FOLDER = os.path.dirname(os.path.abspath(__file__))
 MOST_FRAMES = 20
 
 
@@ -73,11 +72,11 @@ def call(module: types.ModuleType, name: str, arguments: dict[str, Any], out: Pa
 
 def explain(error: BaseException, folder: Path) -> str:
     """The exception, an empty line, and the traceback through the user's code."""
-    if isinstance(error, NotATable):
+    if isinstance(error, NotATableError):
         return str(error)
     if isinstance(error, SystemExit):
         return error.code if isinstance(error.code, str) else f"it called sys.exit({error.code})."
-    machinery = (RUNNER_FOLDER, os.path.dirname(asyncio.__file__))
+    machinery = (str(Path(__file__).parent), str(Path(__file__).resolve().parent), str(Path(asyncio.__file__).parent))
     frames = error.__traceback__
     while frames is not None and frames.tb_frame.f_code.co_filename.startswith(machinery):
         frames = frames.tb_next

@@ -1,5 +1,13 @@
 //! Functions that fetch tables: web APIs, programs, their forms and their cache.
 
+mod conversation;
+mod lookups;
+mod openapi;
+mod paging;
+mod processes;
+mod python;
+mod requests;
+
 use crate::harness::*;
 use axum::{
     Json, Router,
