@@ -1,12 +1,14 @@
 """Each public function here becomes a form. Try it with `candela serve examples/functions.py`."""
 
+from __future__ import annotations
+
 import asyncio
 import csv
 import datetime
 import enum
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, Literal, Optional
+from typing import Any, Literal
 
 WEATHER = Path(__file__).parent / "data" / "seattle-weather.csv"
 
@@ -27,7 +29,7 @@ def squares(count: int = 10) -> list[dict[str, int]]:
 
 def temperatures(
     since: datetime.date = datetime.date(2015, 1, 1),
-    weather: Optional[Literal["sun", "rain", "drizzle", "fog", "snow"]] = None,
+    weather: Literal["sun", "rain", "drizzle", "fog", "snow"] | None = None,
     unit: Unit = Unit.CELSIUS,
 ) -> Iterator[dict[str, Any]]:
     """Seattle's highest temperature on each day, from 2012 to 2015.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import collections.abc
 import dataclasses
 import datetime
@@ -29,6 +30,8 @@ PLAIN_TYPES: list[tuple[type, str, Callable[[Any], Any]]] = [
     (pathlib.PurePath, "text", pathlib.Path),
     (str, "text", str),
 ]
+# What a hint that is only text may name without importing it. Before Python 3.9, `list[int]` is an error.
+USUAL_NAMES = {**vars(typing), "list": typing.List, "set": typing.Set, "tuple": typing.Tuple, "date": datetime.date}
 SECTION = re.compile(
     r"(Args|Arguments|Parameters|Keyword Args|Returns?|Yields?|Raises|Examples?|Notes?|See Also):?$"
     r"|:(param|return|raise)"
@@ -164,11 +167,13 @@ def hint_of(parameter: inspect.Parameter, names: dict[str, Any]) -> Any:
 
 def evaluate(hint: str, names: dict[str, Any]) -> Any:
     try:
-        return eval(hint, {**vars(typing), "date": datetime.date, **names})
-    except Exception as error:
         # Before Python 3.10, `int | None` can be written but not evaluated.
-        if isinstance(error, TypeError) and hint.endswith("| None"):
-            return typing.Optional[evaluate(hint[: -len("| None")].strip(), names)]
+        tree = ast.parse(hint, mode="eval").body
+        if isinstance(tree, ast.BinOp) and isinstance(tree.op, ast.BitOr):
+            sides = [ast.get_source_segment(hint, side) or "" for side in (tree.left, tree.right)]
+            return typing.Union[evaluate(sides[0], names), evaluate(sides[1], names)]
+        return eval(hint, {**USUAL_NAMES, **names})
+    except Exception as error:
         raise UnsupportedHintError(hint) from error
 
 
@@ -250,7 +255,9 @@ def call_with(function: Callable[..., Any], names: dict[str, Any], given: dict[s
     for parameter, shape in parameters_of(function, names):
         value = given.get(parameter.name)
         has_default = parameter.default is not parameter.empty
-        if has_default and (parameter.name not in given or value == form_value(parameter.default)):
+        shown_default = form_value(parameter.default)
+        is_default = value == shown_default or (shown_default is not None and value == str(shown_default))
+        if has_default and (parameter.name not in given or is_default):
             arguments[parameter.name] = parameter.default
         elif value is None:
             arguments[parameter.name] = None
