@@ -2,6 +2,7 @@ import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibili
 import { PENGUINS } from "../support/candela";
 import { ended, openSql, work } from "../support/chat-page";
 import { Gate } from "../support/gate";
+import { tabTo } from "../support/keyboard";
 import { button, expectRows, link, marks, rowCount } from "../support/locators";
 import { ScriptedModel } from "../support/model";
 import { MASS_CHART, MASS_ROWS, MASS_SQL, PLOT_MASS } from "../support/penguins";
@@ -182,15 +183,6 @@ test("a keyboard alone asks, sorts, opens a menu and leaves the editor", async (
 }) => {
   await serve([PENGUINS]);
   const { keyboard } = page;
-  async function tabTo(name: string, key: "Tab" | "Shift+Tab") {
-    const target = button(page, name);
-    await expect(target).toBeVisible();
-    for (let presses = 0; presses < 30; presses++) {
-      await keyboard.press(key);
-      if (await target.evaluate((element) => element === document.activeElement)) break;
-    }
-    await expect(target).toBeFocused();
-  }
 
   await expect(chat.message).toBeFocused();
   await keyboard.type("SELECT DISTINCT island");
@@ -200,23 +192,23 @@ test("a keyboard alone asks, sorts, opens a menu and leaves the editor", async (
   await keyboard.press("Enter");
   await ended(chat.turns);
 
-  await tabTo("Download table", "Shift+Tab");
+  await tabTo(button(page, "Download table"), "Shift+Tab");
   await keyboard.press("Enter");
   await keyboard.press("Tab");
   await expect(link(page, "CSV")).toBeFocused();
   await keyboard.press("Escape");
   await expect(button(page, "Download table")).toBeFocused();
 
-  await tabTo("island", "Shift+Tab");
+  await tabTo(button(page, "island"), "Shift+Tab");
   await keyboard.press("Enter");
   await expect(page.getByRole("columnheader")).toHaveAttribute("aria-sort", "ascending");
   await keyboard.press("Space");
   await expectRows(page, [["Torgersen"], ["Dream"], ["Biscoe"]]);
 
-  await tabTo("Edit SQL", "Tab");
+  await tabTo(button(page, "Edit SQL"), "Tab");
   await keyboard.press("Enter");
   await expect(page.getByRole("textbox", { name: "SQL" })).toBeFocused();
-  await tabTo("Cancel", "Tab");
+  await tabTo(button(page, "Cancel"), "Tab");
   await keyboard.press("Enter");
   await expect(button(page, "Edit SQL")).toBeFocused();
 });

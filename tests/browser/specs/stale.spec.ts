@@ -1,8 +1,8 @@
 import type { Locator, Page } from "@playwright/test";
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
-import { ChatPage, result } from "../support/chat-page";
+import { ChatPage, editSql, result } from "../support/chat-page";
 import { Gate } from "../support/gate";
-import { button, expectRows, field, labelsOf, marks, replaceCode } from "../support/locators";
+import { button, expectRows, field, labelsOf, marks } from "../support/locators";
 import { ScriptedModel } from "../support/model";
 import { signIn, TOKENS } from "../support/people";
 import { BY_MONTH, ordersCsv } from "../support/revenue";
@@ -28,12 +28,6 @@ function twoTurns(): ScriptedModel {
     })
     .reply("chart", { mark: "bar", x: "span", y: "total" })
     .say("Revenue was 18,414 in all.");
-}
-
-async function editSql(card: Locator, sql: string): Promise<void> {
-  await button(card, "Edit SQL").click();
-  await replaceCode(card.getByRole("textbox", { name: "SQL" }), sql);
-  await button(card, "Run").click();
 }
 
 async function askBothAndEditTheFirst(chat: ChatPage): Promise<Locator> {

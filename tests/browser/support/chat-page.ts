@@ -1,5 +1,5 @@
 import { expect, type Locator, type Page } from "@playwright/test";
-import { button, settled } from "./locators";
+import { button, replaceCode, settled } from "./locators";
 
 export class ChatPage {
   readonly message: Locator;
@@ -57,6 +57,13 @@ export function work(turn: Locator): Locator {
 export async function openSql(scope: Locator): Promise<Locator> {
   await button(scope, "SQL").click();
   return scope.locator(".sql");
+}
+
+/** Runs other SQL in the place of the scope's only result. */
+export async function editSql(scope: Locator, sql: string): Promise<void> {
+  await button(scope, "Edit SQL").click();
+  await replaceCode(scope.getByRole("textbox", { name: "SQL" }), sql);
+  await button(scope, "Run").click();
 }
 
 export async function ended(turn: Locator, status = "answered"): Promise<void> {
