@@ -52,6 +52,7 @@ async fn run_in_place(turn: &Turn, old: ResultRecord, sql: &str) -> anyhow::Resu
         notes: run.record.notes,
         warnings: run.record.warnings,
         stale: run.record.stale,
+        finding: builtin::finding(&run.data, Some(sql)).filter(|_| !old.probe),
         lineage: run.record.lineage,
         // The plan's words may no longer describe what the person wrote.
         title: old.title.clone().filter(|_| !old.edited),

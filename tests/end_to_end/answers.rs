@@ -40,3 +40,24 @@ async fn a_note_that_several_results_share_is_said_once() {
     let shown = place.run(&["ask", "What is the usual fee?", "fees.csv"]).await.stdout;
     assert_eq!(shown.matches("fee is missing").count(), 1, "{shown}");
 }
+
+async fn typed(sql: &str) -> String {
+    Place::new().run(&["ask", sql, PENGUINS]).await.stdout
+}
+
+#[tokio::test]
+async fn typed_sql_that_compares_groups_leads_with_a_sentence() {
+    let shown = typed("SELECT island, count(*) AS total FROM penguins GROUP BY 1 ORDER BY 1").await;
+    assert_has(shown.lines().next().unwrap(), "highest for Biscoe (168) and lowest for Torgersen (52).");
+}
+
+#[tokio::test]
+async fn rows_that_are_no_comparison_of_groups_get_no_sentence() {
+    for sql in [
+        "SELECT island, body_mass_g FROM penguins",
+        "SELECT island, count(*) AS total FROM penguins GROUP BY ROLLUP (island)",
+        "SELECT DISTINCT island, 1.5 AS fee FROM penguins",
+    ] {
+        assert!(typed(sql).await.starts_with('┌'), "{sql}");
+    }
+}

@@ -14,6 +14,7 @@ mod table_list;
 mod vega_lite;
 
 pub(crate) use analyst::{explain, explain_again};
+pub(crate) use plain_words::finding;
 pub(crate) use source::fetch_from_form;
 pub(crate) use sql::QueryFailed;
 pub(crate) use vega_lite::change_chart;

@@ -8,6 +8,7 @@ use std::collections::HashSet;
 const MOST_COMPARED: usize = 100_000;
 const MOST_DESCRIBED: usize = 12;
 const MOST_MEASURES: usize = 4;
+const MOST_ROWS_OF_A_FINDING: usize = 1000;
 
 pub(super) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Result<String> {
     let columns = data.columns();
@@ -41,6 +42,28 @@ pub(super) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Resu
     }
     let Some((low, high)) = range else { return Ok(size) };
     Ok(format!("{size} The {name} runs from {} to {}.", figure(low, measure), figure(high, measure)))
+}
+
+/// One sentence for a result that nobody explains, if its rows are a statistic or a comparison of groups.
+pub(crate) fn finding(data: &Data, sql: Option<&str>) -> Option<String> {
+    let sql = sql.unwrap_or_default();
+    if data.rows() == 0 || data.rows() > MOST_ROWS_OF_A_FINDING {
+        return None;
+    }
+    if let Some(statistic) = statistics_words::explain(data).ok()? {
+        return Some(statistic);
+    }
+    // A row of totals would always be the highest.
+    if text::words(sql).iter().any(|word| text::listed("rollup cube grouping union", word)) {
+        return None;
+    }
+    let columns = data.columns();
+    let measure_index = columns.iter().position(Column::is_measure)?;
+    let numbers: Vec<f64> = data.numbers(measure_index).ok()?.into_iter().flatten().collect();
+    if !numbers.iter().all(|number| number.is_finite()) || numbers.windows(2).all(|pair| pair[0] == pair[1]) {
+        return None;
+    }
+    compare_groups(data, &columns, measure_index, measure_index, leaves_groups_out(sql)).ok()?
 }
 
 fn leaves_groups_out(sql: &str) -> bool {

@@ -167,6 +167,10 @@ pub enum Item {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[ts(optional)]
         title: Option<String>,
+        /// What its rows show, in Markdown. It leads an answer that has no explanation.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        #[ts(optional)]
+        finding: Option<String>,
         /// The question that it answers, worded to stand alone.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         #[ts(optional)]

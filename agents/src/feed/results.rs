@@ -16,6 +16,7 @@ pub struct ResultRecord {
     pub turn: u32,
     pub name: String,
     pub title: Option<String>,
+    pub finding: Option<String>,
     pub question: Option<String>,
     pub step: Option<u32>,
     pub sql: Option<String>,
@@ -45,6 +46,7 @@ impl ResultRecord {
             warnings,
             name,
             title,
+            finding,
             question,
             step,
             probe,
@@ -61,6 +63,7 @@ impl ResultRecord {
             turn,
             name: name.clone().unwrap_or_else(|| Self::default_name(item_id)),
             title: title.clone(),
+            finding: finding.clone(),
             question: question.clone(),
             step: *step,
             sql: sql.clone(),
@@ -85,6 +88,7 @@ impl ResultRecord {
             warnings: self.warnings.clone(),
             name: Some(self.name.clone()),
             title: self.title.clone(),
+            finding: self.finding.clone(),
             question: self.question.clone(),
             step: self.step,
             probe: self.probe,
@@ -144,6 +148,15 @@ impl Exchange {
         let mut results = self.results();
         results.retain(|result| !result.probe);
         results
+    }
+
+    /// What its only result shows, if nothing else was said.
+    pub fn finding(&self) -> Option<String> {
+        if self.items().any(|item| matches!(item, Item::Text { .. } | Item::Error { .. })) {
+            return None;
+        }
+        let [only] = &self.answers()[..] else { return None };
+        only.finding.clone().filter(|_| !only.stale)
     }
 
     /// The item of its last chart of this result.

@@ -29,11 +29,12 @@ fn answer_json(answer: &Answer) -> anyhow::Result<String> {
 
 /// The finding comes first, then the rows and their notes, and the queries last.
 fn print_answer(answer: &Answer) -> anyhow::Result<()> {
-    if !answer.text.is_empty() {
-        say(&printable(&crate::export::plain_text(&answer.text)))?;
+    let words = answer.finding.as_ref().unwrap_or(&answer.text);
+    if !words.is_empty() {
+        say(&printable(&crate::export::plain_text(words)))?;
     }
     for (index, result) in answer.results.iter().enumerate() {
-        if index > 0 || !answer.text.is_empty() {
+        if index > 0 || !words.is_empty() {
             say("")?;
         }
         if answer.results.len() > 1 {

@@ -14,7 +14,8 @@ fn redacted(mut event: Event) -> Event {
         Event::Item { item: Item::Step { status: StepStatus::Failed, detail, .. }, .. } => {
             *detail = "Only the conversation's owner sees why this failed.".into();
         }
-        Event::Item { item: Item::Result { probe: true, notes, warnings, lineage, .. }, .. } => {
+        Event::Item { item: Item::Result { probe: true, finding, notes, warnings, lineage, .. }, .. } => {
+            *finding = None;
             notes.clear();
             warnings.clear();
             *lineage = None;

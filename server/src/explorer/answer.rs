@@ -26,6 +26,8 @@ pub struct Answer {
     pub text: String,
     /// Every result of the answer, in the order of its plans. Probes are left out.
     pub results: Vec<AnswerResult>,
+    /// What the rows show, if there is no `text`.
+    pub(crate) finding: Option<String>,
     pub(crate) suggestions: Vec<String>,
     pub(crate) rounds: usize,
     pub(crate) repairs: usize,
@@ -64,6 +66,7 @@ impl Answer {
             chart: last.and_then(|last| last.chart),
             text: exchange.reply(),
             results,
+            finding: exchange.finding(),
             suggestions: Vec::new(),
             rounds: 0,
             repairs: 0,

@@ -509,6 +509,10 @@ name?: string,
  */
 title?: string, 
 /**
+ * What its rows show, in Markdown. It leads an answer that has no explanation.
+ */
+finding?: string, 
+/**
  * The question that it answers, worded to stand alone.
  */
 question?: string, 

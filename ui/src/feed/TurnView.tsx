@@ -1,7 +1,8 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { useChat } from "../chat/chat";
+import { Markdown } from "../markdown/Markdown";
 import { Notice } from "../widgets/Notice";
-import { groupBySpeaker, layOutTurn } from "./arrange";
+import { findingOf, groupBySpeaker, layOutTurn } from "./arrange";
 import { Notes, Warnings } from "./Caveats";
 import { Earlier, useTail } from "./Earlier";
 import { FoldedWork } from "./FoldedWork";
@@ -37,6 +38,7 @@ export function TurnView({ turn, last, recent }: Props) {
   const bodyTail = useTail(body.length, MESSAGES_AT_ONCE, cited ? body.indexOf(cited) : -1);
   const results = body.filter(isKind("result"));
   const arriving = useArrival(running) && last;
+  const finding = findingOf([...lead, ...body]);
   const ending = ENDINGS[turn.status];
 
   return (
@@ -48,6 +50,11 @@ export function TurnView({ turn, last, recent }: Props) {
       <Question turn={turn} last={last} />
       <Earlier {...leadTail} />
       <Messages messages={lead.slice(leadTail.start)} eager={recent} />
+      {finding && (
+        <div class="finding">
+          <Markdown text={finding} />
+        </div>
+      )}
       {ending && <Notice tone={turn.status === "stopped" ? "note" : "warning"}>{ending}</Notice>}
       <Warnings results={results} />
       <Earlier {...bodyTail} />

@@ -39,6 +39,13 @@ export function layOutTurn(messages: Message[], running: boolean): TurnLayout {
   return { lead, body: [], work: arrangeTurn(messages, "under their steps").work };
 }
 
+/** What an answer's only result shows, if nothing else was said. */
+export function findingOf(answer: Message[]): string | undefined {
+  if (answer.some(({ item }) => item.kind === "text" || item.kind === "error")) return undefined;
+  const [only, second] = answer.filter(isKind("result"));
+  return second || only?.item.stale ? undefined : only?.item.finding;
+}
+
 function isResultOrChart({ item }: Message): boolean {
   return item.kind === "result" || item.kind === "chart";
 }

@@ -1,5 +1,5 @@
 import { plural } from "../lib/format";
-import { layOutTurn } from "./arrange";
+import { findingOf, layOutTurn } from "./arrange";
 import type { Message, Turn } from "./feed";
 
 /** What to say of a turn whose own messages do not show how it ended. */
@@ -39,5 +39,5 @@ export function answerMarkdown({ messages }: Turn): string {
     }
     return item.kind === "text" || item.kind === "error" ? item.text : [];
   });
-  return parts.join("\n\n");
+  return [findingOf(inReadingOrder(messages)) ?? [], parts].flat().join("\n\n");
 }
