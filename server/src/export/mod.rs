@@ -42,6 +42,7 @@ pub(crate) struct Report {
 /// The words, and then each result under its charts. Probes are left out, as the page folds them away.
 async fn blocks_of(conversation: &Conversation, exchange: &Exchange) -> anyhow::Result<Vec<Block>> {
     let mut blocks = vec![Block::Question(exchange.text.clone())];
+    blocks.extend(exchange.finding().map(Block::Markdown));
     for item in exchange.items() {
         match item {
             Item::Text { text, stale, figures, .. } => {
