@@ -20,6 +20,7 @@ mod gate;
 mod interpreter;
 pub mod knowledge;
 pub mod markdown;
+pub mod marks;
 pub mod model;
 mod plan;
 mod planner;

@@ -52,6 +52,8 @@ pub(crate) struct StepArguments {
     /// A chart that is already described.
     pub chart: Option<Chart>,
     pub mark: Option<Mark>,
+    /// A question whose words about the chart's look are yet to be heeded.
+    pub look: Option<String>,
     /// The chart of the result that a follow-up builds on.
     pub earlier_chart: Option<Chart>,
     /// What an explanation must own up to: queries that failed, and work that was left.

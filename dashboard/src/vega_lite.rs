@@ -98,10 +98,19 @@ pub(crate) fn rows_needed(spec: &Value) -> RowsNeeded {
     if draws_every_row(spec) {
         return RowsNeeded::AsDrawn;
     }
+    // Its aggregates are over the rows that were made for a chart, and not over the result's.
+    if has_own_rows(spec) {
+        return RowsNeeded::MoreThanDrawn;
+    }
     match Grouping::of(spec) {
         Some(grouping) => RowsNeeded::Groups(Box::new(grouping)),
         None => RowsNeeded::MoreThanDrawn,
     }
+}
+
+/// Whether the engine makes the spec's rows from a chart's description, and keeps only the columns that it draws.
+pub(crate) fn has_own_rows(spec: &Value) -> bool {
+    matches!(candela_engine::chart::chart_behind(spec), Ok(Some(_)))
 }
 
 fn has_summarizing_mark(view: &Value) -> bool {

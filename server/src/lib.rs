@@ -49,7 +49,7 @@ pub use candela_agents::{
 pub use candela_dashboard::{Registry, Shown};
 pub use candela_engine::{
     BucketAccess, Column, Data, Error, Format, FormatStyle, Grain, Kind, Limits, Source, Unit, UnitKind,
-    chart::{Chart, Layer, Mark, Sort},
+    chart::{Band, Chart, ChartFilter, ChartForm, Layer, Mark, Reference, SeriesColor, Sort},
     functions::{Cache, Call, Function, Policy},
     params::{Choice, Param},
     pipeline::Pipeline,

@@ -26,7 +26,7 @@ async fn a_drop_is_traced_to_a_pair_of_values_in_two_tables() {
     assert_lacks(seen.last("text"), r#""supported":false"#);
     let bars = drawing(&chat, &seen).await["data"]["values"].clone();
     let labels: Vec<&Value> = bars.as_array().unwrap().iter().map(|bar| &bar["label"]).collect();
-    assert_eq!(labels, ["Before", "country Germany, channel web", "everything else", "After"]);
+    assert_eq!(labels, ["August 2024", "country Germany, channel web", "everything else", "September 2024"]);
 }
 
 #[tokio::test]

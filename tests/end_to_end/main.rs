@@ -5,6 +5,7 @@
 mod analyses;
 mod answers;
 mod budget;
+mod charts;
 mod command_line;
 mod dashboards;
 mod databases;

@@ -12,16 +12,31 @@ use crate::{
 };
 use anyhow::{Context as _, bail};
 use candela_derive::Keys;
-use candela_engine::{Data, chart::Chart};
+use candela_engine::{
+    Data,
+    chart::{Chart, Mark},
+};
 use serde_json::json;
 use std::sync::LazyLock;
 
 const TRIES: usize = 2;
 const SAMPLE_ROWS: usize = 3;
 const CHANGES_WITHOUT_MODEL: &str = "these work: a kind of chart (\"line chart\"), \"horizontal\", \"stacked\", \
-    \"log scale\", \"sort descending\" and \"colour by COLUMN\".";
+    \"100% stacked\", \"log scale\", \"sort descending\", \"colour by COLUMN\", \"make it red\", \"add labels\", \
+    \"in dollars\", \"add a line at 100\", \"add an average line\" and \"put COLUMN on a second axis\".";
+/// The parts of a description that the model is not asked for.
+const NOT_ASKED: [&str; 2] = ["filters", "end_labels"];
 
-static SHAPE: LazyLock<Shape> = LazyLock::new(|| Shape::of::<Chart>("chart"));
+static SHAPE: LazyLock<Shape> = LazyLock::new(|| {
+    let mut shape = Shape::of::<Chart>("chart");
+    if let Some(properties) = shape.schema["properties"].as_object_mut() {
+        properties.retain(|name, _| !NOT_ASKED.contains(&name.as_str()));
+    }
+    if let Some(required) = shape.schema["required"].as_array_mut() {
+        required.retain(|name| !NOT_ASKED.iter().any(|unasked| name == unasked));
+    }
+    shape
+});
 
 pub(super) struct VegaLite;
 
@@ -57,7 +72,15 @@ impl Agent for VegaLite {
             return Ok(Output { chart: None });
         }
         let arguments = input.candela_step.unwrap_or_default();
-        let mut chart = arguments.chart.and_then(|chart| chart.checked(&data.columns()).ok());
+        let columns = data.with_unique_names()?.columns();
+        let mut problem = None;
+        let mut chart = match arguments.chart.map(|chart| chart.checked_and_explained(&columns)) {
+            Some(Err(error)) => {
+                problem = Some(error.message);
+                input.candela_result.as_ref().and_then(|result| result.chart.clone())
+            }
+            checked => checked.and_then(Result::ok),
+        };
         if turn.has_model()
             && let Some(result) = &input.candela_result
         {
@@ -65,12 +88,21 @@ impl Agent for VegaLite {
             match describe(turn, result, current).await {
                 Ok(described) => chart = Some(described),
                 Err(error) => {
+                    problem =
+                        Some("The model's chart could not be drawn, so this one is chosen from the columns.".into());
                     turn.step("Describe the chart").fail(error);
                     turn.step("Choose a chart from the column types").done();
                 }
             }
         }
-        let chart = chart.unwrap_or_else(|| Chart::choose(&data, arguments.mark));
+        let mut chart = chart.unwrap_or_else(|| Chart::choose(&data, arguments.mark));
+        if let Some(question) = &arguments.look {
+            match interpreter::with_looks(question, chart.clone(), &data).checked_and_explained(&columns) {
+                Ok(with_looks) => chart = with_looks,
+                Err(error) => problem = Some(error.message),
+            }
+        }
+        chart.left_out = problem.or(chart.left_out);
         turn.show_chart(&data, &chart).await?;
         Ok(Output { chart: Some(chart) })
     }
@@ -78,9 +110,9 @@ impl Agent for VegaLite {
 
 async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) -> anyhow::Result<Chart> {
     let brief = turn.gate().result(result).await?;
-    let columns = result.data.with_unique_names()?.columns();
-    let current = current.map(|chart| turn.gate().chart(chart, result.record.lineage.as_ref()));
-    let current = current.map(|chart| json!(chart).to_string()).unwrap_or_default();
+    let whole = current;
+    let shown = whole.map(|chart| turn.gate().chart(chart, result.record.lineage.as_ref()));
+    let current = shown.as_ref().map(|chart| json!(chart).to_string()).unwrap_or_default();
     let mut problem = String::new();
     for _ in 0..TRIES {
         let fill = |room: usize| {
@@ -97,13 +129,38 @@ async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) ->
                 "result": brief.render(room, RowsShown::Sample(SAMPLE_ROWS)),
             })
         };
-        let described: Chart = turn.ask(&SHAPE, &fill).await?;
-        match described.checked(&columns) {
+        let mut described: Chart = turn.ask(&SHAPE, &fill).await?;
+        described.filters.clear();
+        if let (Some(whole), Some(shown)) = (whole, &shown)
+            && result.chart.is_some()
+        {
+            restore_unseen(&mut described, whole, shown);
+        }
+        match drawable(turn, &described, &result.data).await {
             Ok(chart) => return Ok(chart),
             Err(error) => problem = error.message,
         }
     }
     bail!("The model's chart cannot be drawn. {problem}")
+}
+
+/// What the model was not shown of a chart, it cannot have meant to remove.
+fn restore_unseen(described: &mut Chart, whole: &Chart, shown: &Chart) {
+    described.filters.clone_from(&whole.filters);
+    described.end_labels.clone_from(&whole.end_labels);
+    if described.x == whole.x && described.y == whole.y {
+        described.colors.splice(0..0, whole.colors.iter().filter(|choice| !shown.colors.contains(choice)).cloned());
+        described.references.extend(whole.references.iter().filter(|it| !shown.references.contains(it)).cloned());
+    }
+}
+
+/// Whether the rows of a tile or a figure can be combined shows only when it is drawn.
+async fn drawable(turn: &Turn, chart: &Chart, data: &Data) -> candela_engine::Result<Chart> {
+    let chart = chart.checked_and_explained(&data.with_unique_names()?.columns())?;
+    if chart.form.is_some() || chart.mark == Mark::Heatmap {
+        turn.engine().draw(data, &chart).await?;
+    }
+    Ok(chart)
 }
 
 /// Changes a chart as the turn's message says, in place and without a plan.
@@ -119,5 +176,5 @@ pub(crate) async fn change_chart(turn: &Turn, result: &NamedResult, current: Opt
             format!("Without a model, {CHANGES_WITHOUT_MODEL}")
         }
     })?;
-    Ok(chart.checked(&result.data.with_unique_names()?.columns())?)
+    Ok(drawable(turn, &chart, &result.data).await?)
 }

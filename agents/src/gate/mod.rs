@@ -91,12 +91,22 @@ impl Gate {
         &self.access.visible
     }
 
-    /// A chart as the model gets it. Its title may quote a value that has since been withheld.
+    /// A chart as the model gets it. Its words may quote a value that is withheld.
     pub fn chart(&self, chart: &Chart, drawn_from: Option<&Lineage>) -> Chart {
         let mut chart = chart.clone();
         if self.may_hold_a_withheld_column(None) || self.changed_table(drawn_from).is_some() {
             chart.title = None;
+            chart.x_title = None;
+            chart.y_title = None;
         }
+        // A person picks these from the result's own values.
+        if self.schema_only || self.may_hold_a_withheld_column(None) || self.changed_table(drawn_from).is_some() {
+            chart.colors.retain(|choice| choice.value.is_none());
+            chart.references.clear();
+        }
+        chart.filters.clear();
+        chart.end_labels.clear();
+        chart.left_out = None;
         chart
     }
 

@@ -9,6 +9,7 @@ mod conditions;
 mod draft;
 mod grammar;
 mod lexicon;
+mod looks;
 mod meaning;
 mod measures;
 mod names;
@@ -27,7 +28,7 @@ mod unlisted;
 mod vocabulary;
 
 pub(crate) use comparison::Comparison;
-pub(crate) use restyle::restyle;
+pub(crate) use restyle::{restyle, with_looks};
 pub(crate) use spans::{Grain, Span};
 pub use suggest::suggestions;
 pub(crate) use suggest::{has_long_history, measure_in_words, timeline};
@@ -87,7 +88,9 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
     if let Some(record) = last_result.filter(|result| gate.allows(result.lineage.as_ref()))
         && let Ok(result) = turn.load_result(record).await
     {
-        if let Some(chart) = restyle(message, &result.data, result.chart.as_ref()) {
+        if let Some(chart) = restyle(message, &result.data, result.chart.as_ref())
+            && !restyle::may_mean_rows(message)
+        {
             return Ok(plan_of(Role::Draw, StepArguments { chart: Some(chart), ..StepArguments::default() }));
         }
         earlier_chart = result.chart;
@@ -105,10 +108,23 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
         ));
     }
     let understanding = Understanding::of(turn, message).await;
-    match understanding.read() {
-        Ok(reading) => plan_for(turn, &understanding, reading, earlier_chart).await,
-        Err(puzzle) => Ok(declined(&understanding, &puzzle)),
+    let puzzle = match understanding.read() {
+        Ok(reading) => return plan_for(turn, &understanding, reading, earlier_chart).await,
+        Err(puzzle) => puzzle,
+    };
+    // Words such as "stacked" or "in red" are about the chart only if they mean nothing in the table.
+    let Some(question) = restyle::without_looks(message) else { return Ok(declined(&understanding, &puzzle)) };
+    let understanding = Understanding::of(turn, &question).await;
+    let mut interpretation = match understanding.read() {
+        Ok(reading) => plan_for(turn, &understanding, reading, earlier_chart).await?,
+        Err(puzzle) => declined(&understanding, &puzzle),
+    };
+    if let Interpretation::Plan(plan) = &mut interpretation {
+        for step in plan.steps.iter_mut().filter(|step| step.agent == Role::Draw.agent_name()) {
+            step.arguments.look = Some(message.into());
+        }
     }
+    Ok(interpretation)
 }
 
 fn declined(understanding: &Understanding, puzzle: &Puzzle) -> Interpretation {

@@ -1,6 +1,7 @@
 //! Messages that change only the chart.
 
 use super::{
+    looks::{Look, column_named, take_looks},
     tokens::split,
     vocabulary::{Word, keyword},
 };
@@ -11,14 +12,75 @@ use candela_engine::{
 };
 
 const FILLERS: &str = "make it this that them a an the as to into in on with use change turn switch show now instead \
-                       please and chart plot graph draw scale axis order";
+                       please and chart plot graph draw scale axis order add put format formatted \
+                       values numbers y";
 
 /// The changed chart, if every word of the message is about its look.
 pub(crate) fn restyle(message: &str, data: &Data, current: Option<&Chart>) -> Option<Chart> {
-    let words = split(message);
+    let (looks, rest) = take_looks(message);
     let mut chart = current.cloned().unwrap_or_else(|| Chart::choose(data, None));
+    chart.left_out = None;
+    let (chart, changed) = with_words(chart, &split(&rest), data)?;
+    (changed || !looks.is_empty()).then(|| apply_all(&looks, chart, data))
+}
+
+/// Whether a message that could change the chart's look could as well be about the rows.
+pub(super) fn may_mean_rows(message: &str) -> bool {
+    let (looks, _) = take_looks(message);
+    let names_the_chart = |word: &String| text::listed("chart plot graph axis bars bar line color colour", word);
+    let is_paint = message.to_lowercase().contains("make") && matches!(looks[..], [Look::Color(..)]);
+    !looks.is_empty()
+        && looks.iter().all(Look::may_mean_rows)
+        && !is_paint
+        && !split(message).iter().any(names_the_chart)
+}
+
+/// A question without its words about the chart's look, if it has any. It still asks for a chart.
+pub(super) fn without_looks(message: &str) -> Option<String> {
+    let (looks, rest) = take_looks(message);
+    // "Revenue in euros" may ask for a conversion, which a sign on the axis would only feign.
+    if looks.is_empty() || may_mean_rows(message) {
+        return None;
+    }
+    let words = split(&rest);
+    let asks_for_chart = (0..words.len()).any(|start| leading_mark(&words[start..]).is_some())
+        || words.iter().any(|word| text::listed("plot chart graph draw", word));
+    let has_bars = looks.iter().any(|look| matches!(look, Look::Horizontal | Look::Stacked | Look::Normalized));
+    let rest = rest.strip_prefix("of ").unwrap_or(&rest);
+    Some(if asks_for_chart {
+        rest.into()
+    } else {
+        format!("{} {rest}", if has_bars { "bar chart of" } else { "plot" })
+    })
+}
+
+/// The chart with the looks that a question asks for.
+pub(crate) fn with_looks(message: &str, chart: Chart, data: &Data) -> Chart {
+    apply_all(&take_looks(message).0, chart, data)
+}
+
+fn apply_all(looks: &[Look], mut chart: Chart, data: &Data) -> Chart {
+    let columns = data.columns();
+    let is_series_or_bar = matches!(chart.mark, Mark::Bar | Mark::Line | Mark::Area | Mark::Arc);
+    if !is_series_or_bar && looks.iter().any(|look| matches!(look, Look::Form(_))) {
+        chart = Chart::choose(data, Some(Mark::Bar));
+    }
+    let measure = columns.iter().position(|column| Some(&column.name) == chart.y.as_ref());
+    let numbers = measure.and_then(|index| data.numbers(index).ok()).unwrap_or_default();
+    let is_in_hundredths = chart.y.as_ref().is_some_and(|name| name.contains("percent") || name.contains("pct"));
+    let is_fraction = !is_in_hundredths && numbers.iter().flatten().all(|number| number.abs() <= 1.0);
+    for look in looks {
+        if let Err(reason) = look.apply(&mut chart, &columns, is_fraction) {
+            chart.left_out = Some(reason);
+        }
+    }
+    chart
+}
+
+/// The chart as single words change it, and whether any did. None if a word is not about a chart.
+fn with_words(mut chart: Chart, words: &[String], data: &Data) -> Option<(Chart, bool)> {
     let mut changed = words.iter().any(|word| text::listed("plot chart graph draw", word));
-    let mut rest = &words[..];
+    let mut rest = words;
     while let [word, after @ ..] = rest {
         if let Some((mark, length)) = leading_mark(rest) {
             chart = with_mark(chart, mark, data)?;
@@ -28,25 +90,29 @@ pub(crate) fn restyle(message: &str, data: &Data, current: Option<&Chart>) -> Op
         }
         rest = after;
         match word.as_str() {
-            "horizontal" | "vertical" => chart.horizontal = word == "horizontal",
-            "stacked" | "stack" | "grouped" => chart.stacked = word != "grouped",
+            "vertical" => chart.horizontal = false,
+            "stack" | "grouped" | "unstack" | "unstacked" => {
+                chart.stacked = word == "stack";
+                chart.normalized = false;
+            }
+            "unfiltered" | "unfilter" => chart.filters.clear(),
             "log" | "logarithmic" | "linear" => chart.log_y = word != "linear",
             "sort" | "sorted" | "descending" => chart.sort = Some(Sort::Descending),
             "ascending" => chart.sort = Some(Sort::Ascending),
             "color" | "colour" | "colored" | "coloured" => {
                 chart.color = Some(column_after_by(after, data)?);
-                return Some(chart);
+                return Some((chart, true));
             }
             "facet" => {
                 chart.facet = Some(column_after_by(after, data)?);
-                return Some(chart);
+                return Some((chart, true));
             }
             filler if text::listed(FILLERS, filler) => continue,
             _ => return None,
         }
         changed = true;
     }
-    if changed { Some(chart) } else { None }
+    Some((chart, changed))
 }
 
 /// The mark that the words start by naming, and how many words name it.
@@ -75,13 +141,13 @@ fn with_mark(mut chart: Chart, mark: Mark, data: &Data) -> Option<Chart> {
         }
     }
     chart.mark = mark;
+    chart.form = None;
+    chart.compare = None;
     Some(chart)
 }
 
 /// The column, if the words are "by" and its name.
 fn column_after_by(words: &[String], data: &Data) -> Option<String> {
     let wanted = words.strip_prefix(&["by".to_string()])?;
-    let columns = data.columns();
-    let column = columns.iter().find(|column| split(&text::words(&column.name).join(" ")) == wanted)?;
-    Some(column.name.clone())
+    column_named(wanted, &data.columns()).map(|column| column.name.clone())
 }

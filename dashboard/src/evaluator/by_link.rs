@@ -39,6 +39,7 @@ impl Evaluator {
             _ => refuse!("A link shows only the kinds of view that can be pinned."),
         };
         let (spec, rows) = match vega_lite::rows_needed(&spec) {
+            RowsNeeded::AsDrawn if vega_lite::has_own_rows(&spec) => (spec, flow.pipeline.data().await?),
             RowsNeeded::AsDrawn => {
                 self.keep_columns(&mut flow, |column| vega_lite::reads_column(&spec, column)).await?;
                 (spec, flow.pipeline.data().await?)

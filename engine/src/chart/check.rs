@@ -1,23 +1,94 @@
 //! Holds a chart to the columns of its result.
 
-use super::{Chart, Mark};
-use crate::{Column, Result, refuse};
+use super::{
+    Chart, ChartForm, Mark,
+    colors::{color_names, is_color},
+};
+use crate::{Column, Kind, Result, refuse, text};
+
+/// The most colors, references, filters or layers in one chart.
+const MOST_ADDITIONS: usize = 60;
 
 impl Chart {
     /// The chart with its fields spelled as in the result, or what is wrong with it.
     pub fn checked(&self, columns: &[Column]) -> Result<Self> {
         let mut chart = self.clone();
         chart.resolve_columns(columns)?;
+        if chart.form.is_some() {
+            chart.mark = Mark::Bar;
+        }
         chart.put_axes_right(columns);
         if let Some(problem) = chart.problem(columns) {
             refuse!(Invalid, "{problem}");
         }
         chart.drop_what_cannot_be_drawn();
+        chart.check_additions(columns)?;
         Ok(chart)
     }
 
+    /// Like [`Chart::checked`], and what the chart asks for in vain is said in its `left_out`.
+    #[doc(hidden)]
+    pub fn checked_and_explained(&self, columns: &[Column]) -> Result<Self> {
+        let mut chart = self.checked(columns)?;
+        let mut sentences = Vec::from_iter(chart.left_out.take());
+        let unmet = self.unmet_by(&chart);
+        if !unmet.is_empty() {
+            sentences.push(format!("This kind of chart cannot have {}.", unmet.join(" or ")));
+        }
+        chart.left_out = (!sentences.is_empty()).then(|| sentences.join(" "));
+        Ok(chart)
+    }
+
+    fn unmet_by(&self, drawn: &Self) -> Vec<&'static str> {
+        let is_plain = drawn.form.is_none();
+        let can_stack = is_plain && matches!(drawn.mark, Mark::Bar | Mark::Area | Mark::Histogram | Mark::Arc);
+        let has_other_measures = self.layers.iter().any(|layer| Some(&layer.y) != self.y.as_ref());
+        let has_other_color = self.color.is_some() && self.x.is_some() && self.color != self.x;
+        let wishes = [
+            (self.size.is_some() && drawn.size.is_none(), "sized points"),
+            (has_other_color && drawn.color.is_none(), "a second column for colour"),
+            (self.facet.is_some() && drawn.facet.is_none(), "facets"),
+            (has_other_measures && drawn.layers.is_empty(), "more measures"),
+            ((self.stacked || self.normalized) && !can_stack, "stacks"),
+            (self.horizontal && !matches!(drawn.mark, Mark::Bar | Mark::Box), "its marks on their side"),
+            (self.labels && drawn.mark == Mark::Box, "value labels"),
+            (self.log_y && !drawn.log_y, "a logarithmic scale"),
+            (!self.references.is_empty() && drawn.references.is_empty(), "reference lines"),
+            (!self.colors.is_empty() && drawn.colors.is_empty(), "other colours"),
+            (self.band.is_some() && drawn.band.is_none(), "a band"),
+            (self.compare.is_some() && drawn.compare.is_none(), "a column to compare with"),
+        ];
+        wishes.into_iter().filter_map(|(is_unmet, wish)| is_unmet.then_some(wish)).collect()
+    }
+
+    fn check_additions(&mut self, columns: &[Column]) -> Result<()> {
+        let counts = [self.colors.len(), self.references.len(), self.filters.len(), self.layers.len()];
+        if counts.iter().any(|count| *count > MOST_ADDITIONS) {
+            refuse!(Invalid, "A chart has at most {MOST_ADDITIONS} colours, references, filters or layers.");
+        }
+        if let Some(unknown) = self.colors.iter().find(|choice| !is_color(&choice.color)) {
+            let unknown = text::clip(&unknown.color, 40);
+            refuse!(Invalid, "\"{unknown}\" is no colour. Give a code such as #336699, or one of: {}.", color_names());
+        }
+        let x = columns.iter().find(|column| Some(&column.name) == self.x.as_ref());
+        for reference in &mut self.references {
+            reference.to.take_if(|to| to.trim().is_empty());
+            reference.label.take_if(|label| label.trim().is_empty());
+            reference.on_x |= self.mark == Mark::Histogram && reference.is_computed();
+            reference.check(x)?;
+        }
+        if let Some(format) = &self.format {
+            let measure = Column::new(self.y.as_deref().unwrap_or_default(), Kind::Number);
+            self.format = Some(format.checked(&measure)?);
+        }
+        for words in [&mut self.x_title, &mut self.y_title, &mut self.left_out] {
+            *words = words.as_deref().map(|words| text::clip(words.trim(), 400)).filter(|words| !words.is_empty());
+        }
+        Ok(())
+    }
+
     fn resolve_columns(&mut self, columns: &[Column]) -> Result<()> {
-        for field in [&mut self.x, &mut self.y, &mut self.color, &mut self.size, &mut self.facet] {
+        for field in [&mut self.x, &mut self.y, &mut self.color, &mut self.size, &mut self.facet, &mut self.compare] {
             *field = match field.as_deref() {
                 None | Some("") => None,
                 Some(name) => Some(Column::find(columns, name)?.name.clone()),
@@ -30,6 +101,16 @@ impl Chart {
             }
             layer.y = column.name.clone();
         }
+        for edge in self.band.iter_mut().flat_map(|band| [&mut band.low, &mut band.high]) {
+            let column = Column::find(columns, edge)?;
+            if !column.kind.is_numeric() {
+                refuse!(Invalid, "A band needs two numeric columns.");
+            }
+            *edge = column.name.clone();
+        }
+        for filter in &mut self.filters {
+            filter.column = Column::find(columns, &filter.column)?.name.clone();
+        }
         Ok(())
     }
 
@@ -38,6 +119,9 @@ impl Chart {
         let x_is_numeric = is_numeric(self.x.as_deref(), columns);
         let measure_on_x = x_is_numeric && !is_numeric(self.y.as_deref(), columns);
         match self.mark {
+            Mark::Bar if self.form == Some(ChartForm::Figure) && measure_on_x => {
+                std::mem::swap(&mut self.x, &mut self.y);
+            }
             Mark::Bar | Mark::Box | Mark::Arc if measure_on_x && (self.y.is_some() || self.mark == Mark::Box) => {
                 std::mem::swap(&mut self.x, &mut self.y);
                 self.horizontal = self.mark != Mark::Arc;
@@ -61,7 +145,11 @@ impl Chart {
 
     fn problem(&self, columns: &[Column]) -> Option<&'static str> {
         let numeric = |field: &Option<String>| is_numeric(field.as_deref(), columns);
+        let has_stages = self.x.is_some() || !self.layers.is_empty();
         let problem = match self.mark {
+            _ if self.form == Some(ChartForm::Waterfall) && self.x.is_none() => "A waterfall needs a column for x.",
+            _ if self.form == Some(ChartForm::Funnel) && !has_stages => "A funnel needs a column of stages for x.",
+            _ if self.compare.is_some() && !numeric(&self.compare) => "compare needs a numeric column.",
             Mark::Histogram if !numeric(&self.x) => "A histogram needs a numeric column for x.",
             Mark::Heatmap if self.x.is_none() || self.y.is_none() => "A heatmap needs columns for x and y.",
             Mark::Scatter if self.x.is_none() || self.y.is_none() => "A scatter plot needs columns for x and y.",
@@ -87,6 +175,30 @@ impl Chart {
                 self.layers.retain(|layer| layer.y != *y || layer.mark != self.mark);
             }
             _ => self.layers.clear(),
+        }
+        if !matches!(self.mark, Mark::Line | Mark::Area | Mark::Scatter) || self.y.is_none() {
+            self.band = None;
+        }
+        self.normalized &= matches!(self.mark, Mark::Bar | Mark::Area | Mark::Histogram) && self.form.is_none();
+        self.stacked |= self.normalized;
+        if self.form.is_some() || matches!(self.mark, Mark::Arc | Mark::Heatmap) {
+            self.references.clear();
+            self.log_y = false;
+        }
+        self.log_y &= !self.normalized;
+        if self.form != Some(ChartForm::Figure) || self.compare == self.y {
+            self.compare = None;
+        }
+        if let Some(form) = self.form {
+            self.color = None;
+            self.facet = None;
+            self.stacked = false;
+            if form != ChartForm::Figure && self.x.is_some() {
+                self.layers.clear();
+            }
+            if form == ChartForm::Waterfall {
+                self.colors.clear();
+            }
         }
     }
 }

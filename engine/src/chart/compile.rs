@@ -1,85 +1,87 @@
 //! A checked chart and its rows, as a Vega-Lite 6 spec.
 
 use super::{
-    Mark,
-    channels::{Role, merge},
-    reduce::{COUNT, MOST_CATEGORIES, Plot},
+    ChartForm, Drawing, Mark,
+    channels::merge,
+    plot::{MOST_CATEGORIES, Plot, browser_values},
 };
-use crate::{Column, Data, Kind, Result, Values, text};
-use serde_json::{Number, Value, json};
+use crate::{Data, Result, Values, text};
+use serde_json::{Value, json};
 
 pub(super) const SCHEMA: &str = "https://vega.github.io/schema/vega-lite/v6.json";
 
-/// Pixels for each bar or box that lies on its side.
-const BAND_HEIGHT: usize = 18;
+/// Pixels for each bar or box that lies on its side, and for each row of a heatmap.
+const BAND_HEIGHT: usize = 20;
 const USUAL_HEIGHT: usize = 200;
+const FACET_HEIGHT: usize = 180;
+const TALLEST: usize = 1600;
 
-pub(super) fn compile(plot: &Plot) -> Result<Value> {
+pub(super) fn drawing(plot: &Plot) -> Result<Drawing> {
+    let note = if plot.notes.is_empty() { None } else { Some(plot.notes.join(" ")) };
+    Ok(Drawing { spec: compile(plot)?, note })
+}
+
+fn compile(plot: &Plot) -> Result<Value> {
     let head = json!({ "$schema": SCHEMA, "description": description(plot) });
-    let mut spec = match plot.waterfall()? {
-        Some(waterfall) => merge(merge(head, json!({ "width": "container" })), waterfall),
-        None => merge(head, sized(plot, view(plot))),
-    };
+    let mut spec = merge(head, plot.form_view().unwrap_or_else(|| sized(plot, plot.view())));
     if let Some(title) = &plot.chart.title
         && !title.trim().is_empty()
     {
         spec["title"] = json!(text::clip(title, 120));
     }
-    if spec.get("data").is_none() {
-        let shown = plot.shown_columns();
-        spec["data"] = inline_data(&plot.data, |name| shown.contains(name))?;
+    if !plot.keys.is_empty() {
+        spec["usermeta"]["keys"] = json!(plot.keys);
     }
+    // By this, the spec can be edited and drawn again over the same rows.
+    if plot.is_reduced {
+        let mut chart = json!(plot.asked).as_object().cloned().unwrap_or_default();
+        chart.retain(|key, value| !value.is_null() && *value != false && *value != json!([]) && key != "left_out");
+        spec["usermeta"]["chart"] = chart.into();
+    }
+    let shown = plot.shown_columns();
+    spec["data"] = inline_data(&plot.data, |name| plot.chart.form.is_some() || shown.contains(name))?;
     Ok(spec)
-}
-
-/// The chart's mark, and those of its layers.
-fn view(plot: &Plot) -> Value {
-    let chart = &plot.chart;
-    let y = chart.y.as_deref().unwrap_or(COUNT);
-    let mut layers = Vec::from_iter(plot.band());
-    if chart.layers.is_empty() && layers.is_empty() {
-        return plot.unit(chart.mark, y);
-    }
-    layers.push(layer_unit(plot, chart.mark, y));
-    layers.extend(chart.layers.iter().map(|layer| layer_unit(plot, layer.mark, &layer.y)));
-    json!({ "layer": layers })
-}
-
-/// Unless a column colors the marks, each layer has a color of its own.
-fn layer_unit(plot: &Plot, mark: Mark, y: &str) -> Value {
-    let mut unit = plot.unit(mark, y);
-    if plot.chart.color.is_none() {
-        unit["encoding"]["color"] = json!({ "datum": text::title(y), "type": "nominal", "title": null });
-    }
-    let chart = &plot.chart;
-    let (axis, offset) = if chart.horizontal { ("y", "yOffset") } else { ("x", "xOffset") };
-    let has_several_bars = chart.mark == Mark::Bar && chart.layers.iter().any(|layer| layer.mark == Mark::Bar);
-    let has_bands = ["nominal", "ordinal"].iter().any(|kind| unit["encoding"][axis]["type"] == *kind);
-    // One bar would hide another.
-    if mark == Mark::Bar && has_several_bars && has_bands && chart.color.is_none() {
-        unit["encoding"][offset] = json!({ "datum": text::title(y) });
-    }
-    unit
 }
 
 /// The view at the width of the page, or once for each facet.
 fn sized(plot: &Plot, view: Value) -> Value {
+    let height = height_for_bands(plot);
     if let Some(facet) = &plot.chart.facet {
-        let small_view = merge(view, json!({ "width": 200, "height": 180 }));
-        return json!({ "facet": plot.channel(facet, Role::Discrete), "columns": 3, "spec": small_view });
+        let small_view = merge(view, json!({ "width": 200, "height": height.max(FACET_HEIGHT) }));
+        return json!({ "facet": plot.facet(facet), "columns": 3, "spec": small_view });
     }
     let mut view = merge(view, json!({ "width": "container" }));
-    let height = plot.data.rows().min(MOST_CATEGORIES) * BAND_HEIGHT;
-    if plot.chart.horizontal && height > USUAL_HEIGHT {
-        view["height"] = json!(height);
+    if plot.lies_on_its_side() && plot.chart.x.is_none() {
+        view["height"] = json!(60);
+    } else if height > USUAL_HEIGHT || plot.chart.mark == Mark::Heatmap {
+        view["height"] = json!(height.max(USUAL_HEIGHT));
     }
     view
+}
+
+/// What the categories of an upright axis need, so that their labels stay apart.
+fn height_for_bands(plot: &Plot) -> usize {
+    let chart = &plot.chart;
+    let count = |field: &Option<String>| field.as_deref().map_or(1, |name| plot.distinct_count(name));
+    if chart.mark == Mark::Heatmap {
+        return count(&chart.y).min(MOST_CATEGORIES) * BAND_HEIGHT;
+    }
+    if !plot.lies_on_its_side() {
+        return 0;
+    }
+    let categories = count(&chart.x).min(MOST_CATEGORIES);
+    let side_by_side = if plot.is_stacked() { 1 } else { count(&chart.color) * (1 + chart.layers.len()) };
+    let bars = (categories * side_by_side).min(plot.data.rows() * (1 + chart.layers.len()));
+    (categories * BAND_HEIGHT).max((bars * BAND_HEIGHT * 4 / 5).min(TALLEST))
 }
 
 /// What a screen reader says.
 fn description(plot: &Plot) -> String {
     let chart = &plot.chart;
     let kind = match chart.mark {
+        _ if chart.form == Some(ChartForm::Waterfall) => "Waterfall",
+        _ if chart.form == Some(ChartForm::Funnel) => "Funnel",
+        _ if chart.form == Some(ChartForm::Figure) => "Figure",
         Mark::Bar => "Bar",
         Mark::Line => "Line",
         Mark::Area => "Area",
@@ -96,31 +98,11 @@ fn description(plot: &Plot) -> String {
 
 /// A spec's `data`: the rows as objects, with the columns that are wanted.
 pub(super) fn inline_data(data: &Data, is_wanted: impl Fn(&str) -> bool) -> Result<Value> {
-    let columns = data.columns();
-    let mut records = Vec::new();
-    for row in data.values()? {
-        let mut record = Values::new();
-        for (column, cell) in columns.iter().zip(row) {
-            if is_wanted(&column.name) {
-                record.insert(column.name.clone(), browser_value(column, cell));
-            }
+    let mut records = vec![Values::new(); data.rows()];
+    for (index, column) in data.columns().iter().enumerate().filter(|(_, column)| is_wanted(&column.name)) {
+        for (record, cell) in records.iter_mut().zip(browser_values(data, index, column)?) {
+            record.insert(column.name.clone(), cell);
         }
-        records.push(record);
     }
     Ok(json!({ "values": records }))
-}
-
-/// A browser would shift a time that is not marked as UTC, and round a long identifier.
-fn browser_value(column: &Column, cell: Value) -> Value {
-    match cell {
-        Value::String(time) if column.kind == Kind::Timestamp && !time.ends_with('Z') => json!(time + "Z"),
-        Value::Number(number) if is_too_long_for_javascript(&number) && column.is_identifier() => {
-            json!(number.to_string())
-        }
-        other => other,
-    }
-}
-
-fn is_too_long_for_javascript(number: &Number) -> bool {
-    number.as_i64().is_some_and(|whole| whole.unsigned_abs() > 1 << f64::MANTISSA_DIGITS)
 }

@@ -1,40 +1,92 @@
 //! Vega-Lite that a person wrote, drawn over a result and nothing else.
 
 use super::{
-    Drawing,
+    Chart, Drawing, DrawnRows,
     compile::{SCHEMA, inline_data},
     escape_field,
-    reduce::{MOST_POINTS, sample, sample_note},
+    plot::{MOST_POINTS, sample, sample_note},
+    reduce::reduce,
+    validate::check_view,
 };
-use crate::{Column, Data, Engine, Result, refuse};
+use crate::{Column, Data, Engine, Result, refuse, text};
 use serde_json::{Value, json};
 
-const VIEW_KEYS: [&str; 7] = ["mark", "layer", "facet", "repeat", "concat", "hconcat", "vconcat"];
+/// The description that a spec was compiled from, if its rows were made for it. An edited spec goes on drawing those.
+#[doc(hidden)]
+pub fn chart_behind(spec: &Value) -> Result<Option<Chart>> {
+    let Some(chart) = spec.pointer("/usermeta/chart") else { return Ok(None) };
+    match serde_json::from_value(chart.clone()) {
+        Ok(chart) => Ok(Some(chart)),
+        Err(error) => refuse!(Invalid, "usermeta.chart does not describe a chart: {error}."),
+    }
+}
 
 impl Engine {
     /// Checks the spec's fields, removes what could load or link anything, and adds the rows.
     pub async fn draw_custom(&self, data: &Data, spec: &Value) -> Result<Drawing> {
-        if !VIEW_KEYS.iter().any(|key| spec.get(key).is_some()) {
-            refuse!(Invalid, "A Vega-Lite spec must be an object with one of: {}.", VIEW_KEYS.join(", "));
+        Ok(self.draw_custom_with_rows(data, spec).await?.drawing)
+    }
+
+    /// Like [`Engine::draw_custom`], with the rows that it draws: a sample of a large result.
+    pub async fn draw_custom_with_rows(&self, data: &Data, written: &Value) -> Result<DrawnRows> {
+        check_view(written)?;
+        let mut rows = data.with_unique_names()?;
+        let mut notes = Vec::new();
+        let chart = chart_behind(written)?;
+        let mut needed = None;
+        if let Some(chart) = &chart {
+            let plot = reduce(self, &rows, chart.checked(&rows.columns())?).await?;
+            let own_columns = plot.columns.iter().map(|column| column.name.clone());
+            needed = Some(if plot.chart.form.is_some() { own_columns.collect() } else { plot.drawn_columns() });
+            rows = plot.data;
+            notes = plot.notes;
+        } else if rows.rows() > MOST_POINTS {
+            notes.push(sample_note(rows.rows()));
+            rows = sample(self, &rows).await?;
+        } else if rows.rows() == 0 {
+            notes.push("There are no rows to draw.".into());
         }
-        let mut spec = spec.clone();
-        let mut data = data.with_unique_names()?;
-        let columns = data.columns();
-        let derives_fields = spec.to_string().contains("\"transform\"");
-        let known_fields = if derives_fields { None } else { Some(columns.as_slice()) };
-        confine(&mut spec, known_fields)?;
-        let mut note = None;
-        if data.rows() > MOST_POINTS {
-            note = Some(sample_note(data.rows()));
-            data = sample(self, &data).await?;
+        let columns = rows.columns();
+        let derives_fields = written.to_string().contains("\"transform\"") || rows.rows() == 0;
+        let mut spec = written.clone();
+        match confine(&mut spec, if derives_fields { None } else { Some(&columns) }) {
+            Err(error) if chart.is_some() => {
+                refuse!(Invalid, "{} Remove \"usermeta\" to draw over all of the result's rows.", error.message);
+            }
+            outcome => outcome?,
         }
+        warn_of_aggregates(&spec, &rows, &columns, &mut notes);
         if spec.get("width").is_none() && (spec.get("mark").is_some() || spec.get("layer").is_some()) {
             spec["width"] = json!("container");
         }
         spec["$schema"] = json!(SCHEMA);
-        spec["data"] = inline_data(&data, |_| true)?;
-        Ok(Drawing { spec, note })
+        // A link's reader gets these rows, and nobody could tell beforehand which columns they would be made from.
+        if let Some(needed) = needed {
+            let is_used = |column: &&Column| needed.contains(&column.name) || mentions(&spec, &column.name);
+            let names: Vec<String> = columns.iter().filter(is_used).map(|used| text::quote_name(&used.name)).collect();
+            let select_list = if names.is_empty() { "1 AS one".into() } else { names.join(", ") };
+            rows = self.query_rows(&rows, &format!("SELECT {select_list} FROM data")).await?;
+        }
+        spec["data"] = inline_data(&rows, |_| true)?;
+        let note = if notes.is_empty() { None } else { Some(notes.join(" ")) };
+        Ok(DrawnRows { drawing: Drawing { spec, note }, rows })
     }
+}
+
+/// Whether a spec has the column as a field, or in an expression.
+fn mentions(part: &Value, column: &str) -> bool {
+    match part {
+        Value::String(words) => *words == escape_field(column) || (words.contains("datum") && words.contains(column)),
+        Value::Array(parts) => parts.iter().any(|part| mentions(part, column)),
+        Value::Object(members) => members.iter().any(|(key, member)| key != "title" && mentions(member, column)),
+        _ => false,
+    }
+}
+
+/// One row written out, by which a reference line is drawn once. It loads nothing.
+fn is_one_written_row(data: &Value) -> bool {
+    let is_only_values = data.as_object().is_some_and(|members| members.len() == 1);
+    is_only_values && data["values"].as_array().is_some_and(|rows| rows.len() == 1 && rows[0].is_object())
 }
 
 /// Removes the keys that load or link. With `columns`, each field must name one of them.
@@ -42,7 +94,11 @@ fn confine(part: &mut Value, columns: Option<&[Column]>) -> Result<()> {
     match part {
         Value::Array(elements) => {
             for element in elements {
-                confine(element, columns)?;
+                let own_row = element.get("data").filter(|data| is_one_written_row(data)).cloned();
+                confine(element, columns.filter(|_| own_row.is_none()))?;
+                if let Some(own_row) = own_row {
+                    element["data"] = own_row;
+                }
             }
         }
         Value::Object(members) => {
@@ -67,4 +123,22 @@ fn resolve_field(field: &str, columns: &[Column]) -> Result<String> {
         return Ok(field.into());
     }
     Ok(escape_field(&Column::find(columns, field)?.name))
+}
+
+/// The spec is drawn as it is written, so all that can be done is to say what it adds up.
+fn warn_of_aggregates(part: &Value, rows: &Data, columns: &[Column], notes: &mut Vec<String>) {
+    if matches!(part["aggregate"].as_str(), Some("sum" | "mean" | "average"))
+        && let Some(index) = columns.iter().position(|column| part["field"] == escape_field(&column.name))
+        && !rows.rollup(index).adds_up(&[])
+    {
+        let reason = format!("{} is {}", text::title(&columns[index].name), rows.rollup(index).noun());
+        let note = format!("{reason}, and this Vega-Lite adds or averages its rows, which may mislead.");
+        if !notes.contains(&note) {
+            notes.push(note);
+        }
+    }
+    let members = part.as_object().into_iter().flat_map(|members| members.values());
+    for member in members.chain(part.as_array().into_iter().flatten()) {
+        warn_of_aggregates(member, rows, columns, notes);
+    }
 }

@@ -3,26 +3,33 @@
 use super::{
     Mark,
     channels::{Role, Scale, merge},
-    reduce::{BIN_END, BOX_PARTS, Plot},
+    order::STACK_ORDER,
+    plot::{BIN_END, BOX_PARTS, Plot},
 };
 use crate::{Kind, text};
 use serde_json::{Value, json};
 
-/// With more rows, bars over time get a time axis in place of a band each.
-const MOST_TIME_BANDS: usize = 40;
 const MOST_LEVEL_LABELS: usize = 8;
 const MOST_HIDDEN_POINTS: usize = 1500;
 const MOST_POINTS_ON_A_LINE: usize = 60;
+/// The inner and the outer radius of a pie.
+pub(super) const RING: [u32; 2] = [48, 90];
 
 impl Plot {
     /// In a layer, `mark` and `y` differ from the chart's.
     pub fn unit(&self, mark: Mark, y: &str) -> Value {
         let chart = &self.chart;
-        let mut encoding = self.encoding(mark, y);
+        let mut encoding = if mark == Mark::Arc { self.slices(y) } else { self.encoding(mark, y) };
+        if self.stack_order().is_some() && mark == chart.mark {
+            encoding["order"] = json!({ "field": STACK_ORDER, "type": "quantitative" });
+        }
         let mark = match mark {
             Mark::Bar => json!({ "type": "bar" }),
             Mark::Line => json!({ "type": "line", "point": self.points_of_line() }),
-            Mark::Area => json!({ "type": "area", "opacity": if chart.stacked { 0.9 } else { 0.6 } }),
+            Mark::Area => {
+                let opacity = if chart.stacked { 0.9 } else { 0.6 };
+                json!({ "type": "area", "opacity": opacity, "point": self.hidden_points() })
+            }
             Mark::Scatter => {
                 if let Some(size) = &chart.size {
                     encoding["size"] = self.channel(size, Role::Continuous);
@@ -35,16 +42,8 @@ impl Plot {
                 // With the page's rounded corners, Vega-Lite draws stacked bins with no width.
                 json!({ "type": "bar", "cornerRadiusEnd": 0 })
             }
-            Mark::Heatmap => {
-                encoding["y"] = self.channel(y, Role::Discrete);
-                json!({ "type": "rect" })
-            }
-            Mark::Arc => {
-                let slices = self.category(chart.x.as_deref().unwrap_or(y));
-                let color = merge(slices, json!({ "type": "nominal" }));
-                encoding = json!({ "theta": self.channel(y, Role::Continuous), "color": color });
-                json!({ "type": "arc", "innerRadius": 50 })
-            }
+            Mark::Heatmap => json!({ "type": "rect" }),
+            Mark::Arc => json!({ "type": "arc", "innerRadius": RING[0], "outerRadius": RING[1] }),
             Mark::Box if self.column(y).is_none() => return self.summarized_box(encoding, y),
             Mark::Box => return json!({ "mark": { "type": "boxplot" }, "encoding": encoding }),
         };
@@ -54,75 +53,102 @@ impl Plot {
 
     /// Points that are too many to see can still be pointed at and clicked.
     fn points_of_line(&self) -> Value {
-        match self.data.rows() {
-            ..=MOST_POINTS_ON_A_LINE => json!(true),
-            rows if rows <= MOST_HIDDEN_POINTS => json!({ "opacity": 0, "size": 80, "aria": false }),
-            _ => json!(false),
+        if self.data.rows() <= MOST_POINTS_ON_A_LINE { json!(true) } else { self.hidden_points() }
+    }
+
+    fn hidden_points(&self) -> Value {
+        if self.data.rows() > MOST_HIDDEN_POINTS {
+            return json!(false);
         }
+        json!({ "opacity": 0, "size": 80, "aria": false })
     }
 
-    fn lies_on_its_side(&self) -> bool {
-        self.chart.horizontal && matches!(self.chart.mark, Mark::Bar | Mark::Box)
-    }
-
-    /// The Vega-Lite channel that shows the chart's `y`.
-    fn measure_axis(&self) -> &'static str {
-        if self.lies_on_its_side() { "x" } else { "y" }
+    fn slices(&self, y: &str) -> Value {
+        let slices = merge(self.category(self.chart.x.as_deref().unwrap_or(y), "legend"), json!({ "type": "nominal" }));
+        let theta = merge(self.channel(y, Role::Continuous), json!({ "stack": true }));
+        json!({ "theta": theta, "color": self.with_series_colors(slices) })
     }
 
     /// The color and the two axes.
     fn encoding(&self, mark: Mark, y: &str) -> Value {
         let chart = &self.chart;
         let mut encoding = json!({});
-        if let Some(color) = &chart.color {
-            encoding["color"] = self.color(color);
+        if let Some(color) = chart.color.as_deref().map(|color| self.color(color)).or_else(|| self.plain_color()) {
+            encoding["color"] = color;
         }
-        if let Some(x) = &chart.x {
-            self.encode_position(&mut encoding, mark, x, y);
-        }
-        let scale = match chart.mark {
-            _ if chart.log_y => Scale::Logarithmic,
-            Mark::Bar | Mark::Area | Mark::Histogram => Scale::FromZero,
-            _ => Scale::Fitted,
-        };
-        let mut measure = self.continuous_axis(y, scale);
-        if matches!(mark, Mark::Bar | Mark::Area) && (!chart.stacked || chart.log_y) {
-            measure["stack"] = Value::Null;
-        }
-        encoding[self.measure_axis()] = measure;
-        encoding
-    }
-
-    fn encode_position(&self, encoding: &mut Value, mark: Mark, x: &str, y: &str) {
-        let chart = &self.chart;
-        let axis = if self.lies_on_its_side() { "y" } else { "x" };
-        let kind = self.kind_of(x);
-        let is_text = kind.is_some_and(|kind| !kind.is_numeric() && !kind.is_temporal());
-        let is_many_times = self.data.rows() > MOST_TIME_BANDS && kind.is_some_and(Kind::is_temporal);
-        let has_bands = match chart.mark {
-            Mark::Box | Mark::Heatmap => true,
-            Mark::Bar => !is_many_times,
-            _ => is_text,
-        };
-        if !has_bands {
-            let scale = if chart.log_x { Scale::Logarithmic } else { Scale::Fitted };
-            encoding[axis] = self.continuous_axis(x, scale);
-            return;
-        }
-        encoding[axis] = self.category(x);
-        if axis == "x" {
-            let is_crowded = self.data.rows() > MOST_LEVEL_LABELS && chart.mark != Mark::Box;
-            let angle = if is_crowded { -40 } else { 0 };
-            encoding[axis]["axis"] = json!({ "labelAngle": angle, "labelOverlap": !is_text });
+        if let Some(position) = self.position_channel() {
+            encoding[self.category_axis()] = position;
         }
         let is_side_by_side = !chart.stacked && matches!(mark, Mark::Bar | Mark::Box);
         if is_side_by_side
-            && let Some(color) = &chart.color
-            && color != x
-            && color != y
+            && (self.has_bands() || chart.x.is_none())
+            && let Some(color) = self.series_column().filter(|color| Some(&color.name) != chart.x.as_ref())
+            && color.name != y
+            && !self.follows_x(&color.name)
         {
-            encoding[format!("{axis}Offset")] = self.channel(color, Role::Discrete);
+            let mut offset = self.channel(&color.name, Role::Discrete);
+            if let Some(sort) = self.series_sort() {
+                offset["sort"] = sort;
+            }
+            // With no category, the series stand on the axis themselves.
+            let suffix = if chart.x.is_some() { "Offset" } else { "" };
+            encoding[format!("{}{suffix}", self.category_axis())] = offset;
         }
+        encoding[self.measure_axis()] = self.measure_channel(mark, y);
+        encoding
+    }
+
+    /// Whether each category has one value of the column, so that its bar needs no room beside it.
+    fn follows_x(&self, name: &str) -> bool {
+        let Some(x) = &self.chart.x else { return false };
+        let pairs: indexmap::IndexSet<_> = self.texts(x).into_iter().zip(self.texts(name)).collect();
+        pairs.len() == self.distinct_count(x)
+    }
+
+    fn measure_channel(&self, mark: Mark, y: &str) -> Value {
+        let chart = &self.chart;
+        let mut measure = match chart.mark {
+            Mark::Heatmap => self.category(y, "axis"),
+            _ if chart.log_y => self.continuous_axis(y, Scale::Logarithmic),
+            Mark::Bar | Mark::Area | Mark::Histogram => self.continuous_axis(y, Scale::FromZero),
+            _ => self.continuous_axis(y, Scale::Fitted),
+        };
+        if chart.normalized && mark == chart.mark {
+            measure["stack"] = json!("normalize");
+            measure["axis"] = json!({ "format": ".0%" });
+            measure["title"] = json!(format!("Share of {}", text::spoken(y)));
+        } else if matches!(mark, Mark::Bar | Mark::Area) && !self.is_stacked() {
+            measure["stack"] = Value::Null;
+        }
+        let is_on_second_axis = chart.layers.iter().any(|layer| layer.y == y && layer.second_axis == Some(true));
+        if let Some(title) = chart.y_title.as_ref().filter(|_| !is_on_second_axis) {
+            measure["title"] = json!(title);
+        }
+        measure
+    }
+
+    /// The channel that shows the chart's `x`.
+    pub fn position_channel(&self) -> Option<Value> {
+        let chart = &self.chart;
+        let (_, x) = self.x_column()?;
+        let mut channel = if self.has_bands() {
+            self.category(&x.name, "axis")
+        } else {
+            self.continuous_axis(&x.name, if chart.log_x { Scale::Logarithmic } else { Scale::Fitted })
+        };
+        if self.has_bands() && !self.lies_on_its_side() {
+            let is_crowded = self.distinct_count(&x.name) > MOST_LEVEL_LABELS;
+            channel["axis"]["labelAngle"] = json!(if is_crowded { -40 } else { 0 });
+            channel["axis"]["labelOverlap"] = json!(x.kind != Kind::Text);
+        }
+        // It makes each bar as wide as its period.
+        if chart.mark == Mark::Bar && !self.has_bands() {
+            channel["timeUnit"] = json!(self.time_unit(&x.name));
+        }
+        if let Some(title) = &chart.x_title {
+            channel["title"] = json!(title);
+        }
+        Some(channel)
     }
 
     /// A box plot from quartiles that are computed already: whiskers, a box and the median.

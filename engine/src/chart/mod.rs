@@ -3,24 +3,42 @@
 //! The description's types are also the schema that a model fills. The prompt explains them, so the schema leaves
 //! their doc comments out.
 
+mod additions;
 mod channels;
 mod check;
 mod choose;
+mod colors;
+mod combine;
 mod compile;
 mod custom;
-mod idioms;
+mod distributions;
+mod filters;
+mod forms;
+mod labels;
+mod layers;
 mod marks;
+mod numbers;
+mod order;
+mod parts;
+mod plot;
 mod reduce;
+mod references;
 mod shown;
 #[cfg(test)]
 mod tests;
+mod times;
+mod validate;
 
+pub use additions::{Band, ChartFilter, ChartForm, Reference, SeriesColor};
 pub use channels::escape_field;
-pub(crate) use reduce::round_step;
+pub use colors::is_color;
+pub use custom::chart_behind;
+pub(crate) use distributions::round_step;
+pub use filters::is_same_cell;
 pub use shown::DrawnRows;
 
 use crate::{
-    Data, Engine, Result,
+    Data, Engine, Format, Result,
     schema::{plain_variants, without_descriptions},
 };
 use schemars::JsonSchema;
@@ -83,12 +101,16 @@ pub struct Layer {
     pub mark: Mark,
     /// A numeric column.
     pub y: String,
+    /// Whether it has an axis of its own. If this is not said, a measure of unlike size or unit gets one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub second_axis: Option<bool>,
 }
 
 impl Layer {
     /// A layer that draws the column `y`.
     pub fn new(mark: Mark, y: impl Into<String>) -> Self {
-        Self { mark, y: y.into() }
+        Self { mark, y: y.into(), second_axis: None }
     }
 }
 
@@ -128,6 +150,62 @@ pub struct Chart {
     pub layers: Vec<Layer>,
     /// The line above the chart.
     pub title: Option<String>,
+    /// A waterfall, a funnel or large figures, in place of plain bars.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub form: Option<ChartForm>,
+    /// Whether each stack is stretched to 100%.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub normalized: bool,
+    /// Whether each mark has its value written on it.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    #[ts(as = "Option<bool>", optional)]
+    pub labels: bool,
+    /// How the measure is written, in place of its column's format.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub format: Option<Format>,
+    /// Colors for the marks, or for some of them.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "additions::list_or_null")]
+    #[schemars(with = "Vec<SeriesColor>")]
+    #[ts(as = "Option<Vec<SeriesColor>>", optional)]
+    pub colors: Vec<SeriesColor>,
+    /// Lines and shaded ranges to compare the marks with.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "additions::list_or_null")]
+    #[schemars(with = "Vec<Reference>")]
+    #[ts(as = "Option<Vec<Reference>>", optional)]
+    pub references: Vec<Reference>,
+    /// Two columns between which a line's range is shaded.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub band: Option<Band>,
+    /// The column with the earlier value that a figure is compared with.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub compare: Option<String>,
+    /// The title of the axis of `x`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub x_title: Option<String>,
+    /// The title of the axis of `y`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub y_title: Option<String>,
+    /// What a waterfall's first and last bars are called.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "additions::list_or_null")]
+    #[schemars(with = "Vec<String>")]
+    #[ts(as = "Option<Vec<String>>", optional)]
+    pub end_labels: Vec<String>,
+    /// Which of the result's rows are drawn.
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "additions::list_or_null")]
+    #[schemars(with = "Vec<ChartFilter>")]
+    #[ts(as = "Option<Vec<ChartFilter>>", optional)]
+    pub filters: Vec<ChartFilter>,
+    /// What was asked for and could not be drawn. It is said under the chart.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub left_out: Option<String>,
 }
 
 impl Chart {
@@ -151,7 +229,6 @@ impl Engine {
         let data = data.with_unique_names()?;
         let chart = chart.checked(&data.columns())?;
         let plot = reduce::reduce(self, &data, chart).await?;
-        let note = if plot.notes.is_empty() { None } else { Some(plot.notes.join(" ")) };
-        Ok(Drawing { spec: compile::compile(&plot)?, note })
+        compile::drawing(&plot)
     }
 }

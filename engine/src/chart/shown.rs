@@ -14,9 +14,16 @@ impl Chart {
     /// The names that the chart gives for its columns.
     #[doc(hidden)]
     pub fn fields(&self) -> Vec<&str> {
+        let mut fields = self.drawn_fields();
+        fields.extend(self.filters.iter().map(|filter| filter.column.as_str()));
+        fields
+    }
+
+    pub(super) fn drawn_fields(&self) -> Vec<&str> {
         let channels = [&self.x, &self.y, &self.color, &self.size, &self.facet];
         let layers = self.layers.iter().map(|layer| &layer.y);
-        channels.into_iter().flatten().chain(layers).map(String::as_str).collect()
+        let band = self.band.iter().flat_map(|band| [&band.low, &band.high]);
+        channels.into_iter().flatten().chain(layers).chain(band).chain(&self.compare).map(String::as_str).collect()
     }
 }
 
@@ -24,30 +31,25 @@ impl Engine {
     /// Like [`Engine::draw`], but tooltips get no further columns, and a box plot holds only its quartiles.
     pub async fn draw_without_details(&self, data: &Data, chart: &Chart) -> Result<DrawnRows> {
         let data = data.with_unique_names()?;
-        let columns = data.columns();
-        let chart = chart.checked(&columns)?;
-        let fields = [&chart.fields()[..], chart.implied_fields(&columns)].concat();
-        let drawn_columns = columns.iter().filter(|column| fields.contains(&column.name.as_str()));
-        let select_list: Vec<String> = drawn_columns.map(|column| quote_name(&column.name)).collect();
-        let data = self.query_rows(&data, &format!("SELECT {} FROM data", select_list.join(", "))).await?;
-
+        let chart = chart.checked(&data.columns())?;
+        // Other columns may be needed to combine the rows, so they go only afterwards.
         let mut plot = reduce::reduce(self, &data, chart).await?;
         let holds_single_values = plot.chart.y.as_deref().is_some_and(|y| plot.column(y).is_some());
         if plot.chart.mark == Mark::Box && holds_single_values {
             plot.keep_quartiles(self).await?;
         }
-        let note = if plot.notes.is_empty() { None } else { Some(plot.notes.join(" ")) };
-        let drawing = Drawing { spec: compile::compile(&plot)?, note };
-        Ok(DrawnRows { drawing, rows: plot.data })
-    }
-
-    /// Like [`Engine::draw_custom`], which draws a sample of a large result.
-    pub async fn draw_custom_with_rows(&self, data: &Data, spec: &serde_json::Value) -> Result<DrawnRows> {
-        let drawing = self.draw_custom(data, spec).await?;
-        let mut rows = data.with_unique_names()?;
-        if rows.rows() > reduce::MOST_POINTS {
-            rows = reduce::sample(self, &rows).await?;
+        if plot.chart.form.is_none() {
+            let drawn = plot.drawn_columns();
+            let is_result_column = |name: &String| data.schema.fields().iter().any(|field| field.name() == name);
+            let is_summary = matches!(plot.chart.mark, Mark::Box | Mark::Histogram);
+            let names = plot.columns.iter().map(|column| &column.name);
+            let kept = names.filter(|name| is_summary || drawn.contains(*name) || !is_result_column(name));
+            let select_list: Vec<String> = kept.map(|name| quote_name(name)).collect();
+            let rows = self.query_rows(&plot.data, &format!("SELECT {} FROM data", select_list.join(", "))).await?;
+            plot.set_rows(rows);
         }
-        Ok(DrawnRows { drawing, rows })
+        // Nobody edits this spec, and its description may name what it does not show.
+        plot.is_reduced = false;
+        Ok(DrawnRows { drawing: compile::drawing(&plot)?, rows: plot.data })
     }
 }

@@ -9,6 +9,7 @@ mod frame;
 mod intervals;
 mod json_mark;
 mod page;
+mod rollup;
 mod unit;
 
 pub use cells::cell_texts;
@@ -19,6 +20,7 @@ pub use export::Format;
 pub(crate) use formats::{Given, is_label_name};
 pub(crate) use json_mark::{is_marked_json, marked_json};
 pub use page::{Page, PageQuery};
+pub use rollup::{Rollup, Statistic};
 pub use unit::{Unit, UnitKind};
 
 use crate::{Result, text};
@@ -40,6 +42,8 @@ pub struct Data {
     pub(crate) schema: SchemaRef,
     pub(crate) batches: Arc<[RecordBatch]>,
     pub(crate) formats: formats::ColumnFormats,
+    /// One for each column, or none at all where no query made the rows.
+    pub(crate) rollups: Arc<[Rollup]>,
 }
 
 impl std::fmt::Debug for Data {
@@ -52,7 +56,7 @@ impl std::fmt::Debug for Data {
 
 impl Data {
     pub(crate) fn new(schema: SchemaRef, batches: Vec<RecordBatch>) -> Self {
-        Self { schema, batches: batches.into(), formats: formats::ColumnFormats::default() }
+        Self { schema, batches: batches.into(), formats: formats::ColumnFormats::default(), rollups: Arc::default() }
     }
 
     pub(crate) fn from_arrays(columns: Vec<(String, ArrayRef)>) -> Result<Self> {
@@ -95,7 +99,7 @@ impl Data {
             offset -= start;
             length -= taken;
         }
-        Self::new(self.schema.clone(), slices).with_formats_of(self)
+        Self::new(self.schema.clone(), slices).with_formats_of(self).with_rollups_of(self)
     }
 
     pub(crate) fn renamed(&self, names: Vec<String>) -> Result<Self> {
@@ -121,7 +125,7 @@ impl Data {
         for batch in self.batches.iter() {
             batches.push(new_batch(&schema, batch.columns().to_vec(), batch.num_rows())?);
         }
-        Ok(Self { formats: self.formats.clone(), ..Self::new(schema, batches) })
+        Ok(Self { formats: self.formats.clone(), ..Self::new(schema, batches) }.with_rollups_of(self))
     }
 
     #[doc(hidden)]
@@ -143,6 +147,7 @@ impl Data {
         write_whole(path, |file| {
             let mut writer = FileWriter::try_new(BufWriter::new(file), &plain.schema)?;
             writer.write_metadata(FORMATS_KEY, serde_json::to_string(&self.formats.given)?);
+            writer.write_metadata(rollup::FOOTER_KEY, serde_json::to_string(&self.rollups)?);
             for batch in plain.batches.iter() {
                 writer.write(batch)?;
             }
@@ -154,7 +159,8 @@ impl Data {
     pub fn load(path: &Path) -> Result<Self> {
         let reader = FileReader::try_new_buffered(File::open(path)?, None)?;
         let given = reader.custom_metadata().get(FORMATS_KEY).and_then(|json| serde_json::from_str(json).ok());
-        let data = Self::new(reader.schema(), reader.collect::<Result<_, _>>()?);
+        let rollups = Rollup::all_in_footer(reader.custom_metadata());
+        let data = Self { rollups, ..Self::new(reader.schema(), reader.collect::<Result<_, _>>()?) };
         Ok(data.with_given(given.unwrap_or_default()))
     }
 

@@ -67,6 +67,6 @@ impl Data {
             batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
             start = end;
         }
-        Ok(Self::new(schema, batches))
+        Ok(Self::new(schema, batches).with_rollups_of(self))
     }
 }

@@ -2,7 +2,7 @@
 
 use super::{
     Answer, Resolved, cast_names, corrections, dialect, errors, format_hints, inline, large, narrowing, origins, parse,
-    resolve::resolve, rounding, shapes, sharing, small, units, zone,
+    resolve::resolve, rollups, rounding, shapes, sharing, small, units, zone,
 };
 use crate::{Catalog, Data, Engine, Error, ErrorKind, Result, Table, bounds, remote, syntax};
 use datafusion::{
@@ -106,7 +106,18 @@ impl Engine {
             shapes::rewrite_plan(plan).map(drop).map_err(errors::planning_error)
         };
         let data = remote::run_whole(self, &resolved.query, &resolved.tables, plans_here).await?;
-        data.map(|data| Rows::new(data, resolved)).transpose()
+        let Some(data) = data else { return Ok(None) };
+        // A query that calls the database's own functions has no plan here.
+        let data = match self.plan(resolved).await {
+            Ok((_, plan)) if bounds::check_plan_weight(&plan).is_ok() => {
+                rollups::trace(&plan, &resolved.tables).mark(data)
+            }
+            _ => {
+                let rollups = rollups::without_plan(&resolved.query, data.schema.fields().len());
+                data.with_rollups(rollups)
+            }
+        };
+        Rows::new(data, resolved).map(Some)
     }
 
     async fn plan(&self, resolved: &Resolved) -> Result<(SessionState, LogicalPlan)> {
@@ -147,6 +158,7 @@ impl Engine {
         let (mut state, plan) = self.plan(resolved).await?;
         bounds::check_plan_weight(&plan)?;
         let units = units::of_result(&plan, &resolved.tables);
+        let traced = rollups::trace(&plan, &resolved.tables);
         // One partition keeps the order of rows, and is quicker on small tables.
         if resolved.tables.iter().all(|table| table.data.is_some()) || rounding::is_repeated(&plan)? {
             state.config_mut().options_mut().execution.target_partitions = 1;
@@ -165,7 +177,7 @@ impl Engine {
                 if table.remote.is_some() { None } else { table.rows }
             })?;
         }
-        self.execute(plan, state).await?.with_units(&units)
+        traced.mark(self.execute(plan, state).await?).with_units(&units)
     }
 }
 

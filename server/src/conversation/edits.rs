@@ -5,8 +5,9 @@ use crate::failure::Failure;
 use candela_agents::{
     Turn, edits,
     feed::{Item, ResultRecord, Speaker},
+    marks::{self, MarkOffers, PickedMark},
 };
-use candela_engine::chart::Chart;
+use candela_engine::{Data, chart::Chart};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -98,7 +99,9 @@ impl Conversation {
         };
         let data = self.result(&result).await?;
         let mut custom = Value::Null;
-        let chart = if let Some(spec) = edit.spec {
+        let chart = if let Some(unchanged) = self.chart_that_gives(edit.spec.as_ref(), current.as_ref(), &data).await {
+            unchanged
+        } else if let Some(spec) = edit.spec {
             self.app.engine().draw_custom(&data, &spec).await?;
             custom = spec;
             if let Some(members) = custom.as_object_mut() {
@@ -106,6 +109,8 @@ impl Conversation {
             }
             edits::carry_over(current.as_ref(), &data)?
         } else if let Some(chart) = edit.chart {
+            // A chart that cannot be drawn must not take the place of one that can.
+            self.app.engine().draw(&data, &chart).await?;
             chart.checked(&data.with_unique_names()?.columns())?
         } else if let Some(words) = edit.words {
             self.chart_from_words(turn, &words, self.result_record(&result)?, current.as_ref()).await?
@@ -122,6 +127,23 @@ impl Conversation {
             self.feed.add(turn, &Speaker::named("VegaLite"), new);
         }
         self.app.store.flush().await
+    }
+
+    /// The chart, if the spec is its own and unchanged. It then stays a description that the controls can change.
+    async fn chart_that_gives(&self, spec: Option<&Value>, chart: Option<&Chart>, data: &Data) -> Option<Chart> {
+        let mut given = spec?.as_object()?.clone();
+        let mut compiled = self.app.engine().draw(data, chart?).await.ok()?.spec.as_object()?.clone();
+        for members in [&mut given, &mut compiled] {
+            members.retain(|key, _| key != "data" && key != "datasets");
+        }
+        (given == compiled).then(|| chart.cloned())?
+    }
+
+    /// What a click on a mark of a chart offers.
+    pub async fn mark_offers(self: &Arc<Self>, id: u32, mark: &PickedMark) -> anyhow::Result<MarkOffers> {
+        let (turn, Item::Chart { result, .. }) = self.item(id)? else { return Err(Failure::not_found("chart").into()) };
+        let turn = Turn::open(self.turn_setup(turn, "", true).await?).await?;
+        marks::offers(&turn, self.result_record(&result)?, mark).await
     }
 
     fn result_record(&self, id: &str) -> Result<ResultRecord, Failure> {

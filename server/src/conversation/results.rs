@@ -48,6 +48,8 @@ impl Conversation {
         }
         let file = path.clone();
         let data = tokio::task::spawn_blocking(move || Data::load(&file)).await??;
+        let sql = self.feed.read(|log| log.result(id)?.standalone_sql().map(String::from));
+        let data = data.or_rollups_of_sql(sql.as_deref());
         self.app.results.put(path, &data);
         Ok(data)
     }

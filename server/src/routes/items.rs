@@ -11,7 +11,10 @@ use axum::{
     http::StatusCode,
     response::Response,
 };
-use candela_agents::feed::Item;
+use candela_agents::{
+    feed::Item,
+    marks::{MarkOffers, PickedMark},
+};
 use candela_engine::{
     Values,
     chart::Drawing,
@@ -62,6 +65,9 @@ pub(super) fn routes(api: &mut Api) {
         edit_chart,
     )
     .body::<ChartEdit>();
+    api.route("POST /api/conversations/{conversation}/items/{item}/mark", "Queries about one mark of a chart", mark)
+        .body::<PickedMark>()
+        .reply::<MarkOffers>();
     api.route("GET /api/conversations/{conversation}/results/{result}", "A page of a result", page)
         .query::<PageQuery>()
         .reply::<Page>();
@@ -119,6 +125,14 @@ async fn edit_chart(
 ) -> Reply<StatusCode> {
     conversation.edit_chart(item, edit).await?;
     DONE
+}
+
+async fn mark(
+    OwnedConversation(conversation): OwnedConversation,
+    Path((_, item)): ItemPath,
+    Json(mark): Json<PickedMark>,
+) -> Reply<Json<MarkOffers>> {
+    Ok(Json(conversation.mark_offers(item, &mark).await?))
 }
 
 async fn page(

@@ -125,6 +125,8 @@ test("a chart is changed by controls, in words and as JSON", async ({ page, serv
       (bars) => new Set(bars.map((bar) => bar.getAttribute("fill"))).size,
     );
   await expect.poll(fills).toBe(3);
+  // Averages make no pie, but the one row of each species does.
+  await field(turn, "Y axis").selectOption("Number of rows");
   await field(turn, "Mark").selectOption("Pie");
   await expect(marks(turn, "arc mark")).toHaveCount(3);
   await expectAccessible(page);

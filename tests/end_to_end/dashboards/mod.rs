@@ -91,7 +91,7 @@ async fn add_filters(server: &Server, id: &str, columns: &[&str]) {
 }
 
 /// The token of a dashboard's link, which stands for its id.
-async fn share(server: &Server, id: &str) -> String {
+pub async fn share(server: &Server, id: &str) -> String {
     let shared = server.call(&format!("PUT api/dashboards/{id}/share"), Value::Null).await;
     shared["link"].as_str().unwrap().trim_start_matches("d/").into()
 }
@@ -102,6 +102,6 @@ async fn chat_with_staff(server: &Server) -> Chat<'_> {
     chat
 }
 
-async fn stop(mut server: Server) {
+pub async fn stop(mut server: Server) {
     server.child.take().unwrap().kill().await.unwrap();
 }

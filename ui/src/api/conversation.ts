@@ -12,7 +12,9 @@ import type {
   Form,
   IfExists,
   JsonValue,
+  MarkOffers,
   Page,
+  PickedMark,
   Preview,
   Profile,
   Reaction,
@@ -86,6 +88,8 @@ export function conversationApi(id: string) {
       get<Drawing>(url(["items", item, "chart"]), signal),
     changeChart: (item: number, change: ChartChange, signal?: AbortSignal) =>
       request("PUT", url(["items", item, "chart"]), change, signal),
+    markOffers: (item: number, mark: PickedMark, signal: AbortSignal) =>
+      request<MarkOffers>("POST", url(["items", item, "mark"]), mark, signal),
     pin: (item: number, target: PinTarget) =>
       request<Created>("POST", url(["items", item, "pin"]), target),
     saveResult: (item: number, saveAs: SaveAs) =>

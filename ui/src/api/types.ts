@@ -367,7 +367,75 @@ mark: Mark,
 /**
  * A numeric column.
  */
-y: string, };
+y: string, 
+/**
+ * Whether it has an axis of its own. If this is not said, a measure of unlike size or unit gets one.
+ */
+second_axis?: boolean, };
+/**
+ * A special way to draw bars.
+ */
+export type ChartForm = "waterfall" | "funnel" | "figure";
+/**
+ * A color for some marks.
+ */
+export type SeriesColor = { 
+/**
+ * A value of the chart's `color` or `x`, or a measure's column. Without one, the color is for all marks.
+ */
+value: string | null, 
+/**
+ * A name such as `red`, or a code such as `#336699`.
+ */
+color: string, };
+/**
+ * A line across the chart, or a shaded range.
+ */
+export type Reference = { 
+/**
+ * A number, a date or a category, or one of `mean`, `median`, `min` and `max`.
+ */
+at: string, 
+/**
+ * The other end of a range.
+ */
+to: string | null, 
+/**
+ * Whether it marks a value of `x`, and not of the measure.
+ */
+on_x: boolean, 
+/**
+ * The words beside it.
+ */
+label: string | null, };
+/**
+ * The columns with the lower and the upper edge of a shaded range.
+ */
+export type Band = { 
+/**
+ * A numeric column.
+ */
+low: string, 
+/**
+ * A numeric column.
+ */
+high: string, };
+/**
+ * Draws only the rows with some values in a column, or only the others.
+ */
+export type ChartFilter = { 
+/**
+ * Any column of the result.
+ */
+column: string, 
+/**
+ * Cells as exact text. `None` is a missing value.
+ */
+values: Array<string | null>, 
+/**
+ * Whether the rows with these values are the ones left out.
+ */
+exclude: boolean, };
 /**
  * How to draw a result.
  */
@@ -423,11 +491,91 @@ layers: Array<Layer>,
 /**
  * The line above the chart.
  */
-title: string | null, };
+title: string | null, 
+/**
+ * A waterfall, a funnel or large figures, in place of plain bars.
+ */
+form?: ChartForm, 
+/**
+ * Whether each stack is stretched to 100%.
+ */
+normalized?: boolean, 
+/**
+ * Whether each mark has its value written on it.
+ */
+labels?: boolean, 
+/**
+ * How the measure is written, in place of its column's format.
+ */
+format?: ColumnFormat, 
+/**
+ * Colors for the marks, or for some of them.
+ */
+colors?: Array<SeriesColor>, 
+/**
+ * Lines and shaded ranges to compare the marks with.
+ */
+references?: Array<Reference>, 
+/**
+ * Two columns between which a line's range is shaded.
+ */
+band?: Band, 
+/**
+ * The column with the earlier value that a figure is compared with.
+ */
+compare?: string, 
+/**
+ * The title of the axis of `x`.
+ */
+x_title?: string, 
+/**
+ * The title of the axis of `y`.
+ */
+y_title?: string, 
+/**
+ * What a waterfall's first and last bars are called.
+ */
+end_labels?: Array<string>, 
+/**
+ * Which of the result's rows are drawn.
+ */
+filters?: Array<ChartFilter>, 
+/**
+ * What was asked for and could not be drawn. It is said under the chart.
+ */
+left_out?: string, };
 /**
  * A Vega-Lite spec with its data. `note` says how a large result was reduced.
  */
 export type Drawing = { spec: JsonValue, note: string | null, };
+/**
+ * One mark of a chart.
+ */
+export type PickedMark = { 
+/**
+ * Its values as text, by the columns in the spec's `usermeta.keys`.
+ */
+values: { [key in string]: string | null }, 
+/**
+ * For a histogram's bin, where the range that starts at the first value ends.
+ */
+up_to?: number, };
+/**
+ * Queries about one mark. Each can be sent as a message.
+ */
+export type MarkOffers = { 
+/**
+ * The mark in words.
+ */
+label: string, 
+/**
+ * The rows that it was computed from, or else its rows of the result.
+ */
+rows: string, 
+/**
+ * Its measures for each value of another column, by that column.
+ */
+breakdowns: { [key in string]: string }, };
 export type Speaker = { name: string, avatar: string | null, };
 export type StepStatus = "pending" | "running" | "done" | "failed" | "stopped";
 /**

@@ -1,9 +1,17 @@
-import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Chart, Column, Mark, Sort } from "../api/types";
+import { useEffect, useRef, useState } from "preact/hooks";
+import type { Chart, Column, Sort } from "../api/types";
 import { Checkbox } from "../widgets/Checkbox";
+import { Disclosure } from "../widgets/Disclosure";
 import { Select } from "../widgets/Select";
+import { type ChartKind, isNumeric, kindOf, plainBar, withKind } from "./description";
+import { ColorControls, FormatControls, LayerControls, ReferenceControls } from "./ExtraControls";
+import { TextField } from "./TextField";
 
-const MARKS: [Mark, string][] = [
+type Channel = "x" | "y" | "color" | "size" | "facet" | "compare";
+type Switch = "stacked" | "normalized" | "horizontal" | "labels" | "log_x" | "log_y";
+type Extra = "sort" | "axes" | "layers" | "references";
+
+const KINDS: [ChartKind, string][] = [
   ["bar", "Bar"],
   ["line", "Line"],
   ["area", "Area"],
@@ -12,125 +20,154 @@ const MARKS: [Mark, string][] = [
   ["box", "Box plot"],
   ["heatmap", "Heatmap"],
   ["arc", "Pie"],
+  ["waterfall", "Waterfall"],
+  ["funnel", "Funnel"],
+  ["figure", "Figure"],
 ];
 const SORTS: [Sort, string][] = [
   ["ascending", "Ascending"],
   ["descending", "Descending"],
 ];
-const CHANNELS = [
+const CHANNELS: [Channel, string][] = [
   ["x", "X axis"],
   ["y", "Y axis"],
   ["color", "Colour"],
   ["size", "Size"],
   ["facet", "Facet"],
-] as const;
-const SWITCHES = [
+  ["compare", "Compare with"],
+];
+const SWITCHES: [Switch, string][] = [
+  ["labels", "Value labels"],
   ["stacked", "Stacked"],
+  ["normalized", "100%"],
   ["horizontal", "Horizontal"],
   ["log_x", "Log X"],
   ["log_y", "Log Y"],
-] as const;
-
-/** Where the controls start when the chart is the person's own JSON. */
-function plainBar([x, y]: Column[]): Chart {
-  return {
-    mark: "bar",
-    x: x?.name ?? null,
-    y: y?.name ?? null,
-    color: null,
-    size: null,
-    facet: null,
-    stacked: false,
-    horizontal: false,
-    sort: null,
-    log_x: false,
-    log_y: false,
-    layers: [],
-    title: null,
-  };
-}
+];
+const PLOTTED = ["x", "y", "color", "facet", "axes", "references", "log_y"] as const;
+/** The controls that do something for each kind of chart. */
+const CONTROLS: Record<ChartKind, readonly (Channel | Switch | Extra)[]> = {
+  bar: [...PLOTTED, "sort", "labels", "stacked", "normalized", "horizontal", "layers"],
+  line: [...PLOTTED, "sort", "labels", "log_x", "layers"],
+  area: [...PLOTTED, "sort", "labels", "stacked", "normalized", "log_x", "layers"],
+  scatter: [...PLOTTED, "size", "labels", "log_x", "layers"],
+  histogram: ["x", "color", "facet", "axes", "references", "labels", "log_x", "log_y"],
+  box: [...PLOTTED, "sort", "horizontal"],
+  heatmap: ["x", "y", "color", "facet", "axes", "sort", "labels"],
+  arc: ["x", "y", "facet", "sort", "labels"],
+  waterfall: ["x", "y", "sort"],
+  funnel: ["x", "y", "sort"],
+  figure: ["x", "y", "compare", "layers"],
+};
 
 interface Props {
   saved: Chart | null;
   columns: Column[];
-  save: (chart: Chart) => Promise<void>;
+  save: (chart: Chart) => Promise<unknown>;
 }
 
-export function ChartControls({ saved, columns, save }: Props) {
+/** The chart on screen. Changes are saved one at a time, so that they cannot overtake each other. */
+function useDraft({ saved, columns, save }: Props) {
   // A choice that the server refuses stays on screen, as the next one may make it valid.
   const [draft, setDraft] = useState(saved);
-  const [title, setTitle] = useState<string | null>(null);
-  const queue = useRef({ last: Promise.resolve(), length: 0 });
-  useLayoutEffect(() => {
-    if (queue.current.length === 0) setDraft(saved);
-  }, [saved]);
+  const [waiting, setWaiting] = useState(0);
+  const last = useRef<Promise<unknown>>(Promise.resolve());
+  const adopted = useRef(saved);
+  // The server may have moved a column, and its event may come before or after its reply.
+  useEffect(() => {
+    if (waiting > 0 || saved === adopted.current) return;
+    adopted.current = saved;
+    setDraft(saved);
+  }, [saved, waiting]);
   const chart = draft ?? plainBar(columns);
-  const names = [...new Set(columns.map(({ name }) => name))].map((name) => [name, name] as const);
 
-  // Changes are saved one at a time, so that they cannot overtake each other.
   function change(part: Partial<Chart>) {
-    const next = { ...chart, ...part };
+    const next = { ...chart, ...part, left_out: undefined };
     setDraft(next);
-    queue.current.length += 1;
-    queue.current.last = queue.current.last.then(async () => {
-      await save(next);
-      queue.current.length -= 1;
-    });
+    setWaiting((count) => count + 1);
+    const done = () => setWaiting((count) => count - 1);
+    last.current = last.current.then(() => save(next)).then(done, done);
   }
+  return { chart, change };
+}
+
+export function ChartControls(props: Props) {
+  const { columns } = props;
+  const { chart, change } = useDraft(props);
+  const kind = kindOf(chart);
+  const has = (control: Channel | Switch | Extra) => CONTROLS[kind].includes(control);
+  const optionsFor = (channel: Channel) => {
+    const isMeasure = channel === "y" && kind !== "heatmap" && kind !== "scatter";
+    const isBinned = channel === "x" && kind === "histogram";
+    const needsNumbers = isMeasure || isBinned || channel === "size" || channel === "compare";
+    const fitting = columns.filter((column) => !needsNumbers || isNumeric(column));
+    return [...new Set(fitting.map(({ name }) => name))].map((name) => [name, name] as const);
+  };
+  const countsRows = !["box", "scatter", "heatmap"].includes(kind);
+  const extra = { chart, columns, change };
 
   return (
     <div class="stack">
       <div class="field-grid">
         <Select
           label="Mark"
-          value={chart.mark}
-          options={MARKS}
-          onChange={(mark) => {
-            if (mark) change({ mark });
+          value={kind}
+          options={KINDS}
+          onChange={(chosen) => {
+            if (chosen) change(withKind(chart, chosen, columns));
           }}
         />
-        {CHANNELS.map(([channel, label]) => (
+        {CHANNELS.filter(([channel]) => has(channel)).map(([channel, label]) => (
           <Select
             key={channel}
             label={label}
             value={chart[channel]}
-            options={names}
-            none="None"
+            options={optionsFor(channel)}
+            none={channel === "y" && countsRows ? "Number of rows" : "None"}
             onChange={(name) => change({ [channel]: name })}
           />
         ))}
-        <Select
-          label="Sort"
-          value={chart.sort}
-          options={SORTS}
-          none="As in the table"
-          onChange={(sort) => change({ sort })}
-        />
-        <label class="field">
-          Title
-          <input
-            value={title ?? chart.title ?? ""}
-            onInput={(event) => setTitle(event.currentTarget.value)}
-            onChange={(event) => {
-              change({ title: event.currentTarget.value.trim() || null });
-              setTitle(null);
-            }}
+        {has("sort") && (
+          <Select
+            label="Sort"
+            value={chart.sort}
+            options={SORTS}
+            none="As in the table"
+            onChange={(sort) => change({ sort })}
           />
-        </label>
+        )}
+        <TextField label="Title" value={chart.title} onChange={(title) => change({ title })} />
       </div>
       <div class="button-row spaced">
-        {SWITCHES.map(([name, label]) => (
+        {SWITCHES.filter(([name]) => has(name)).map(([name, label]) => (
           <Checkbox
             key={name}
             label={label}
-            checked={chart[name]}
-            onChange={(on) => change({ [name]: on })}
+            checked={chart[name] ?? false}
+            onChange={(on) =>
+              change(name === "stacked" ? { stacked: on, normalized: false } : { [name]: on })
+            }
           />
         ))}
-        {chart.layers.length > 0 && (
-          <button type="button" class="link-button" onClick={() => change({ layers: [] })}>
-            Remove extra layers
-          </button>
+      </div>
+      <div class="chart-extras">
+        <Disclosure summary={has("axes") ? "Number format and axes" : "Number format"}>
+          <FormatControls {...extra} hasAxes={has("axes")} />
+        </Disclosure>
+        {kind !== "waterfall" && (
+          <Disclosure summary="Colours">
+            <ColorControls {...extra} />
+          </Disclosure>
+        )}
+        {has("layers") && (
+          <Disclosure summary="More measures">
+            <LayerControls {...extra} />
+          </Disclosure>
+        )}
+        {has("references") && (
+          <Disclosure summary="Reference lines and bands">
+            <ReferenceControls {...extra} />
+          </Disclosure>
         )}
       </div>
     </div>

@@ -8,9 +8,12 @@ import type { ItemOf } from "../feed/feed";
 import { revealOnMount, submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { useLoad } from "../lib/use-load";
+import { confirmFirst } from "../widgets/Confirmation";
 import { Failure } from "../widgets/Notice";
+import { attempt } from "../widgets/notifications";
 import { Tabs } from "../widgets/Tabs";
 import { ChartControls } from "./ChartControls";
+import { checkedSpec } from "./hand-written";
 import { withoutData } from "./spec";
 
 interface Props {
@@ -21,14 +24,31 @@ interface Props {
 }
 
 export function ChartEditor({ id, item, spec, columns }: Props) {
-  const { api } = useChat();
-  const [tab, setTab] = useState(0);
+  const chat = useChat();
+  const { api } = chat;
+  const [tab, setTab] = useState(item.custom ? 2 : 0);
+  // What is typed outlives a look at another tab, but not a change of the chart.
+  const [typed, setTyped] = useState<{ text: string; over: string }>();
   const { busy, problem, run } = useAction();
   const sample = useLoad(columns ? null : item.result, (signal) =>
     api.resultPage(item.result, firstPage(1), signal),
   );
   const change = (change: ChartChange) => api.changeChart(id, change);
   const json = JSON.stringify(item.custom ?? withoutData(spec), null, 2);
+  const text = typed?.over === json ? typed.text : json;
+
+  async function changeInWords(words: string, onDone: () => void) {
+    if (await chat.edit((signal) => api.changeChart(id, { words }, signal))) onDone();
+  }
+
+  function discardCustom() {
+    confirmFirst({
+      title: "Discard your Vega-Lite?",
+      text: "The chart goes back to what the controls describe.",
+      verb: "Discard",
+      action: () => change(item.chart ? { chart: item.chart } : {}),
+    });
+  }
 
   return (
     <div ref={revealOnMount} class="editor-pane stack">
@@ -38,23 +58,38 @@ export function ChartEditor({ id, item, spec, columns }: Props) {
         selected={tab}
         onSelect={setTab}
       >
-        {tab === 0 && (
+        {tab !== 2 && item.custom && (
+          <div class="button-row end">
+            <p class="hint">
+              This chart is your own Vega-Lite, which controls and words cannot change.
+            </p>
+            <button type="button" class="button" onClick={discardCustom}>
+              Discard my Vega-Lite
+            </button>
+          </div>
+        )}
+        {tab === 0 && !item.custom && (
           <ChartControls
             saved={item.chart}
             columns={columns ?? sample.data?.columns ?? []}
             save={(chart) => run(() => change({ chart }))}
           />
         )}
-        {tab === 1 && (
-          <Words busy={busy} apply={(words, onDone) => run(() => change({ words }).then(onDone))} />
+        {tab === 1 && !item.custom && (
+          <Words
+            busy={busy}
+            apply={(words, onDone) => run(() => changeInWords(words, onDone))}
+            stop={() => chat.stop()}
+          />
         )}
         {tab === 2 && (
           <Json
             key={json}
-            initial={json}
+            initial={text}
+            onChange={(text) => setTyped({ text, over: json })}
             busy={busy}
             problem={problem}
-            apply={(text) => run(async () => change({ spec: JSON.parse(text) }))}
+            apply={(text) => run(async () => change({ spec: await checkedSpec(text, spec) }))}
           />
         )}
       </Tabs>
@@ -66,8 +101,10 @@ export function ChartEditor({ id, item, spec, columns }: Props) {
 function Words({
   busy,
   apply,
+  stop,
 }: {
   busy: boolean;
+  stop: () => Promise<void>;
   apply: (words: string, onDone: () => void) => void;
 }) {
   const [words, setWords] = useState("");
@@ -82,6 +119,11 @@ function Words({
       <button type="submit" class="button primary" disabled={busy || !words.trim()}>
         Apply
       </button>
+      {busy && (
+        <button type="button" class="button" onClick={() => attempt(stop)}>
+          Stop
+        </button>
+      )}
     </form>
   );
 }
@@ -90,11 +132,12 @@ interface JsonProps {
   initial: string;
   busy: boolean;
   problem: Problem | null;
+  onChange: (text: string) => void;
   apply: (text: string) => void;
 }
 
-function Json({ initial, busy, problem, apply }: JsonProps) {
-  const [text, setText] = useState(initial);
+function Json({ initial: text, busy, problem, onChange, apply }: JsonProps) {
+  const [initial] = useState(text);
   return (
     <div class="stack">
       <CodeEditor
@@ -102,7 +145,7 @@ function Json({ initial, busy, problem, apply }: JsonProps) {
         label="Vega-Lite spec"
         initial={initial}
         problem={problem}
-        onChange={setText}
+        onChange={onChange}
         onRun={apply}
       />
       <div class="button-row end">

@@ -1,3 +1,4 @@
+import { ChartNoAxesColumn } from "lucide-preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { View } from "vega";
 import { toProblem } from "../api/http";
@@ -8,6 +9,7 @@ import { useLoad } from "../lib/use-load";
 import { Failure, Loading } from "../widgets/Notice";
 import { Scrollable } from "../widgets/Scrollable";
 import type { DrawnChart } from "./draw";
+import { isEmpty } from "./spec";
 
 interface Props {
   label: string;
@@ -22,7 +24,10 @@ export function ChartView({ label, spec, onView }: Props) {
   const [failure, setFailure] = useState<string>();
   const latestOnView = useLatest(onView);
   const theme = useTheme();
+  const [layouts, setLayouts] = useState(0);
+  const hasNoRows = isEmpty(spec);
 
+  // biome-ignore lint/correctness/useExhaustiveDependencies: each new layout needs a new view
   useLayoutEffect(() => {
     const element = container.current;
     if (!library.data || !element) return;
@@ -33,7 +38,7 @@ export function ChartView({ label, spec, onView }: Props) {
     const draw = async () => {
       // Holding the old height keeps the page from jumping while the chart is replaced.
       element.style.minHeight = `${element.offsetHeight}px`;
-      chart = drawChart(element, spec, theme);
+      chart = drawChart(element, spec, theme, () => setLayouts((count) => count + 1));
       await chart.ready;
       if (current) latestOnView.current(chart.view);
     };
@@ -50,15 +55,16 @@ export function ChartView({ label, spec, onView }: Props) {
       current = false;
       chart?.destroy();
     };
-  }, [library.data, spec, theme, latestOnView]);
+  }, [library.data, spec, theme, latestOnView, layouts]);
 
   return (
     <>
       <Failure message={failure} />
       <Failure message={library.error} retry={library.reload} />
       {library.loading && <ChartLoading />}
+      {hasNoRows && <ChartNoAxesColumn class="chart-empty" aria-hidden="true" />}
       <Scrollable label={label} class="chart-box">
-        <div ref={container} class="chart" />
+        <div ref={container} class="chart" hidden={hasNoRows} />
       </Scrollable>
     </>
   );

@@ -59,14 +59,18 @@ export function chartConfig(theme: Theme): Config {
   return {
     background: surface,
     font: FONT,
-    view: { stroke: null, continuousHeight: 200 },
+    view: { stroke: null, continuousHeight: 240 },
     mark: { color: series[0] },
     boxplot: { size: 28 },
-    text: { color: text },
+    text: { color: text, fontSize: 11 },
+    style: {
+      "reference-label": { fill: text, fontWeight: 600 },
+      "figure-label": { fill: muted },
+    },
     rule: { color: muted },
     scale: { barBandPaddingInner: 0.35 },
     selection: { interval: { mark: { fill: muted, fillOpacity: 0.15, stroke: muted } } },
-    range: { category: series, ramp, heatmap: ramp },
+    range: { category: [...series, ...series.map((color) => `${color}80`)], ramp, heatmap: ramp },
     axis: {
       ...guide,
       domainColor: line,
@@ -76,7 +80,7 @@ export function chartConfig(theme: Theme): Config {
       titlePadding: 8,
     },
     axisY: { domain: false, ticks: false, labelPadding: 8 },
-    legend: guide,
+    legend: { ...guide, symbolOpacity: 1, columnPadding: 14 },
     header: { ...guide, labelColor: text, labelFontSize: 12 },
     title: {
       color: text,

@@ -4,7 +4,9 @@ import { Handler } from "vega-tooltip";
 import type { JsonValue } from "../api/types";
 import type { Theme } from "../app/theme";
 import { isObject } from "../lib/json";
-import { inlineRows } from "./spec";
+import { fitted } from "./fit";
+import { runWithoutOverprint } from "./overprint";
+import { inlineRows, withoutData } from "./spec";
 import { createView } from "./view";
 
 /** SVG gives a screen reader every mark, but is slow with very many. */
@@ -29,22 +31,33 @@ export interface DrawnChart {
   destroy(): void;
 }
 
-export function drawChart(container: HTMLElement, spec: JsonValue, theme: Theme): DrawnChart {
+/** `redraw` is called when the chart's width has changed so much that it needs another layout. */
+export function drawChart(
+  container: HTMLElement,
+  spec: JsonValue,
+  theme: Theme,
+  redraw: () => void,
+): DrawnChart {
   const renderer = inlineRows(spec) > MOST_ROWS_AS_SVG ? "canvas" : "svg";
-  const view = createView(container, spec, { theme, renderer, tooltip: tooltip.call });
+  let width = container.clientWidth;
+  const drawn = fitted(spec, width);
+  const layout = JSON.stringify(withoutData(drawn));
+  const view = createView(container, drawn, { theme, renderer, tooltip: tooltip.call });
 
   // Vega follows only the window's size, but a panel that opens changes the width too.
-  let width = container.clientWidth;
   const resizes = new ResizeObserver(() => {
     if (container.clientWidth === width || container.clientWidth === 0) return;
     width = container.clientWidth;
-    void view.width(width).runAsync();
+    if (JSON.stringify(withoutData(fitted(spec, width))) !== layout) redraw();
+    else if (isObject(drawn) && drawn.width === "container") {
+      void runWithoutOverprint(view.width(width));
+    }
   });
-  if (isObject(spec) && spec.width === "container") resizes.observe(container);
+  resizes.observe(container);
 
   return {
     view,
-    ready: view.runAsync(),
+    ready: runWithoutOverprint(view),
     destroy() {
       resizes.disconnect();
       view.finalize();

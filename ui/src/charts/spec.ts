@@ -2,6 +2,19 @@
 import type { JsonValue } from "../api/types";
 import { isObject } from "../lib/json";
 
+export type Row = Record<string, unknown>;
+
+export function rowsOf(spec: JsonValue): Row[] {
+  const values = isObject(spec) && isObject(spec.data) ? spec.data.values : undefined;
+  return Array.isArray(values) ? (values as Row[]) : [];
+}
+
+/** Whether the spec draws its own rows, and has none. */
+export function isEmpty(spec: JsonValue): boolean {
+  const values = isObject(spec) && isObject(spec.data) ? spec.data.values : undefined;
+  return Array.isArray(values) && inlineRows(spec) === 0;
+}
+
 export function inlineRows(spec: JsonValue): number {
   if (!isObject(spec)) return 0;
   const sets = [

@@ -12,7 +12,7 @@ const NO_NETWORK: Loader = { load: refuse, sanitize: refuse, http: refuse, file:
 
 interface Options {
   theme: Theme;
-  renderer: "svg" | "canvas";
+  renderer: "svg" | "canvas" | "none";
   tooltip?: TooltipHandler;
 }
 
@@ -25,7 +25,11 @@ function hideBrushes(marks: Mark[] = []): void {
 }
 
 /** Compiles a Vega-Lite spec into a view, which draws when it is run. */
-export function createView(container: HTMLElement, spec: JsonValue, options: Options): View {
+export function createView(
+  container: HTMLElement | undefined,
+  spec: JsonValue,
+  options: Options,
+): View {
   // Vega writes into the rows that it is given.
   const copy = structuredClone(spec) as unknown as TopLevelSpec;
   const compiled = compile(copy, { config: chartConfig(options.theme) }).spec;

@@ -76,7 +76,9 @@ impl Agent for ExplainChange {
         let title = Some("What accounts for the difference".to_string());
         let record = ResultRecord { name, title, question: arguments.question, ..run.record };
         let result = turn.show_result(record, &run.data).await?;
-        turn.show_chart(&result.data, &Chart::new(Mark::Bar, Some(query::PART), Some(query::CONTRIBUTION))).await?;
+        let mut waterfall = Chart::new(Mark::Bar, Some(query::PART), Some(query::CONTRIBUTION));
+        waterfall.end_labels = comparison.side_names().into_iter().filter(|name| !name.is_empty()).collect();
+        turn.show_chart(&result.data, &waterfall).await?;
         explain(turn, &result, &comparison, &findings, &dimensions).await?;
         Ok(result.keys(turn.engine(), gate.visible_tables()))
     }

@@ -1,5 +1,9 @@
 //! Charts from their description to the spec.
 
+mod additions;
+mod combining;
+mod hand_written;
+
 use super::*;
 use crate::Catalog;
 use serde_json::json;
@@ -13,6 +17,21 @@ async fn rows(sql: &str) -> (Engine, Data) {
 async fn draw(sql: &str, chart: Value) -> Result<Drawing> {
     let (engine, data) = rows(sql).await;
     engine.draw(&data, &serde_json::from_value(chart).unwrap()).await
+}
+
+/// One column of a drawing's rows.
+fn column(drawing: &Drawing, name: &str) -> Value {
+    drawing.spec["data"]["values"].as_array().unwrap().iter().map(|row| row[name].clone()).collect()
+}
+
+const SALES: &str = "(VALUES \
+    ('north', 'web', 2023, 10.0), ('north', 'web', 2023, 20.0), ('north', 'shop', 2023, 60.0), \
+    ('south', 'web', 2023, 30.0), ('south', 'shop', 2023, 5.0), ('north', 'web', 2024, 40.0), \
+    ('north', 'shop', 2024, 8.0), ('south', 'web', 2024, 2.0)) sales(region, channel, year, amount)";
+
+/// The measures for each of the keys, in the keys' order.
+fn sales(keys: &str, measures: &str) -> String {
+    format!("SELECT {keys}, {measures} FROM {SALES} GROUP BY {keys} ORDER BY {keys}")
 }
 
 const MANY: &str = "SELECT n, n % 7 AS v, 'k' || (n % 100) AS k, 'g' || (n % 2) AS g FROM generate_series(1, 20000) n";

@@ -1,0 +1,204 @@
+//! Tells from a query's plan which columns of its result add up, and how the others combine.
+
+mod expressions;
+mod figure;
+#[cfg(test)]
+mod tests;
+mod uniqueness;
+mod unplanned;
+
+pub(super) use unplanned::of_query as without_plan;
+
+use crate::{
+    Data, Table,
+    data::{Rollup, Statistic},
+    syntax,
+};
+use datafusion::logical_expr::{
+    Aggregate, Distinct, Expr, Join, LogicalPlan, MaterializedCteId, MaterializedCtePlan, TableScan, Union,
+    utils::grouping_set_to_exprlist,
+};
+use expressions::Input;
+use figure::{Figure, Identity, Nature, identity};
+use std::{
+    collections::{HashMap, HashSet},
+    sync::Arc,
+};
+use uniqueness::Uniqueness;
+
+/// What the plan says of each column of the result.
+pub(super) struct Traced(Vec<Figure>);
+
+/// The plan must not be optimized yet. `tables` are those that it numbers.
+pub(super) fn trace(plan: &LogicalPlan, tables: &[Arc<Table>]) -> Traced {
+    let uniqueness = Uniqueness { tables, shared_queries: HashMap::new() };
+    Traced(Tracer { uniqueness, shared_figures: HashMap::new(), steps: 0 }.figures(plan))
+}
+
+impl Traced {
+    /// The rows settle what the plan left open: a figure that a join may have copied adds up if none repeats.
+    pub fn mark(mut self, data: Data) -> Data {
+        if self.0.len() != data.schema.fields().len() {
+            return data;
+        }
+        for (index, figure) in self.0.iter_mut().enumerate() {
+            let can_combine = !matches!(figure.nature, Nature::Never(_) | Nature::Least | Nature::Greatest);
+            if figure.may_repeat && can_combine && has_repeats(&data, index) {
+                figure.nature = Nature::Never(Statistic::Repeated);
+            }
+        }
+        let rollups = self.0.iter().map(|figure| figure.rollup(&self.0)).collect();
+        data.with_rollups(rollups)
+    }
+}
+
+fn has_repeats(data: &Data, column: usize) -> bool {
+    let mut seen = HashSet::new();
+    let numbers = data.numbers(column).unwrap_or_default();
+    numbers.into_iter().flatten().any(|number| number != 0.0 && !seen.insert(number.to_bits()))
+}
+
+struct Tracer<'a> {
+    uniqueness: Uniqueness<'a>,
+    /// Of the `WITH` queries that are computed once.
+    shared_figures: HashMap<MaterializedCteId, Vec<Figure>>,
+    steps: Identity,
+}
+
+impl Tracer<'_> {
+    /// One for each column of the plan.
+    fn figures(&mut self, plan: &LogicalPlan) -> Vec<Figure> {
+        self.steps += 1;
+        let step = self.steps;
+        let width = plan.schema().fields().len();
+        let figures = self.figures_of_step(plan, step);
+        if figures.len() == width {
+            return figures;
+        }
+        let is_plain = figures.iter().all(|figure| figure.nature.is_plain());
+        let nature = if is_plain { Nature::Values } else { Nature::Never(Statistic::Other) };
+        (0..width).map(|column| Figure::new(nature.clone(), identity((step, column)))).collect()
+    }
+
+    fn figures_of_step(&mut self, plan: &LogicalPlan, step: Identity) -> Vec<Figure> {
+        match plan {
+            LogicalPlan::TableScan(scan) => self.table(scan, step),
+            LogicalPlan::Projection(projection) => self.computed(&projection.input, &projection.expr, step).1,
+            LogicalPlan::Distinct(Distinct::On(distinct)) => {
+                self.computed(&distinct.input, &distinct.select_expr, step).1
+            }
+            LogicalPlan::Window(window) => {
+                let (passed, added) = self.computed(&window.input, &window.window_expr, step);
+                [passed, added].concat()
+            }
+            LogicalPlan::Aggregate(aggregate) => self.aggregate(aggregate, step),
+            LogicalPlan::Join(join) => self.join(join),
+            LogicalPlan::Union(union) => self.union(union, step),
+            LogicalPlan::Unnest(unnest) => {
+                let input = self.figures(&unnest.input);
+                unnest.dependency_indices.iter().filter_map(|index| input.get(*index).cloned()).map(copied).collect()
+            }
+            LogicalPlan::MaterializedCte(MaterializedCtePlan::Cte(shared)) => {
+                let figures = self.figures(&shared.cte);
+                self.shared_figures.insert(shared.id, figures);
+                self.uniqueness.shared_queries.insert(shared.id, shared.cte.clone());
+                self.figures(&shared.continuation)
+            }
+            LogicalPlan::MaterializedCte(MaterializedCtePlan::Scan(scan)) => {
+                // Two readings of one query hold different rows once they are joined.
+                let rename = |quantity: Identity| identity((step, quantity));
+                let read = |figure: &Figure| Figure {
+                    nature: figure.nature.pointing(rename),
+                    quantity: rename(figure.quantity),
+                    ..figure.clone()
+                };
+                self.shared_figures.get(&scan.id).into_iter().flatten().map(read).collect()
+            }
+            _ => plan.inputs().into_iter().flat_map(|input| self.figures(input)).collect(),
+        }
+    }
+
+    /// The figures of the input, and those of the expressions over it.
+    fn computed<'e>(
+        &mut self,
+        input: &LogicalPlan,
+        expressions: impl IntoIterator<Item = &'e Expr>,
+        step: Identity,
+    ) -> (Vec<Figure>, Vec<Figure>) {
+        let figures = self.figures(input);
+        let rows = Input { schema: input.schema(), figures: &figures, step };
+        let computed = expressions.into_iter().map(|expression| rows.figure(expression)).collect();
+        (figures, computed)
+    }
+
+    fn table(&self, scan: &TableScan, step: Identity) -> Vec<Figure> {
+        let number = syntax::number_in_table_name(scan.table_name.table());
+        let Some(table) = number.and_then(|number| self.uniqueness.tables.get(number)) else { return Vec::new() };
+        let mut figures = Vec::new();
+        for (position, column) in table.columns().iter().enumerate() {
+            let rollup = match table.data.as_ref().and_then(|data| data.rollups.get(position)) {
+                None | Some(Rollup::Values) => Rollup::of_stored(column),
+                Some(known) => known.clone(),
+            };
+            figures.push(Figure::of_rollup(rollup, position, |position| identity((step, position))));
+        }
+        figures
+    }
+
+    fn aggregate(&mut self, aggregate: &Aggregate, step: Identity) -> Vec<Figure> {
+        let keys = grouping_set_to_exprlist(&aggregate.group_expr).unwrap_or_default();
+        let key_count = keys.len();
+        let (_, mut figures) = self.computed(&aggregate.input, keys.into_iter().chain(&aggregate.aggr_expr), step);
+        if matches!(aggregate.group_expr[..], [Expr::GroupingSet(_)]) {
+            for figure in &mut figures[key_count..] {
+                figure.nature = Nature::Never(Statistic::WithTotals);
+            }
+            figures.insert(key_count, Figure::new(Nature::Values, identity((step, "grouping"))));
+        }
+        figures
+    }
+
+    fn join(&mut self, join: &Join) -> Vec<Figure> {
+        let left = self.joined_side(join, &join.left, &join.right);
+        let right = self.joined_side(join, &join.right, &join.left);
+        [left, right].concat()
+    }
+
+    fn joined_side(&mut self, join: &Join, side: &LogicalPlan, other: &LogicalPlan) -> Vec<Figure> {
+        let mut figures = self.figures(side);
+        let is_computed = |figure: &Figure| !matches!(figure.nature, Nature::Never(_)) && !figure.nature.is_plain();
+        if !figures.iter().any(is_computed) || self.uniqueness.matches_once(join, other) {
+            return figures;
+        }
+        if !self.uniqueness.is_one_row(side) {
+            return figures.into_iter().map(copied).collect();
+        }
+        for figure in figures.iter_mut().filter(|figure| is_computed(figure)) {
+            figure.nature = Nature::Overall { within: Vec::new() };
+        }
+        figures
+    }
+
+    fn union(&mut self, union: &Union, step: Identity) -> Vec<Figure> {
+        let branches: Vec<Vec<Figure>> = union.inputs.iter().map(|input| self.figures(input)).collect();
+        let is_total = |branch: &Vec<Figure>| branch.iter().any(|figure| figure.nature == Nature::TotalLabel);
+        let has_totals = branches.iter().any(is_total) && !branches.iter().all(is_total);
+        let mut figures = Vec::new();
+        for column in 0..union.schema.fields().len() {
+            let parts = || branches.iter().filter_map(|branch| branch.get(column));
+            let merged = parts().map(|part| part.nature.clone()).reduce(Nature::or).unwrap_or(Nature::Values);
+            let nature = match merged {
+                Nature::Sum if has_totals => Nature::Never(Statistic::WithTotals),
+                Nature::Values | Nature::Sum | Nature::Least | Nature::Greatest => merged,
+                other => Nature::Never(other.statistic()),
+            };
+            let may_repeat = parts().any(|part| part.may_repeat);
+            figures.push(Figure { may_repeat, ..Figure::new(nature, identity((step, column))) });
+        }
+        figures
+    }
+}
+
+fn copied(figure: Figure) -> Figure {
+    Figure { may_repeat: !figure.nature.is_plain(), ..figure }
+}
