@@ -87,7 +87,7 @@ impl Engine {
         for batch in numbered.batches.iter() {
             batches.push(cast_batch(&batch.project(&without_number)?, &data.schema)?);
         }
-        Ok(Data::new(data.schema.clone(), batches).with_formats_of(data))
+        Ok(Data::new(data.schema.clone(), batches).with_formats_of(data).with_rollups_of(data))
     }
 
     async fn view(&self, table: &Arc<Table>, columns: &[Column], query: &PageQuery) -> Result<View> {

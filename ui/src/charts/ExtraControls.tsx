@@ -254,7 +254,8 @@ function BandControls({ chart, columns, change }: Props) {
   const [half, setHalf] = useState<{ low?: string; high?: string }>({});
   const edges = chart.band ?? half;
   function set(edge: "low" | "high", name: string | null) {
-    const { low, high } = { ...edges, [edge]: name ?? undefined };
+    const low = edge === "low" ? (name ?? undefined) : edges.low;
+    const high = edge === "high" ? (name ?? undefined) : edges.high;
     setHalf({ low, high });
     if (chart.band || (low && high)) change({ band: low && high ? { low, high } : undefined });
   }
