@@ -44,6 +44,7 @@ async fn run_in_place(turn: &Turn, old: ResultRecord, sql: &str) -> anyhow::Resu
     let columns = turn.feed().read(|log| log.result(&old.id)).map(|current| current.columns).unwrap_or_default();
     run.data = run.data.with_more_formats(&Column::chosen_formats(&columns));
     let charts = redrawn_charts(turn, &old.id, &run.data).await?;
+    let finding = builtin::finding(&run.data, run.record.exported_sql()).filter(|_| !old.probe);
     let new = ResultRecord {
         id: turn.setup().host.save_rows(&run.data).await?,
         sql: run.record.sql,
@@ -52,7 +53,7 @@ async fn run_in_place(turn: &Turn, old: ResultRecord, sql: &str) -> anyhow::Resu
         notes: run.record.notes,
         warnings: run.record.warnings,
         stale: run.record.stale,
-        finding: builtin::finding(&run.data, Some(sql)).filter(|_| !old.probe),
+        finding,
         lineage: run.record.lineage,
         // The plan's words may no longer describe what the person wrote.
         title: old.title.clone().filter(|_| !old.edited),

@@ -61,3 +61,10 @@ async fn rows_that_are_no_comparison_of_groups_get_no_sentence() {
         assert!(typed(sql).await.starts_with('┌'), "{sql}");
     }
 }
+
+#[tokio::test]
+async fn only_a_ranking_that_may_be_cut_is_hedged() {
+    let ranking = "SELECT island, count(*) AS total FROM penguins GROUP BY 1 ORDER BY 2 DESC";
+    assert!(typed(ranking).await.starts_with("The total is highest"));
+    assert!(typed(&format!("{ranking} LIMIT 2")).await.starts_with("Of these, the total is highest"));
+}

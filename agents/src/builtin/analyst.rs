@@ -111,7 +111,7 @@ async fn explain_without_model(
     let mut paragraphs = Vec::new();
     for result in &answers {
         let summary = Arc::new(turn.engine().summarize(&result.data.with_unique_names()?, true).await?);
-        let sentence = plain_words::explain(&result.data, &summary, result.record.sql.as_deref().unwrap_or_default())?;
+        let sentence = plain_words::explain(&result.data, &summary, result.record.exported_sql().unwrap_or_default())?;
         if answers.len() == 1 {
             paragraphs.push(sentence);
         } else {

@@ -30,7 +30,7 @@ pub(super) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Resu
     let compared = (measure_index..columns.len()).filter(|index| is_worth_comparing(&columns[*index]) && varies(index));
     let mut comparisons = Vec::new();
     for index in compared.take(MOST_MEASURES) {
-        comparisons.extend(compare_groups(data, &columns, measure_index, index, leaves_groups_out(sql))?);
+        comparisons.extend(compare_groups(data, &columns, measure_index, index, sql)?);
     }
     if let Some((low, high)) = range
         && low == high
@@ -63,11 +63,17 @@ pub(crate) fn finding(data: &Data, sql: Option<&str>) -> Option<String> {
     if !numbers.iter().all(|number| number.is_finite()) || numbers.windows(2).all(|pair| pair[0] == pair[1]) {
         return None;
     }
-    compare_groups(data, &columns, measure_index, measure_index, leaves_groups_out(sql)).ok()?
+    compare_groups(data, &columns, measure_index, measure_index, sql).ok()?
 }
 
 fn leaves_groups_out(sql: &str) -> bool {
     text::words(sql).iter().any(|word| text::listed("limit fetch having qualify ranking", word))
+}
+
+/// Whether the query forms its groups itself, so that no inner query can have cut them.
+fn groups_a_table(sql: &str) -> bool {
+    let words = text::words(sql);
+    words.iter().filter(|word| *word == "select").count() == 1 && words.iter().any(|word| word == "group")
 }
 
 fn describe_only_row(data: &Data, columns: &[Column]) -> anyhow::Result<String> {
@@ -98,7 +104,7 @@ fn compare_groups(
     columns: &[Column],
     key_count: usize,
     measure_index: usize,
-    is_cut: bool,
+    sql: &str,
 ) -> anyhow::Result<Option<String>> {
     let (keys, measures) = columns.split_at(key_count);
     let is_grouped = (1..=2).contains(&keys.len())
@@ -123,7 +129,7 @@ fn compare_groups(
     let name = spoken_name(measure);
     // Rows in the order of their measure may be the top of a longer list.
     let is_ranked = numbers.len() > 2 && (numbers.is_sorted() || numbers.iter().rev().is_sorted());
-    let opening = if is_cut || is_ranked { "Of these, the" } else { "The" };
+    let opening = if leaves_groups_out(sql) || (is_ranked && !groups_a_table(sql)) { "Of these, the" } else { "The" };
     Ok(Some(format!("{opening} {name} is highest for {} and lowest for {}.", describe(highest)?, describe(lowest)?)))
 }
 

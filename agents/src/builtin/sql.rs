@@ -86,7 +86,7 @@ impl Agent for Sql {
         let record = ResultRecord {
             name: arguments.name.clone().unwrap_or_default(),
             title: Some(turn.instruction().to_string()).filter(|title| !title.is_empty()),
-            finding: finding(&data, run.record.sql.as_deref()).filter(|_| !arguments.probe),
+            finding: finding(&data, run.record.exported_sql()).filter(|_| !arguments.probe),
             question: arguments.question.clone(),
             probe: arguments.probe,
             notes: [&arguments.notes[..], &run.record.notes, &format_notes].concat(),

@@ -46,6 +46,7 @@ test("one value is a large figure, also for typed SQL", async ({ page, serve, ch
   await expect(turn.getByRole("cell")).toHaveText("344");
   await expect(turn.getByRole("cell")).toHaveCSS("font-size", "44px");
   await expect(turn.locator(".value-label")).toHaveText("penguin count");
+  await expect(button(turn, "Format penguin_count")).toBeVisible();
   await expectAccessible(page);
 });
 

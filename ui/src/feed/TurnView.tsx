@@ -1,4 +1,4 @@
-import { useEffect, useMemo, useState } from "preact/hooks";
+import { useMemo, useRef } from "preact/hooks";
 import { useChat } from "../chat/chat";
 import { Markdown } from "../markdown/Markdown";
 import { Notice } from "../widgets/Notice";
@@ -15,10 +15,9 @@ import { Question } from "./Question";
 import { SpeakerBlock } from "./SpeakerBlock";
 import { isBuiltIn } from "./speakers";
 import { TurnFooter } from "./TurnFooter";
+import { useArrival } from "./use-arrival";
 
 const MESSAGES_AT_ONCE = 100;
-/** The longest that a slow chart or table keeps what lies below it from being seen. */
-const ARRIVAL_MS = 1500;
 
 interface Props {
   turn: Turn;
@@ -37,12 +36,14 @@ export function TurnView({ turn, last, recent }: Props) {
   const leadTail = useTail(lead.length, MESSAGES_AT_ONCE, -1);
   const bodyTail = useTail(body.length, MESSAGES_AT_ONCE, cited ? body.indexOf(cited) : -1);
   const results = body.filter(isKind("result"));
-  const arriving = useArrival(running) && last;
+  const article = useRef<HTMLElement>(null);
+  const arriving = useArrival(article, last && !running);
   const finding = findingOf([...lead, ...body]);
   const ending = ENDINGS[turn.status];
 
   return (
     <article
+      ref={article}
       class={`turn${recent ? "" : " old"}${arriving ? " arriving" : ""}`}
       aria-label={turn.question}
       data-status={turn.status}
@@ -66,17 +67,6 @@ export function TurnView({ turn, last, recent }: Props) {
       {!running && <TurnFooter turn={turn} last={last} />}
     </article>
   );
-}
-
-/** Whether the answer has only just been put on the page. */
-function useArrival(running: boolean): boolean {
-  const [arrived, setArrived] = useState(false);
-  useEffect(() => {
-    if (running) return;
-    const timer = setTimeout(() => setArrived(true), ARRIVAL_MS);
-    return () => clearTimeout(timer);
-  }, [running]);
-  return !running && !arrived;
 }
 
 /** Only an agent that the operator added is named. The others speak as the product. */

@@ -1,5 +1,6 @@
 import type { ComponentChild } from "preact";
 import { useEffect } from "preact/hooks";
+import type { Column } from "../api/types";
 import { useChat } from "../chat/chat";
 import {
   type Citation,
@@ -8,6 +9,7 @@ import {
   resultName,
   resultTitle,
 } from "../feed/results";
+import { unitAfterName } from "../lib/cell-format";
 import { Notice } from "../widgets/Notice";
 import { BackButton } from "./BackButton";
 import { ResultTable } from "./ResultTable";
@@ -42,13 +44,19 @@ export function ResultCard({ result, eager, charts }: Props) {
       {charts}
       {isOneValue && (
         <p class="value-label" dir="auto">
-          {item.columns[0]?.name.replaceAll("_", " ")}
+          {item.columns.map(labelOf)}
         </p>
       )}
       <ResultTable result={result} eager={eager} charted={charts.length > 0} citation={citation} />
       <SqlPane result={result}>{citation && <BackButton citation={citation} />}</SqlPane>
     </div>
   );
+}
+
+function labelOf(column: Column): string {
+  const name = column.name.replaceAll("_", " ");
+  const unit = unitAfterName(column);
+  return unit ? `${name} (${unit})` : name;
 }
 
 /** The citation of this result. It ends with the card, or unfolding a probe would jump to it again. */
