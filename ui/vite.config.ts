@@ -1,4 +1,5 @@
 import { defineConfig } from "vite";
+import { atlas } from "./bundling/atlas.ts";
 import { gzipTwins } from "./bundling/gzip-twins.ts";
 
 export default defineConfig({
@@ -6,7 +7,7 @@ export default defineConfig({
   base: "./",
   // The server replaces this with the nonce of its content security policy.
   html: { cspNonce: "CSP_NONCE" },
-  plugins: [gzipTwins()],
+  plugins: [atlas(), gzipTwins()],
   build: {
     // The content security policy allows fonts from this server only, not from data: URLs.
     assetsInlineLimit: 0,

@@ -53,6 +53,7 @@ pub(crate) struct App {
 
 impl App {
     pub async fn start(setup: Builder) -> anyhow::Result<Arc<Self>> {
+        candela_engine::chart::provide_atlas(candela_ui::file);
         let home = state_folder(&setup)?;
         let engine = Engine::new(home.join("cache"), setup.limits.clone())?.in_time_zone(time_zone(&setup)?);
         let engine = engine.with_source_settings(setup.source_settings.clone());

@@ -49,7 +49,7 @@ pub use candela_agents::{
 pub use candela_dashboard::{Registry, Shown};
 pub use candela_engine::{
     BucketAccess, Column, Data, Error, Format, FormatStyle, Grain, Kind, Limits, Source, Unit, UnitKind,
-    chart::{Band, Chart, ChartFilter, ChartForm, Layer, Mark, Reference, SeriesColor, Sort},
+    chart::{Band, Chart, ChartFilter, ChartForm, Layer, Map, MapKind, Mark, Reference, SeriesColor, Sort},
     functions::{Cache, Call, Function, Policy},
     params::{Choice, Param},
     pipeline::Pipeline,

@@ -78,6 +78,8 @@ fn conversation_types() -> String {
         chart::Reference,
         chart::Band,
         chart::ChartFilter,
+        chart::MapKind,
+        chart::Map,
         chart::Chart,
         chart::Drawing,
         candela_agents::marks::PickedMark,

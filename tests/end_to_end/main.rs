@@ -24,6 +24,7 @@ mod investigation;
 mod knowledge;
 mod library;
 mod listing;
+mod maps;
 mod mcp;
 mod model_faults;
 mod opening;

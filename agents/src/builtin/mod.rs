@@ -4,6 +4,7 @@ mod analyst;
 mod change;
 mod chat;
 mod checked_text;
+mod map_outlines;
 mod numbers;
 mod overview;
 mod plain_words;

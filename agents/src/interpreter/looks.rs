@@ -3,7 +3,7 @@
 use super::tokens::split;
 use candela_engine::{
     Column, Format, FormatStyle,
-    chart::{Band, Chart, ChartForm, Layer, Mark, Reference, SeriesColor, is_color},
+    chart::{Band, Chart, ChartForm, Layer, Map, MapKind, Mark, Reference, SeriesColor, is_color},
     text,
 };
 use regex::{Captures, Regex};
@@ -25,6 +25,7 @@ pub(super) enum Look {
     Logarithmic,
     Labels(bool),
     Form(ChartForm),
+    Map(MapKind),
     /// With the kind of line that was named, such as "target".
     Line {
         at: String,
@@ -60,6 +61,9 @@ fn line(found: &Captures) -> Look {
 /// Earlier ones take their words first. `VALUE`, `COLOR` and `MARKS` stand for the patterns above.
 const PHRASES: &[(&str, Reader)] = &[
     (r#"(?:titled?|call) (?:it )?"(?<title>[^"]+)""#, |found| Look::Title(part(found, "title"))),
+    (r"world map\b", |_| Look::Map(MapKind::Areas)),
+    (r"(?:usa?|state) map\b", |_| Look::Map(MapKind::UsStates)),
+    (r"(?:choropleth(?: map)?|map)\b", |_| Look::Map(MapKind::Areas)),
     (r"(?:100 ?%|100 percent|percent(?:age)?|normali[sz]ed)[ -]stack(?:ed|s)?\b", |_| Look::Normalized),
     (r"(?:stack(?:ed)? (?:it |them )?(?:to|at|as) 100 ?%|normali[sz]ed?\b)", |_| Look::Normalized),
     (r"stacked\b", |_| Look::Stacked),
@@ -118,6 +122,8 @@ static PATTERNS: LazyLock<Vec<(Regex, Reader)>> = LazyLock::new(|| {
 /// The looks that a message asks for, and the rest of it.
 pub(super) fn take_looks(message: &str) -> (Vec<Look>, String) {
     let mut rest = message.trim().trim_end_matches(['.', '!', '?']).replace(['“', '”'], "\"");
+    // This is no map.
+    rest = rest.replace("eat map", "eatmap").replace("eat Map", "eatmap").replace("eat-map", "eatmap");
     let mut looks = Vec::new();
     for (pattern, read) in PATTERNS.iter() {
         looks.extend(pattern.captures_iter(&rest).map(|found| read(&found)));
@@ -155,7 +161,18 @@ impl Look {
             Self::Horizontal => chart.horizontal = true,
             Self::Logarithmic => chart.log_y = true,
             Self::Labels(are_shown) => chart.labels = *are_shown,
-            Self::Form(form) => chart.form = Some(*form),
+            Self::Form(form) => {
+                chart.form = Some(*form);
+                chart.map = None;
+            }
+            Self::Map(_) if chart.map.is_some() => {}
+            Self::Map(kind) => {
+                let measure = chart.y.take().filter(|_| matches!(chart.mark, Mark::Bar | Mark::Arc));
+                let mut map = Chart::new(Mark::Bar, None, measure.as_deref());
+                map.map = Some(Map::new(*kind));
+                map.filters = std::mem::take(&mut chart.filters);
+                *chart = map;
+            }
             Self::Line { at, kind } => {
                 let mut reference = reference_at(at, chart, columns);
                 reference.on_x |= kind == "vertical" && !chart.horizontal;

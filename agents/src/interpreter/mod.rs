@@ -120,6 +120,10 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
         Err(puzzle) => declined(&understanding, &puzzle),
     };
     if let Interpretation::Plan(plan) = &mut interpretation {
+        let has_step = |role: Role| plan.steps.iter().any(|step| step.agent == role.agent_name());
+        if has_step(Role::Query) && !has_step(Role::Draw) {
+            plan.steps.insert(1, PlanStep::of(Role::Draw));
+        }
         for step in plan.steps.iter_mut().filter(|step| step.agent == Role::Draw.agent_name()) {
             step.arguments.look = Some(message.into());
         }

@@ -47,7 +47,13 @@ pub(super) fn without_looks(message: &str) -> Option<String> {
         || words.iter().any(|word| text::listed("plot chart graph draw", word));
     let has_bars = looks.iter().any(|look| matches!(look, Look::Horizontal | Look::Stacked | Look::Normalized));
     let rest = rest.strip_prefix("of ").unwrap_or(&rest);
-    Some(if asks_for_chart {
+    let is_grouped = words.iter().any(|word| text::listed("by per each", word));
+    Some(if looks.iter().any(|look| matches!(look, Look::Map(_))) && !is_grouped {
+        // A map of points draws the rows as they are.
+        let verbs = ["show", "plot", "draw", "of", "me"];
+        let nouns = rest.split_whitespace().skip_while(|word| verbs.contains(&word.to_lowercase().as_str()));
+        format!("show {}", nouns.collect::<Vec<_>>().join(" "))
+    } else if asks_for_chart {
         rest.into()
     } else {
         format!("{} {rest}", if has_bars { "bar chart of" } else { "plot" })
@@ -103,6 +109,10 @@ fn with_words(mut chart: Chart, words: &[String], data: &Data) -> Option<(Chart,
                 chart.color = Some(column_after_by(after, data)?);
                 return Some((chart, true));
             }
+            "size" | "sized" => {
+                chart.size = Some(column_after_by(after, data)?);
+                return Some((chart, true));
+            }
             "facet" => {
                 chart.facet = Some(column_after_by(after, data)?);
                 return Some((chart, true));
@@ -142,6 +152,7 @@ fn with_mark(mut chart: Chart, mark: Mark, data: &Data) -> Option<Chart> {
     }
     chart.mark = mark;
     chart.form = None;
+    chart.map = None;
     chart.compare = None;
     Some(chart)
 }

@@ -5,6 +5,7 @@ use super::{
     lexicon::Lexicon,
     meaning::Analysis,
     reading::{Earlier, Reader, Reading},
+    restyle::without_looks,
     suggest::PATIENCE,
     tokens::{Puzzle, split},
     unlisted::{tables_to_ask, unlisted_tables_behind},
@@ -128,7 +129,9 @@ impl Understanding {
 fn last_of(reader: &Reader, questions: &[Option<String>]) -> Option<Earlier> {
     let mut earlier = None;
     for question in questions {
-        let reading = question.as_ref().and_then(|question| reader.read(question, earlier.as_ref()).ok());
+        let read = |question: &str| reader.read(question, earlier.as_ref()).ok();
+        let reading =
+            question.as_deref().and_then(|question| read(question).or_else(|| read(&without_looks(question)?)));
         earlier = reading.map(|reading| reading.as_earlier());
     }
     earlier

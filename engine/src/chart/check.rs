@@ -14,6 +14,11 @@ impl Chart {
     pub fn checked(&self, columns: &[Column]) -> Result<Self> {
         let mut chart = self.clone();
         chart.resolve_columns(columns)?;
+        if chart.map.is_some() {
+            chart = chart.into_map(columns)?;
+            chart.check_additions(columns)?;
+            return Ok(chart);
+        }
         if chart.form.is_some() {
             chart.mark = Mark::Bar;
         }
@@ -40,7 +45,8 @@ impl Chart {
     }
 
     fn unmet_by(&self, drawn: &Self) -> Vec<&'static str> {
-        let is_plain = drawn.form.is_none();
+        let is_map = drawn.map.is_some();
+        let is_plain = drawn.form.is_none() && !is_map;
         let can_stack = is_plain && matches!(drawn.mark, Mark::Bar | Mark::Area | Mark::Histogram | Mark::Arc);
         let has_other_measures = self.layers.iter().any(|layer| Some(&layer.y) != self.y.as_ref());
         let has_other_color = self.color.is_some() && self.x.is_some() && self.color != self.x;
@@ -50,8 +56,8 @@ impl Chart {
             (self.facet.is_some() && drawn.facet.is_none(), "facets"),
             (has_other_measures && drawn.layers.is_empty(), "more measures"),
             ((self.stacked || self.normalized) && !can_stack, "stacks"),
-            (self.horizontal && !matches!(drawn.mark, Mark::Bar | Mark::Box), "its marks on their side"),
-            (self.labels && drawn.mark == Mark::Box, "value labels"),
+            (self.horizontal && (is_map || !matches!(drawn.mark, Mark::Bar | Mark::Box)), "its marks on their side"),
+            (self.labels && (is_map || drawn.mark == Mark::Box), "value labels"),
             (self.log_y && !drawn.log_y, "a logarithmic scale"),
             (!self.references.is_empty() && drawn.references.is_empty(), "reference lines"),
             (!self.colors.is_empty() && drawn.colors.is_empty(), "other colours"),

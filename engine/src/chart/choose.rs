@@ -17,6 +17,11 @@ impl Chart {
     pub fn choose(data: &Data, mark: Option<Mark>) -> Self {
         let data = data.with_unique_names().unwrap_or_else(|_| data.clone());
         let columns = data.columns();
+        if mark.is_none()
+            && let Some(map) = Self::natural_map(&data.slice(0, SAMPLE_ROWS))
+        {
+            return map;
+        }
         let roles = ColumnRoles::of(&data, &columns, mark);
         for mark in mark.into_iter().chain([roles.natural_mark()]) {
             if let Ok(chart) = roles.chart(mark).checked(&columns) {

@@ -34,13 +34,20 @@ fn compile(plot: &Plot) -> Result<Value> {
     }
     // By this, the spec can be edited and drawn again over the same rows.
     if plot.is_reduced {
-        let mut chart = json!(plot.asked).as_object().cloned().unwrap_or_default();
-        chart.retain(|key, value| !value.is_null() && *value != false && *value != json!([]) && key != "left_out");
-        spec["usermeta"]["chart"] = chart.into();
+        spec["usermeta"]["chart"] = plot.description_to_edit();
     }
     let shown = plot.shown_columns();
     spec["data"] = inline_data(&plot.data, |name| plot.chart.form.is_some() || shown.contains(name))?;
     Ok(spec)
+}
+
+impl Plot {
+    /// The description without what it does not set.
+    pub fn description_to_edit(&self) -> Value {
+        let mut chart = json!(self.asked).as_object().cloned().unwrap_or_default();
+        chart.retain(|key, value| !value.is_null() && *value != false && *value != json!([]) && key != "left_out");
+        chart.into()
+    }
 }
 
 /// The view at the width of the page, or once for each facet.

@@ -33,6 +33,11 @@ impl Engine {
         let mut rows = data.with_unique_names()?;
         let mut notes = Vec::new();
         let chart = chart_behind(written)?;
+        if let Some(map) = chart.as_ref().filter(|chart| chart.map.is_some()) {
+            let mut spec = written.clone();
+            confine(&mut spec, None)?;
+            return self.draw_edited_map(data, map, spec).await;
+        }
         let mut needed = None;
         if let Some(chart) = &chart {
             let plot = reduce(self, &rows, chart.checked(&rows.columns())?).await?;

@@ -16,6 +16,7 @@ mod filters;
 mod forms;
 mod labels;
 mod layers;
+mod maps;
 mod marks;
 mod numbers;
 mod order;
@@ -35,6 +36,7 @@ pub use colors::is_color;
 pub use custom::chart_behind;
 pub(crate) use distributions::round_step;
 pub use filters::is_same_cell;
+pub use maps::{Map, MapKind, is_outline_column, provide_atlas};
 pub use shown::DrawnRows;
 
 use crate::{
@@ -206,6 +208,10 @@ pub struct Chart {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     #[ts(optional)]
     pub left_out: Option<String>,
+    /// Draws the rows on a map.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[ts(optional)]
+    pub map: Option<Map>,
 }
 
 impl Chart {
@@ -226,6 +232,9 @@ pub struct Drawing {
 impl Engine {
     /// Checks a chart against the result, reduces a large result, and compiles both to Vega-Lite.
     pub async fn draw(&self, data: &Data, chart: &Chart) -> Result<Drawing> {
+        if chart.map.is_some() {
+            return Ok(self.draw_map(data, chart, maps::Details::Shown).await?.drawing);
+        }
         let data = data.with_unique_names()?;
         let chart = chart.checked(&data.columns())?;
         let plot = reduce::reduce(self, &data, chart).await?;

@@ -23,13 +23,18 @@ impl Chart {
         let channels = [&self.x, &self.y, &self.color, &self.size, &self.facet];
         let layers = self.layers.iter().map(|layer| &layer.y);
         let band = self.band.iter().flat_map(|band| [&band.low, &band.high]);
-        channels.into_iter().flatten().chain(layers).chain(band).chain(&self.compare).map(String::as_str).collect()
+        let outline = self.map.iter().flat_map(|map| &map.outline);
+        let others = layers.chain(band).chain(&self.compare).chain(outline);
+        channels.into_iter().flatten().chain(others).map(String::as_str).collect()
     }
 }
 
 impl Engine {
     /// Like [`Engine::draw`], but tooltips get no further columns, and a box plot holds only its quartiles.
     pub async fn draw_without_details(&self, data: &Data, chart: &Chart) -> Result<DrawnRows> {
+        if chart.map.is_some() {
+            return self.draw_map(data, chart, super::maps::Details::LeftOut).await;
+        }
         let data = data.with_unique_names()?;
         let chart = chart.checked(&data.columns())?;
         // Other columns may be needed to combine the rows, so they go only afterwards.

@@ -55,17 +55,21 @@ impl Data {
 
     /// The same rows with a last column that counts them from 0.
     pub(crate) fn numbered(&self) -> Result<Self> {
+        self.with_column(Self::ROW_NUMBER, &Int64Array::from_iter_values(0..self.rows() as i64))
+    }
+
+    /// The same rows with one more column, which has a value for each of them.
+    pub(crate) fn with_column(&self, name: &str, values: &Int64Array) -> Result<Self> {
         let mut fields = self.schema.fields().to_vec();
-        fields.push(Arc::new(Field::new(Self::ROW_NUMBER, DataType::Int64, true)));
+        fields.push(Arc::new(Field::new(name, DataType::Int64, true)));
         let schema = Arc::new(Schema::new(fields));
         let mut batches = Vec::new();
         let mut start = 0;
         for batch in self.batches.iter() {
-            let end = start + batch.num_rows() as i64;
             let mut arrays = batch.columns().to_vec();
-            arrays.push(Arc::new(Int64Array::from_iter_values(start..end)));
+            arrays.push(Arc::new(values.slice(start, batch.num_rows())));
             batches.push(RecordBatch::try_new(schema.clone(), arrays)?);
-            start = end;
+            start += batch.num_rows();
         }
         Ok(Self::new(schema, batches).with_rollups_of(self))
     }

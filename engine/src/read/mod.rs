@@ -62,9 +62,9 @@ use progress::StopOnDrop;
 use std::{fs::File, io::Read, path::Path};
 
 /// The extensions that are read from a folder or an archive, and offered for upload.
-pub const EXTENSIONS: [&str; 20] = [
+pub const EXTENSIONS: [&str; 21] = [
     "csv", "tsv", "tab", "psv", "txt", "json", "jsonl", "ndjson", "parquet", "pq", "arrow", "feather", "ipc", "xlsx",
-    "xlsm", "xlsb", "xls", "ods", "gz", "zip",
+    "xlsm", "xlsb", "xls", "ods", "gz", "zip", "geojson",
 ];
 
 const WILDCARDS: [char; 3] = ['*', '?', '['];

@@ -439,6 +439,8 @@ exclude: boolean, };
 /**
  * How to draw a result.
  */
+export type MapKind = "points" | "areas" | "countries" | "us_states";
+export type ChartMap = { kind: MapKind, outline: string | null, };
 export type Chart = { 
 /**
  * The kind of chart.
@@ -543,7 +545,7 @@ filters?: Array<ChartFilter>,
 /**
  * What was asked for and could not be drawn. It is said under the chart.
  */
-left_out?: string, };
+left_out?: string, map?: ChartMap, };
 /**
  * A Vega-Lite spec with its data. `note` says how a large result was reduced.
  */

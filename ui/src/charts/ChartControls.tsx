@@ -1,5 +1,5 @@
 import { useEffect, useRef, useState } from "preact/hooks";
-import type { Chart, Column, Sort } from "../api/types";
+import type { Chart, Column, MapKind, Sort } from "../api/types";
 import { Checkbox } from "../widgets/Checkbox";
 import { Disclosure } from "../widgets/Disclosure";
 import { Select } from "../widgets/Select";
@@ -23,7 +23,19 @@ const KINDS: [ChartKind, string][] = [
   ["waterfall", "Waterfall"],
   ["funnel", "Funnel"],
   ["figure", "Figure"],
+  ["area_map", "Map of areas"],
+  ["point_map", "Map of points"],
 ];
+const PLACES: [MapKind, string][] = [
+  ["areas", "Told from the values"],
+  ["countries", "Countries"],
+  ["us_states", "US states"],
+];
+/** What a channel is called where it is no axis. */
+const CHANNEL_NAMES: Partial<Record<ChartKind, Partial<Record<Channel, string>>>> = {
+  area_map: { x: "Place", y: "Shade by" },
+  point_map: { x: "Longitude", y: "Latitude" },
+};
 const SORTS: [Sort, string][] = [
   ["ascending", "Ascending"],
   ["descending", "Descending"],
@@ -58,6 +70,8 @@ const CONTROLS: Record<ChartKind, readonly (Channel | Switch | Extra)[]> = {
   waterfall: ["x", "y", "sort"],
   funnel: ["x", "y", "sort"],
   figure: ["x", "y", "compare", "layers"],
+  area_map: ["x", "y", "color"],
+  point_map: ["x", "y", "color", "size"],
 };
 
 interface Props {
@@ -103,7 +117,7 @@ export function ChartControls(props: Props) {
     const fitting = columns.filter((column) => !needsNumbers || isNumeric(column));
     return [...new Set(fitting.map(({ name }) => name))].map((name) => [name, name] as const);
   };
-  const countsRows = !["box", "scatter", "heatmap"].includes(kind);
+  const countsRows = !["box", "scatter", "heatmap", "point_map"].includes(kind);
   const extra = { chart, columns, change };
 
   return (
@@ -120,13 +134,21 @@ export function ChartControls(props: Props) {
         {CHANNELS.filter(([channel]) => has(channel)).map(([channel, label]) => (
           <Select
             key={channel}
-            label={label}
+            label={CHANNEL_NAMES[kind]?.[channel] ?? label}
             value={chart[channel]}
             options={optionsFor(channel)}
             none={channel === "y" && countsRows ? "Number of rows" : "None"}
             onChange={(name) => change({ [channel]: name })}
           />
         ))}
+        {kind === "area_map" && (
+          <Select
+            label="The places are"
+            value={chart.map?.kind}
+            options={PLACES}
+            onChange={(places) => change({ map: { kind: places ?? "areas", outline: null } })}
+          />
+        )}
         {has("sort") && (
           <Select
             label="Sort"

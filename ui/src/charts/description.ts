@@ -2,11 +2,12 @@
 import type { Chart, ChartForm, Column, Mark } from "../api/types";
 
 /** What the "Mark" control chooses between. */
-export type ChartKind = Mark | ChartForm;
+export type ChartKind = Mark | ChartForm | "point_map" | "area_map";
 
 const FORMS: ChartKind[] = ["waterfall", "funnel", "figure"];
 
 export function kindOf(chart: Chart): ChartKind {
+  if (chart.map) return chart.map.kind === "points" ? "point_map" : "area_map";
   return chart.form ?? chart.mark;
 }
 
@@ -39,11 +40,30 @@ function partsOf(chart: Chart, columns: Column[]) {
   };
 }
 
+/** The server finds the columns of coordinates by their names. */
+function asMap(chart: Chart, kind: "point_map" | "area_map"): Chart {
+  const isPoints = kind === "point_map";
+  const keepsColumns = isPoints ? chart.mark === "scatter" : ["bar", "arc"].includes(chart.mark);
+  return {
+    ...chart,
+    mark: isPoints ? "scatter" : "bar",
+    map: { kind: isPoints ? "points" : "areas", outline: null },
+    ...(keepsColumns ? {} : { x: null, y: null }),
+    color: null,
+  };
+}
+
 /** The chart as another kind, with each column moved to the channel that this kind has for it. */
 export function withKind(chart: Chart, kind: ChartKind, columns: Column[]): Chart {
+  if (kind === "point_map" || kind === "area_map") return asMap(chart, kind);
   const isForm = FORMS.includes(kind);
   const mark = isForm ? "bar" : (kind as Mark);
-  const next: Chart = { ...chart, mark, form: isForm ? (kind as ChartForm) : undefined };
+  const next: Chart = {
+    ...chart,
+    mark,
+    form: isForm ? (kind as ChartForm) : undefined,
+    map: undefined,
+  };
   const { measures, keys } = partsOf(chart, columns);
   const [measure = null, otherMeasure = null] = measures;
   const [key = null, otherKey = null] = keys;

@@ -32,7 +32,8 @@ type Parser<R> = serde_json::Deserializer<serde_json::de::IoRead<R>>;
 
 pub(super) fn is_json(head: &str, extension: &str) -> bool {
     let start: Vec<char> = head.chars().filter(|c| !c.is_whitespace()).take(2).collect();
-    text::listed("json jsonl ndjson", extension) || matches!(start[..], ['{', '"' | '}'] | ['[', '{' | '[' | ']'])
+    text::listed("json jsonl ndjson geojson", extension)
+        || matches!(start[..], ['{', '"' | '}'] | ['[', '{' | '[' | ']'])
 }
 
 pub(super) struct Json<'a> {
