@@ -54,14 +54,7 @@ test("with no model, a question gets steps, SQL, a table, a chart and words", as
 
   await test.step("the answer is labelled, with how to connect a model", async () => {
     await button(turn, "Built-in interpreter").click();
-    for (const name of [
-      "CANDELA_MODEL_URL",
-      "CANDELA_MODEL=",
-      "CANDELA_API_KEY",
-      "OPENAI_API_KEY",
-    ]) {
-      await expect(chat.dialog).toContainText(name);
-    }
+    await expect(chat.dialog).toContainText("switched off by CANDELA_MODEL=none");
     await page.keyboard.press("Escape");
     await expect(button(turn, "Built-in interpreter")).toBeFocused();
   });

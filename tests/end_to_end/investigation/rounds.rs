@@ -65,7 +65,7 @@ async fn an_export_has_each_result_with_its_chart_and_no_probe() {
     chat.ask(WHY).await;
     let report = server.download(&format!("{}/export?format=markdown", chat.path)).await;
     let report = String::from_utf8(report).unwrap();
-    let places = ["### Find by\\_month", "vega-lite", "### Find by\\_customer", "Revenue fell"]
+    let places = ["Revenue fell", "### Find by\\_month", "vega-lite", "### Find by\\_customer"]
         .map(|part| report.find(part).unwrap());
     assert!(places.is_sorted(), "{report}");
     assert_lacks(report, "DISTINCT");
