@@ -4,6 +4,7 @@
 
 mod analyses;
 mod answers;
+mod buckets;
 mod budget;
 mod charts;
 mod command_line;

@@ -19,11 +19,11 @@ async fn serve(place: &Place, url: &str) -> Server {
     place.serve(&[url, "--query-timeout", "3600"]).await
 }
 
-async fn assert_answers(chat: &Chat<'_>) {
+pub(super) async fn assert_answers(chat: &Chat<'_>) {
     assert_eq!(chat.ask_for_rows("SELECT count(*) FROM numbers").await, json!([["500"]]));
 }
 
-async fn stop(chat: &Chat<'_>, turn: u64) {
+pub(super) async fn stop(chat: &Chat<'_>, turn: u64) {
     chat.call("POST /stop", Value::Null).await;
     assert_eq!(chat.ended(turn).await.status, "stopped");
 }
@@ -65,7 +65,7 @@ async fn stops_and_reconnects(url: &str, sessions: impl Fn(bool) -> String, end:
 }
 
 /// `limit` is how a view called `settings` shows the database's own time limit of 777 seconds.
-async fn keeps_limits_and_passwords(url: &str, limit: &str) {
+pub(super) async fn keeps_limits_and_passwords(url: &str, limit: &str) {
     assert_eq!(sql("SELECT * FROM settings", &[url, "--query-timeout", "777"]).await.rows(), limit);
     let flood = "SELECT * FROM numbers a, numbers b, numbers c, numbers d, numbers e";
     sql(flood, &[url, "--result-size", "1MB"]).await.assert_fails("limit of 1 MB");

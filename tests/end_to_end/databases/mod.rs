@@ -1,8 +1,10 @@
-//! PostgreSQL, MariaDB, SQLite and a Flight SQL cluster, each the real program.
+//! PostgreSQL, MariaDB, SQLite, DuckDB and a Flight SQL cluster, each the real program.
 
+mod adbc;
 mod catalog;
 mod changes;
 mod connections;
+mod duckdb;
 mod flight;
 mod hanging;
 mod joined_types;
@@ -39,7 +41,9 @@ struct Printed {
 }
 
 async fn sql(query: &str, arguments: &[&str]) -> Outcome {
-    let ran = Place::new().with("CANDELA_LOG", LOG).run(&[&["sql", query, "--json"], arguments].concat()).await;
+    let python = servers::python_with_drivers();
+    let place = Place::new().with("CANDELA_LOG", LOG).with("CANDELA_PYTHON", python.to_str().unwrap());
+    let ran = place.run(&[&["sql", query, "--json"], arguments].concat()).await;
     let outcome = Outcome { code: ran.code, stdout: ran.stdout, stderr: ran.stderr };
     assert_no_password(&format!("{outcome:?}"));
     outcome

@@ -3,7 +3,7 @@
 use super::{Runs, check, check_values, rules, servers::Postgres, sql};
 
 /// A column's type, a value for it, and how that is shown.
-const VALUES: &[(&str, &str, &str)] = &[
+pub(super) const VALUES: &[(&str, &str, &str)] = &[
     ("boolean", "true", "true"),
     ("smallint", "-32768", "-32768"),
     ("bigint", "9223372036854775807", "9223372036854775807"),

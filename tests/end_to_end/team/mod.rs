@@ -5,6 +5,7 @@ mod limits;
 mod oidc;
 mod operating;
 mod ownership;
+mod real_provider;
 mod sign_in;
 
 use crate::harness::*;

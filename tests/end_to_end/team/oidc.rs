@@ -52,7 +52,11 @@ async fn token(headers: HeaderMap, Form(form): Form<HashMap<String, String>>) ->
     let verifier = PkceCodeVerifier::new(form["code_verifier"].clone());
     let challenge = PkceCodeChallenge::from_code_verifier_sha256(&verifier);
     // app:hush
-    if code["challenge"] != challenge.as_str() || headers["authorization"] != "Basic YXBwOmh1c2g=" {
+    let has_secret = match code["claims"]["secret_in"].as_str() {
+        Some("body") => form.get("client_secret").is_some_and(|secret| secret == "hush"),
+        _ => headers.get("authorization").is_some_and(|login| login == "Basic YXBwOmh1c2g="),
+    };
+    if code["challenge"] != challenge.as_str() || !has_secret {
         return Err(StatusCode::BAD_REQUEST);
     }
     let claims = serde_json::from_value(code["claims"].clone()).unwrap();
@@ -120,6 +124,21 @@ async fn people_sign_in_at_the_provider_and_are_known_by_their_subject() {
 }
 
 #[tokio::test]
+async fn a_second_audience_is_accepted() {
+    let (_place, server, issuer) = serving().await;
+    let back = sign_in(&server, &issuer, "", json!({"aud": ["project", "app"], "azp": "app"})).await;
+    assert_eq!(header(&back, "location"), HOME);
+}
+
+#[tokio::test]
+async fn the_secret_is_sent_in_the_way_that_the_client_is_held_to() {
+    let (_place, server, issuer) = serving().await;
+    for secret_in in ["body", "body", "header"] {
+        assert_eq!(header(&sign_in(&server, &issuer, "", json!({"secret_in": secret_in})).await, "location"), HOME);
+    }
+}
+
+#[tokio::test]
 async fn signing_in_never_leads_to_another_site() {
     let (_place, server, issuer) = serving().await;
     for next in ["//other.test/", "https://other.test/", "../", "\\\\other.test"] {
@@ -133,6 +152,8 @@ async fn a_reply_that_is_forged_stale_or_for_another_is_refused() {
     for changes in [
         json!({"key": "B"}),
         json!({"aud": "another"}),
+        json!({"aud": ["another", "project"]}),
+        json!({"aud": ["app", "another"], "azp": "another"}),
         json!({"iss": "https://other.test"}),
         json!({"exp": 2}),
         json!({"nonce": "replayed"}),

@@ -164,6 +164,24 @@ async fn the_spec_admits_by_claims() {
 }
 
 #[tokio::test]
+async fn groups_between_bars_are_split() {
+    let place = Place::new();
+    let server = serve_behind_proxy(&place, &[]).await;
+    assert_eq!(proxied(&server, "north", "authentik Admins|sales").status("GET api/info").await, 200);
+    assert_eq!(proxied(&server, "north", "all,not|sales").status("GET api/info").await, 403);
+}
+
+#[tokio::test]
+async fn a_comma_is_a_part_of_a_groups_name_in_authentiks_header() {
+    let place = Place::new();
+    place.write("a.yaml", "auth: {groups: ['Sales, north']}\n");
+    let headers = ["--proxy-user-header", "x-user", "--proxy-groups-header", "X-authentik-groups"];
+    let server = place.serve(&[&["a.yaml", "--public-url", "https://data.test"], &headers[..]].concat()).await;
+    let ada = server.sending(&[("x-user", "ada"), ("x-authentik-groups", "all|Sales, north")]);
+    assert_eq!(ada.status("GET api/info").await, 200);
+}
+
+#[tokio::test]
 async fn a_missing_or_doubled_proxy_header_names_nobody() {
     let place = Place::new();
     let server = serve_behind_proxy(&place, &[]).await;

@@ -1,12 +1,26 @@
-//! Real database servers on loopback, one for each test. `scripts/install-test-programs` installs them.
+//! Real servers on loopback, one for each test. `scripts/install-test-programs` installs them.
 
+mod azurite;
 mod certificates;
+mod drivers;
+mod identity_provider;
 mod mariadb;
 mod pgbouncer;
 mod postgres;
 mod sail;
+mod seaweed;
 
-pub use {certificates::Certificates, mariadb::MariaDb, pgbouncer::PgBouncer, postgres::Postgres, sail::Sail};
+pub use {
+    azurite::Azurite,
+    certificates::Certificates,
+    drivers::{driver_file, python_with_drivers, run_duckdb},
+    identity_provider::IdentityProvider,
+    mariadb::MariaDb,
+    pgbouncer::PgBouncer,
+    postgres::Postgres,
+    sail::Sail,
+    seaweed::{SECRET_KEY, Seaweed},
+};
 
 use crate::harness::wait_until;
 use std::{
