@@ -8,7 +8,7 @@ use crate::{
     model::{fit, tokens},
 };
 use candela_engine::{
-    Catalog, Column, Kind, Origin, Table,
+    Catalog, Column, Kind, Table,
     insight::{self, ColumnSummary, Exposure, Mention, Summary},
     text::{self, sql_name},
 };
@@ -103,18 +103,18 @@ impl Gate {
     pub(super) async fn add_values(&self, tables: &mut [TableBrief], question: &str) {
         let deadline = Instant::now() + SAMPLE_TIME;
         let order = likeliest_first(tables);
-        let is_in_database = |brief: &TableBrief| brief.table.origin == Origin::Database;
-        let is_about_files = order.first().is_some_and(|best| !is_in_database(&tables[*best]));
+        let is_far_away = |brief: &TableBrief| brief.table.is_far_away();
+        let is_about_files = order.first().is_some_and(|best| !is_far_away(&tables[*best]));
         if is_about_files {
             let sampled =
-                order.iter().take(MOST_SAMPLED).map(|index| &tables[*index]).filter(|brief| is_in_database(brief));
+                order.iter().take(MOST_SAMPLED).map(|index| &tables[*index]).filter(|brief| is_far_away(brief));
             join_all(sampled.map(|brief| self.engine.summary_if_soon(&brief.table, ASIDE_TIME))).await;
         }
         for (rank, index) in order.into_iter().enumerate() {
             let brief = &mut tables[index];
-            let summary = if brief.table.rows.is_some_and(|rows| rows <= SMALL_TABLE) {
+            let summary = if brief.table.rows.is_some_and(|rows| rows <= SMALL_TABLE) && !is_far_away(brief) {
                 self.engine.summary(&brief.table).await.ok()
-            } else if rank < MOST_SAMPLED && is_about_files && is_in_database(brief) {
+            } else if rank < MOST_SAMPLED && is_about_files && is_far_away(brief) {
                 self.engine.summary_if_soon(&brief.table, Duration::ZERO).await
             } else if rank < MOST_SAMPLED {
                 self.summary_by(&brief.table, deadline).await

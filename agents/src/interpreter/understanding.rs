@@ -16,7 +16,7 @@ use crate::{
     turn::Turn,
     view::{View, views},
 };
-use candela_engine::{Catalog, Engine, Origin, Table, insight::Summary, text};
+use candela_engine::{Catalog, Engine, Table, insight::Summary, text};
 use futures::future::join_all;
 use std::{cmp::Reverse, sync::Arc, time::Duration};
 
@@ -205,10 +205,9 @@ async fn described_tables(
         tables.sort_by_cached_key(|table| Reverse(shared_words(table)));
     }
     tables.truncate(MOST_TABLES);
-    // A database is waited for only if the question seems to be about it.
-    let best_outside_databases = tables.iter().filter(|table| table.origin != Origin::Database).map(shared_words).max();
-    let is_likely =
-        |table: &Arc<Table>| table.origin != Origin::Database || Some(shared_words(table)) > best_outside_databases;
+    // A database or a bucket is waited for only if the question seems to be about it.
+    let best_nearby = tables.iter().filter(|table| !table.is_far_away()).map(shared_words).max();
+    let is_likely = |table: &Arc<Table>| !table.is_far_away() || Some(shared_words(table)) > best_nearby;
     join_all(tables.iter().filter(|table| !is_likely(table)).map(|table| engine.summary_if_soon(table, PATIENCE)))
         .await;
     let mut described = Vec::new();

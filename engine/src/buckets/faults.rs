@@ -44,6 +44,8 @@ pub(super) fn explain(error: &object_store::Error, cloud: Cloud, client: &Client
         format!("{server} cannot be reached: {}", why_unreachable(failure))
     } else if let Some(refusal) = Refusal::of(error) {
         explain_refusal(&refusal, cloud, client.signing)
+    } else if let object_store::Error::InvalidPath { source } = error {
+        format!("it holds a file whose name cannot be used. Name a folder without it. ({source})")
     } else if error.to_string().contains("redirect without LOCATION") {
         "the bucket is in another region. Give its region.".into()
     } else {

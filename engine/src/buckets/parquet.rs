@@ -11,7 +11,7 @@ use datafusion::{
         file_format::parquet::{Int96Coercer, ParquetFormat, transform_schema_to_view},
         listing::PartitionedFile,
         object_store::ObjectStoreUrl,
-        physical_plan::{FileScanConfigBuilder, ParquetFileReaderFactory, ParquetSource},
+        physical_plan::{FileScanConfigBuilder, ParquetFileReaderFactory, ParquetSource, parquet::ParquetAccessPlan},
         source::DataSourceExec,
     },
     logical_expr::{Expr, TableProviderFilterPushDown, TableType, expr_rewriter::unnormalize_col, utils::conjunction},
@@ -40,7 +40,8 @@ const WIDEST_GAP: u64 = 64 << 10;
 pub(crate) struct ParquetInBucket {
     reader: Reader,
     schema: SchemaRef,
-    rows: Option<usize>,
+    /// The rows in each row group.
+    group_sizes: Vec<usize>,
 }
 
 #[derive(Debug, Clone)]
@@ -68,8 +69,21 @@ impl ParquetInBucket {
             }
             fields.push(field.as_ref().clone().with_metadata(extension_type));
         }
-        let rows = usize::try_from(file.num_rows()).ok();
-        Ok((Self { reader, schema: Arc::new(Schema::new(fields)), rows }, footer))
+        let group_sizes = footer.row_groups().iter().map(|group| group.num_rows().max(0) as usize).collect();
+        Ok((Self { reader, schema: Arc::new(Schema::new(fields)), group_sizes }, footer))
+    }
+
+    /// The row groups that hold the first rows. Otherwise each thread would fetch one of its own.
+    fn first_groups(&self, limit: usize) -> ParquetAccessPlan {
+        let mut plan = ParquetAccessPlan::new_none(self.group_sizes.len());
+        let mut missing_rows = limit;
+        for (group, size) in self.group_sizes.iter().enumerate() {
+            if missing_rows > 0 {
+                plan.scan(group);
+            }
+            missing_rows = missing_rows.saturating_sub(*size);
+        }
+        plan
     }
 }
 
@@ -171,10 +185,16 @@ impl TableProvider for ParquetInBucket {
             source = source.with_predicate(predicate);
         }
         let mut statistics = Statistics::new_unknown(&self.schema);
-        statistics.num_rows = self.rows.map_or(Precision::Absent, Precision::Exact);
+        let rows = self.group_sizes.iter().fold(0, |rows: usize, size| rows.saturating_add(*size));
+        statistics.num_rows = Precision::Exact(rows);
+        let mut file = PartitionedFile::new_from_meta(ObjectMeta::clone(&self.reader.object));
+        if let Some(limit) = limit.filter(|_| filters.is_empty()) {
+            file = file.with_extension(self.first_groups(limit));
+            statistics = statistics.to_inexact();
+        }
         // The store that is named here is never asked: all bytes come through the reader.
         let config = FileScanConfigBuilder::new(ObjectStoreUrl::local_filesystem(), Arc::new(source))
-            .with_file(PartitionedFile::new_from_meta(ObjectMeta::clone(&self.reader.object)))
+            .with_file(file)
             .with_statistics(statistics)
             .with_projection_indices(projection.map(<[usize]>::to_vec))?
             .with_limit(limit)

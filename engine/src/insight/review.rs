@@ -59,7 +59,7 @@ impl Engine {
     }
 
     async fn review_measure(&self, measure: &Measure, facts: &Facts, review: &mut Review) {
-        let Ok(summary) = self.summary(&measure.of.table).await else { return };
+        let Ok(summary) = self.summary_with(&measure.of.table, &measure.of.column).await else { return };
         let Some(column) = summary.column(&measure.of.column) else { return };
         let skips_rows = summary.whole && column.missing > 0 && !measure.guarded;
         if skips_rows && !counts_missing_rows(facts, &measure.of, &summary) {
@@ -99,7 +99,7 @@ impl Engine {
 
     /// A large table is searched only if the result `is_suspicious`.
     async fn unmatched(&self, used: &ColumnRef, literal: &str, is_suspicious: bool) -> Result<Option<Unmatched>> {
-        let summary = self.summary(&used.table).await?;
+        let summary = self.summary_with(&used.table, &used.column).await?;
         let Some(column) = summary.column(&used.column) else { return Ok(None) };
         if column.column.kind != Kind::Text || column.values.iter().any(|(value, _)| value == literal) {
             return Ok(None);

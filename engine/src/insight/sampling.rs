@@ -9,11 +9,12 @@ use tokio::{
 };
 
 impl Engine {
-    /// The table's summary. A database gets `patience` to give it, counted from when it was first asked.
+    /// The table's summary. A database or a bucket gets `patience` to give it, counted from when it was first asked.
     ///
     /// The work goes on afterwards, so that a slow summary is ready for a later question.
     pub async fn summary_if_soon(&self, table: &Arc<Table>, patience: Duration) -> Option<Arc<Summary>> {
-        let Some(remote) = table.remote.as_ref().filter(|_| !table.summary.initialized()) else {
+        let remote = table.remote.as_ref().or(table.findings.files.in_bucket.as_ref());
+        let Some(remote) = remote.filter(|_| !table.summary.initialized()) else {
             return self.summary(table).await.ok();
         };
         let (since, mut has_ended) = {

@@ -85,6 +85,18 @@ impl Engine {
         kept.clone().downcast().map_err(|_| crate::Error::new("The table holds something other than its summary."))
     }
 
+    /// A summary that has at least this column. From a bucket, the other columns' first rows would be whole row groups.
+    pub(super) async fn summary_with(&self, table: &Arc<Table>, column: &str) -> Result<Arc<Summary>> {
+        let is_large_in_bucket = table.findings.files.in_bucket.is_some() && table.rows > Some(DATABASE_SAMPLE_ROWS);
+        if !is_large_in_bucket || table.summary.initialized() {
+            return self.summary(table).await;
+        }
+        let sql =
+            format!("SELECT {} FROM {} LIMIT {DATABASE_SAMPLE_ROWS}", quote_name(column), quote_name(&table.name));
+        let sample = self.query_table(table, &sql).await?;
+        Ok(Arc::new(self.summarize(&sample, false).await?))
+    }
+
     async fn summary_to_keep(&self, table: &Arc<Table>) -> Result<AnySummary> {
         Ok(Arc::new(self.summarize_table(table).await?))
     }
@@ -109,7 +121,7 @@ impl Engine {
         if let Some(data) = &table.data {
             return self.summarize(data, true).await;
         }
-        let sample_rows = if table.remote.is_some() { DATABASE_SAMPLE_ROWS } else { SAMPLE_ROWS };
+        let sample_rows = if table.is_far_away() { DATABASE_SAMPLE_ROWS } else { SAMPLE_ROWS };
         let row_limit = sample_rows.min(SAMPLE_CELLS / table.columns().len().max(1));
         let sql = format!("SELECT * FROM {} LIMIT {row_limit}", quote_name(&table.name));
         let sample = self.query_table(table, &sql).await?;
@@ -132,7 +144,7 @@ impl Engine {
         let ends: Vec<String> =
             dated.iter().map(|summary| format!("min({0}), max({0})", quote_name(&summary.column.name))).collect();
         let sql = format!("SELECT {} FROM {}", ends.join(", "), quote_name(&table.name));
-        let time_limit = if table.remote.is_some() { DATABASE_RANGE_TIME } else { FILE_RANGE_TIME };
+        let time_limit = if table.is_far_away() { DATABASE_RANGE_TIME } else { FILE_RANGE_TIME };
         let Ok(found) = tokio::time::timeout(time_limit, self.query_table(table, &sql)).await else { return Ok(()) };
         let cells = found?.texts()?.concat();
         for (summary, ends) in dated.into_iter().zip(cells.chunks_exact(2)) {

@@ -4,7 +4,7 @@ use super::{Job, Progress, ReadOptions, file_stamp, in_bucket::BucketPlace, spli
 use crate::{
     Engine, Error, ErrorKind, Note, Result, Table, lock,
     read::FileOrigin,
-    table::{Files, Findings, LiveRows},
+    table::{Files, Findings, LiveRows, RemoteOrigin},
     text,
 };
 use async_trait::async_trait;
@@ -212,7 +212,10 @@ impl WatchedFile {
             table.live = None;
             table.stamp = Some(version.to_string());
             if let Some(origin) = table.file.as_ref().filter(|_| table.findings.files.parts.is_empty()) {
-                table.findings = Arc::new(located(Findings::default(), origin, None));
+                // This is a Parquet file, which has no copy here.
+                let mut findings = located(Findings::default(), origin, None);
+                findings.files.in_bucket = Some(RemoteOrigin::in_bucket());
+                table.findings = Arc::new(findings);
             }
         }
         Ok(tables)

@@ -28,7 +28,7 @@ pub(super) trait Connector: Send + Sync {
 /// Where a table is in its database.
 #[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct TablePath {
-    /// Empty except in a Flight SQL engine or a warehouse.
+    /// Empty except in a Flight SQL engine, DuckDB or a warehouse.
     pub catalog: String,
     /// Empty where there are no schemas.
     pub schema: String,

@@ -1,6 +1,6 @@
 //! What the reader found out about a file, beyond its rows and the notes on them.
 
-use super::OutlineRow;
+use super::{OutlineRow, RemoteOrigin};
 use indexmap::IndexMap;
 use serde::{Deserialize, Serialize};
 use std::{collections::HashSet, path::PathBuf};
@@ -61,6 +61,8 @@ pub(crate) struct Files {
     pub former_parts: HashSet<FilePart>,
     /// The file that queries read, unless the rows are in memory.
     pub queried: Option<PathBuf>,
+    /// Set where queries read from a bucket. It has no path.
+    pub in_bucket: Option<RemoteOrigin>,
     /// How many files a set has left out.
     pub misfit_count: usize,
     pub may_repeat_rows: bool,

@@ -156,6 +156,12 @@ pub(crate) struct RemoteOrigin {
     pub sampling_slots: Arc<tokio::sync::Semaphore>,
 }
 
+impl RemoteOrigin {
+    pub fn in_bucket() -> Self {
+        Self { path: Vec::new(), sampling: Arc::default(), sampling_slots: Arc::new(tokio::sync::Semaphore::new(1)) }
+    }
+}
+
 /// The attempts at a summary of a database's table.
 #[derive(Debug, Default)]
 pub(crate) struct Sampling {
@@ -216,6 +222,11 @@ impl Table {
     /// `definition` is SQL that gives these rows from real tables alone. Rows that no query made have none.
     pub fn of_result(name: &str, data: &Data, definition: Option<String>) -> Result<Self> {
         Ok(Self { result: Some(ResultOrigin { definition }), ..Self::in_memory(name, data)? })
+    }
+
+    /// Whether its rows are in a database or a bucket, which may be slow to answer.
+    pub fn is_far_away(&self) -> bool {
+        self.origin == Origin::Database || self.findings.files.in_bucket.is_some()
     }
 
     /// Whether this is an earlier result, and not a real table.

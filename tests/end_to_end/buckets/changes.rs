@@ -55,3 +55,16 @@ async fn a_bucket_that_is_gone_fails_only_the_queries_that_need_it() {
     assert_has(chat.ask("SELECT sum(n) FROM t").await.last("error"), "the connection was refused");
     assert_eq!(chat.ask_for_rows("SELECT count(*) FROM penguins").await, json!([["344"]]));
 }
+
+#[tokio::test]
+async fn a_bucket_that_hangs_holds_up_no_question_about_a_file() {
+    let server = Seaweed::start().await;
+    server.put("lake/rides.parquet", parquet("SELECT range AS n FROM range(5)")).await;
+    let place = server.place();
+    let candela = place.serve(&["s3://lake/rides.parquet", PENGUINS]).await;
+    server.freeze();
+    let chat = candela.chat().await;
+    let started = std::time::Instant::now();
+    assert_eq!(chat.ask_for_rows("How many penguins are there?").await, json!([["344"]]));
+    assert!(started.elapsed().as_secs() < 28, "it waited until the bucket's request gave up");
+}

@@ -65,6 +65,8 @@ async fn a_query_fetches_only_its_columns_and_row_groups() {
     for (query, expected, largest_share) in [
         ("SELECT count(*) FROM rides", json!([[409_600]]), 500),
         ("SELECT max(fare) FROM rides", json!([[999]]), 15),
+        ("SELECT id, note FROM rides LIMIT 1 OFFSET 1", json!([[1, "c4ca4238a0b923820dcc509a6f75849b"]]), 15),
+        ("SELECT id FROM rides LIMIT 2 OFFSET 20479", json!([[20_479], [20_480]]), 15),
         ("SELECT note FROM rides WHERE id = 1", json!([["c4ca4238a0b923820dcc509a6f75849b"]]), 15),
     ] {
         let (rows, bytes) = meter.run(query, "s3://lake/rides.parquet").await;

@@ -99,3 +99,11 @@ async fn a_driver_is_found_by_its_manifest() {
     let reply = place.json(&["sql", "SELECT count(*) FROM teams", &format!("adbc+lite+file://{}", file.path())]).await;
     assert_eq!(reply["rows"], serde_json::json!([[3]]), "{reply}");
 }
+
+#[tokio::test]
+async fn a_missing_sqlite_file_is_not_created() {
+    let place = Place::new();
+    let address = format!("adbc+sqlite+file://{}", place.path("missing.db").display());
+    sql("SELECT 1", &[&address]).await.assert_fails("cannot be opened");
+    assert!(!place.path("missing.db").exists());
+}

@@ -76,11 +76,13 @@ async fn schemas_keys_and_comments_are_listed() {
     let shop = Shop::create(
         "CREATE TABLE teams (id INT PRIMARY KEY); COMMENT ON TABLE teams IS 'Who plays';
          CREATE TABLE people (team INT REFERENCES teams (id));
-         CREATE SCHEMA old; CREATE VIEW old.teams AS SELECT 7 AS id",
+         CREATE SCHEMA old; CREATE VIEW old.teams AS SELECT 7 AS id;
+         CREATE SCHEMA shop; CREATE TABLE shop.shop.tills AS SELECT 8 AS id",
     );
     let server = shop.place.serve(&["shop.duckdb"]).await;
     assert_has_all(server.get("api/tables").await, &["Who plays", "people", "old_teams"]);
-    assert_eq!(server.chat().await.ask_for_rows("SELECT * FROM old.teams").await, json!([["7"]]));
+    let rows = server.chat().await.ask_for_rows("SELECT * FROM old.teams, shop_tills").await;
+    assert_eq!(rows, json!([["7", "8"]]));
 }
 
 #[tokio::test]

@@ -26,14 +26,23 @@ const MOST_SHRUNK: usize = 25;
 
 #[tokio::test(flavor = "multi_thread")]
 async fn generated_queries_get_the_answer_of_postgresql() {
+    ask_generated(&setting("DIFFERENTIAL_TARGETS", String::new()), setting("DIFFERENTIAL_COUNT", QUICK_COUNT)).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn duckdb_gives_the_answer_of_postgresql() {
+    ask_generated("duckdb,duckdb-here", QUICK_COUNT / 4).await;
+}
+
+async fn ask_generated(wanted_targets: &str, count: u64) {
     if let Ok(filter) = std::env::var("DIFFERENTIAL_LOG") {
         tracing_subscriber::fmt().with_env_filter(filter).with_ansi(false).init();
     }
     let grammar = Grammar::parse(&read("grammar.txt"));
     let sources = Sources::start(&read("tables.sql")).await;
-    let targets = sources.targets(&setting("DIFFERENTIAL_TARGETS", String::new())).await;
+    let targets = sources.targets(wanted_targets).await;
     let first_seed = setting("DIFFERENTIAL_SEED", 0);
-    let seeds = first_seed..first_seed + setting("DIFFERENTIAL_COUNT", QUICK_COUNT);
+    let seeds = first_seed..first_seed + count;
     let start = setting("DIFFERENTIAL_START", "query".to_string());
     let mut runs = Vec::new();
     for (index, target) in targets.iter().enumerate() {

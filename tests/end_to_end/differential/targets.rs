@@ -3,7 +3,7 @@
 use super::oracle::Rows;
 use crate::{
     databases::{
-        servers::{MariaDb, Postgres},
+        servers::{MariaDb, Postgres, driver_file, run_duckdb},
         sqlite::Sqlite,
     },
     harness::Place,
@@ -39,6 +39,7 @@ impl Sources {
             place: Place::new(),
         };
         sources.place.write("elsewhere.csv", "n\n1\n");
+        run_duckdb(&sources.place.path(""), "shop.duckdb", tables).unwrap();
         let database = sources.explorer("export", &[sources.postgres.url()]).await;
         for table in TABLES {
             let data = database.sql(&format!("SELECT * FROM {table}")).await.unwrap();
@@ -50,7 +51,7 @@ impl Sources {
         sources
     }
 
-    /// `wanted` holds names between commas. If it is empty, all are wanted.
+    /// `wanted` holds names between commas. If it is empty, all but DuckDB are wanted, which has a test of its own.
     pub async fn targets(&self, wanted: &str) -> Vec<Target> {
         let mut targets = Vec::new();
         for extension in ["csv", "parquet"] {
@@ -58,8 +59,11 @@ impl Sources {
             let explorer = self.explorer(extension, &files).await;
             targets.push(Target { name: extension.into(), explorer, computes_here: false });
         }
-        let databases =
-            [("postgres", self.postgres.url()), ("mariadb", self.mariadb.url()), ("sqlite", self.sqlite.path())];
+        let mut databases =
+            vec![("postgres", self.postgres.url()), ("mariadb", self.mariadb.url()), ("sqlite", self.sqlite.path())];
+        if wanted.contains("duckdb") {
+            databases.push(("duckdb", self.file("shop.duckdb")));
+        }
         for (name, address) in databases {
             let explorer = self.explorer(name, &[address, self.file("elsewhere.csv")]).await;
             targets.push(Target { name: name.into(), explorer: explorer.clone(), computes_here: false });
@@ -76,6 +80,9 @@ impl Sources {
 
     async fn explorer(&self, name: &str, locations: &[String]) -> Explorer {
         let mut builder = Explorer::builder().state_dir(self.place.path(name));
+        if name == "duckdb" {
+            builder = builder.adbc_driver(name, driver_file(name));
+        }
         for location in locations {
             builder = builder.data(location);
         }

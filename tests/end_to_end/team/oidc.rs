@@ -65,10 +65,13 @@ async fn token(headers: HeaderMap, Form(form): Form<HashMap<String, String>>) ->
     Ok(Json(json!({"access_token": code["claims"]["sub"], "token_type": "bearer", "id_token": signed})))
 }
 
-async fn user(headers: HeaderMap) -> Json<Value> {
+async fn user(headers: HeaderMap) -> Result<Json<Value>, StatusCode> {
     let subject = headers["authorization"].to_str().unwrap().strip_prefix("Bearer ").unwrap();
+    if let Some(status) = subject.strip_prefix("status-") {
+        return Err(status.parse().unwrap());
+    }
     let group = if subject == "3" { "guests" } else { "staff" };
-    Json(json!({"sub": subject, "groups": [group]}))
+    Ok(Json(json!({"sub": subject, "groups": [group]})))
 }
 
 /// Goes to the provider and back. `changes` overrides claims, the `key`, the `challenge` or the `state`.
@@ -128,6 +131,15 @@ async fn a_second_audience_is_accepted() {
     let (_place, server, issuer) = serving().await;
     let back = sign_in(&server, &issuer, "", json!({"aud": ["project", "app"], "azp": "app"})).await;
     assert_eq!(header(&back, "location"), HOME);
+}
+
+#[tokio::test]
+async fn user_info_may_be_refused_but_not_broken() {
+    let (_place, server, issuer) = serving().await;
+    for (subject, page) in [("status-401", ""), ("status-500", "?sign_in=failed")] {
+        let back = sign_in(&server, &issuer, "", json!({"sub": subject})).await;
+        assert_eq!(header(&back, "location"), format!("{HOME}{page}"));
+    }
 }
 
 #[tokio::test]

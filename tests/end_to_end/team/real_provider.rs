@@ -67,7 +67,7 @@ async fn the_secret_is_posted_where_only_that_is_offered() {
 async fn the_id_token_is_enough_where_the_user_info_is_refused() {
     let team = Team::start("api", "hush").await;
     assert_eq!(team.status_for("Ada").await, 200);
-    assert_has(team.place.log(), "answered 401 for the user info");
+    assert_has(team.place.log(), "claims come from the ID token alone");
 }
 
 #[tokio::test]

@@ -13,7 +13,7 @@ use crate::{
     Engine, Error, ErrorKind, Kind, Result, Table,
     read::{ReadOptions, columnar::check_width, file_stamp},
     refuse,
-    table::{Files, Findings},
+    table::{Files, Findings, RemoteOrigin},
     text,
 };
 use datafusion::arrow::datatypes::Schema;
@@ -176,6 +176,9 @@ async fn read_mixed_columns_as_text(
 
 fn findings_of(members: &[Member], columns: &IndexMap<String, SetColumn>) -> Findings {
     let mut findings = Findings { files: Files { is_set: true, ..Files::default() }, ..Findings::default() };
+    if members.iter().any(|member| member.table.is_far_away()) {
+        findings.files.in_bucket = Some(RemoteOrigin::in_bucket());
+    }
     for member in members {
         let found = &member.table.findings;
         findings.files.parts.extend(found.files.parts.iter().cloned());

@@ -42,7 +42,7 @@ pub(super) struct SetFile {
 }
 
 impl SetFile {
-    /// Whether it is worth telling the query's filters, which spare it from fetching row groups.
+    /// Whether it is worth telling the query's filters and limit, which spare it from fetching row groups.
     fn takes_filters(&self) -> bool {
         self.table.provider.downcast_ref::<ParquetInBucket>().is_some()
     }
@@ -170,6 +170,7 @@ impl TableProvider for SetProvider {
                 files: files.to_vec(),
                 projection: projection.clone(),
                 filters: filters.to_vec(),
+                limit: limit.filter(|_| filters.is_empty()),
                 set_schema: self.schema.clone(),
                 schema: schema.clone(),
                 state: state.clone(),
@@ -188,6 +189,7 @@ struct Scan {
     files: Vec<Arc<SetFile>>,
     projection: Vec<usize>,
     filters: Vec<Expr>,
+    limit: Option<usize>,
     set_schema: SchemaRef,
     schema: SchemaRef,
     state: Arc<SessionState>,
@@ -209,7 +211,8 @@ impl Scan {
             }
         }
         let filters = file.own_filters(&self.filters, &self.set_schema);
-        let plan = file.table.provider.scan(self.state.as_ref(), Some(&file_projection), &filters, None).await?;
+        let limit = self.limit.filter(|_| file.takes_filters());
+        let plan = file.table.provider.scan(self.state.as_ref(), Some(&file_projection), &filters, limit).await?;
         let schema = self.schema.clone();
         let batches = execute_stream(plan, task)?.map(move |batch| {
             let conformed = batch.map_err(Error::from).and_then(|batch| conform(&batch, &cells, &schema));

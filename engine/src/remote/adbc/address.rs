@@ -85,6 +85,10 @@ impl AdbcAddress {
                 kept.push(written);
             }
         }
+        if driver == "sqlite" {
+            // It would otherwise create a file that is missing.
+            kept.push("mode=ro");
+        }
         address.uri = url[..Position::AfterPath].into();
         if !kept.is_empty() {
             address.uri += &format!("?{}", kept.join("&"));

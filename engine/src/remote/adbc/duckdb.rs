@@ -8,7 +8,7 @@ use crate::{
     Engine, Result, refuse,
     remote::{
         Backend, Batch, Dialect, Fault, RemoteColumn, Statement, Type,
-        discovery::{Connector, FoundDatabase, FoundTables, tables_from},
+        discovery::{Connector, FoundDatabase, FoundTables, TablePath, tables_from},
         file_state::FileState,
     },
     text,
@@ -105,11 +105,9 @@ impl Connector for DuckDb {
 
     async fn list(&self) -> Result<FoundDatabase, Fault> {
         let file = FileState::of(&self.path);
-        let tables = self.server.clone().work(tables).await?;
-        Ok(FoundDatabase {
-            file: Some(file),
-            ..FoundDatabase::new(Dialect::DuckDb, Arc::new(self.clone()), "main", tables)
-        })
+        let (default_catalog, tables) = self.server.clone().work(tables).await?;
+        let database = FoundDatabase::new(Dialect::DuckDb, Arc::new(self.clone()), "main", tables);
+        Ok(FoundDatabase { default_catalog, file: Some(file), ..database })
     }
 }
 
@@ -136,10 +134,18 @@ fn with_advice(mut fault: Fault) -> Fault {
     fault
 }
 
-fn tables(session: &mut Session) -> Result<FoundTables, Fault> {
+/// The catalog's name, and its tables. Their paths need it, as a schema that is called as the file is ambiguous.
+fn tables(session: &mut Session) -> Result<(String, FoundTables), Fault> {
+    let catalog = session.rows("SELECT current_database()")?.pop().unwrap_or_default().text(0).to_string();
     let columns = session.rows(COLUMNS)?;
     let keys = session.rows(KEYS)?;
-    let mut tables = tables_from(&columns, &keys, column);
+    let mut tables = FoundTables::new();
+    for (path, mut table) in tables_from(&columns, &keys, column) {
+        for link in &mut table.links {
+            link.table.catalog.clone_from(&catalog);
+        }
+        tables.insert(TablePath { catalog: catalog.clone(), ..path }, table);
+    }
     for (path, table) in &mut tables {
         if table.columns.iter().all(|column| column.data_type != DataType::Null) {
             continue;
@@ -153,7 +159,7 @@ fn tables(session: &mut Session) -> Result<FoundTables, Fault> {
             }
         }
     }
-    Ok(tables)
+    Ok((catalog, tables))
 }
 
 fn as_text(name: &str, kind: Type) -> RemoteColumn {

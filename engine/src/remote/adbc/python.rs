@@ -42,17 +42,25 @@ pub(super) fn find_driver(name: &str) -> Option<FoundDriver> {
         Some(chosen) => vec![chosen],
         None => vec!["python3".into(), "python".into()],
     };
-    programs.iter().find_map(|program| {
-        let output = Command::new(program).args(["-c", FIND_DRIVER, name]).stdin(Stdio::null()).output().ok()?;
-        serde_json::from_slice(&output.stdout).ok()
-    })
+    programs.iter().find_map(|program| ask(Path::new(program), name))
+}
+
+fn ask(python: &Path, driver_name: &str) -> Option<FoundDriver> {
+    let output = Command::new(python).args(["-c", FIND_DRIVER, driver_name]).stdin(Stdio::null()).output().ok()?;
+    serde_json::from_slice(&output.stdout).ok()
+}
+
+/// The library of the Python in whose `lib/pythonX.Y/site-packages` a driver lies.
+fn library_beside(driver: &Path) -> Option<PathBuf> {
+    let packages = driver.ancestors().find(|folder| folder.ends_with("site-packages"))?;
+    ask(&packages.ancestors().nth(3)?.join("bin/python3"), "duckdb")?.python_library
 }
 
 /// DuckDB's driver on PyPI is an extension module of Python, which loads only beside Python's own library.
 pub(super) fn prepare_for(driver: &Path, python_library: Option<&Path>) -> Result<()> {
     let Some(version) = python_version_of(driver) else { return Ok(()) };
-    let usual_name = PathBuf::from(format!("libpython{version}.so.1.0"));
-    if !share_symbols_of(python_library.unwrap_or(&usual_name)) {
+    let library = python_library.map(PathBuf::from).or_else(|| library_beside(driver));
+    if !share_symbols_of(&library.unwrap_or_else(|| format!("libpython{version}.so.1.0").into())) {
         refuse!(
             Invalid,
             "This build of the driver needs Python's shared library, which was not found. \

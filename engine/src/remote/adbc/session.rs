@@ -191,7 +191,8 @@ impl Session {
             ArrowError::CDataInterface(message) => message,
             other => other.to_string(),
         };
-        Fault { error: Error::of_kind(ErrorKind::Value, self.server.shown(&message)), unsupported: true }
+        let from_driver = message.split_once("Producer error: ").map_or(message.as_str(), |(_, words)| words);
+        Fault { error: Error::of_kind(ErrorKind::Value, self.server.shown(from_driver)), unsupported: true }
     }
 
     /// Runs a statement that gives no rows.

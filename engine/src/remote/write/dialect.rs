@@ -169,7 +169,7 @@ impl Dialect {
                 *term = Term::new(format!("CAST(CAST({} AS money) AS numeric)", term.sql), Type::Decimal);
             }
         }
-        // DuckDB narrows the other number to a float of 32 bits, where PostgreSQL widens the float.
+        // DuckDB narrows even an integer to a float of 32 bits.
         require(self != Self::DuckDb || terms.iter().all(|term| term.kind != Type::Real))?;
         self.align(terms).filter(|kind| self.compares(*kind))
     }

@@ -21,7 +21,7 @@ pub const SECRET_KEY: &str = "hunter2/s3cr+t";
 const PARTS: [&str; 4] = ["master", "volume", "filer", "s3"];
 
 pub struct Seaweed {
-    _process: Process,
+    process: Process,
     port: u16,
     /// It leaves these behind when it is killed.
     sockets: Vec<PathBuf>,
@@ -43,7 +43,7 @@ impl Seaweed {
         let is_ready = |port| TcpStream::connect(("127.0.0.1", port)).is_ok();
         let serve = |port| command(folder.path(), port, &mut sockets.borrow_mut());
         let (process, port) = Process::on_free_port(folder.path(), serve, is_ready).await;
-        Self { _process: process, port, sockets: sockets.take(), _folder: folder }
+        Self { process, port, sockets: sockets.take(), _folder: folder }
     }
 
     pub fn port(&self) -> u16 {
@@ -69,6 +69,12 @@ impl Seaweed {
     pub async fn delete(&self, path: &str) {
         let (store, key) = self.store_and_key(path);
         store.delete(&key).await.unwrap();
+    }
+
+    /// From now on it takes connections and answers none.
+    pub fn freeze(&self) {
+        let stop = format!("kill -STOP {}", self.process.child.id());
+        assert!(Command::new("sh").args(["-c", &stop]).status().unwrap().success());
     }
 
     fn store_and_key(&self, path: &str) -> (AmazonS3, Key) {
