@@ -51,6 +51,7 @@ impl Model {
         builder.check_links_between_sources();
         builder.check_references(&root);
         builder.check_functions(is_well_formed);
+        builder.check_function_files(folder);
         builder.check_notes(folder);
         builder.model
     }
@@ -94,6 +95,19 @@ impl ModelBuilder<'_> {
             if all_were_read || !looks_up_unread() {
                 let at = section.entries().iter().find(|entry| entry.key == name).map_or(section.at, |entry| entry.at);
                 self.report.error(at, format!("Function \"{name}\": {mistake}"));
+            }
+        }
+    }
+
+    fn check_function_files(&mut self, folder: &Path) {
+        for entry in self.model.section("functions").entries() {
+            for node in entry.node.get("python").into_iter().chain(entry.node.get("openapi")) {
+                let Some(written) = node.text().filter(|text| !text.contains("://")) else { continue };
+                // `mine.py:squares` names a function too.
+                let file = written.find(".py:").map_or(written.as_str(), |end| &written[..end + ".py".len()]);
+                if !folder.join(file).is_file() {
+                    self.report.error(node.at, format!("There is no file \"{file}\"."));
+                }
             }
         }
     }

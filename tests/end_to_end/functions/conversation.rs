@@ -108,6 +108,20 @@ async fn a_question_uses_labels_and_selects_nothing() {
     assert_eq!(prompt["form"]["fields"][0]["value"], Value::Null);
 }
 
+#[tokio::test]
+async fn a_default_that_is_not_offered_is_asked_for() {
+    let model = model_that_calls(&[json!({"country": "NO"})]).await;
+    let place = place().with_model(&model);
+    place.write("spec.yaml", SPEC.replace("label: Town,", "label: Town, default: lim,"));
+    let server = place.serve(&["spec.yaml"]).await;
+    let chat = server.chat().await;
+    let turn = chat.send("The population of a town in Norway").await;
+    let prompt = chat.prompt_path(turn).await;
+    chat.call(&format!("POST {prompt}/answer"), json!({"values": {"town_id": "Bergen"}})).await;
+    chat.ended(turn).await;
+    assert_eq!(tables(&chat).await, json!([["people_bgo_no", false]]));
+}
+
 const MESSAGE: &str = "Fetch town_people with town_id = lim, country = PE, year = 2020";
 
 async fn fetched(server: &Server) -> Chat<'_> {

@@ -69,6 +69,7 @@ async fn mistakes_in_a_request_are_found_by_validate() {
         ("{url: 'http://x', method: GET, body: {}}", "A body needs the method POST"),
         ("{url: 'http://x', method: DELETE}", "\"DELETE\" is not a choice"),
         ("{url: 'http://x', paging: {page: p, offset: o}}", "exactly one of"),
+        ("{python: 'gone.py:f'}", "There is no file \"gone.py\""),
         ("{url: 'http://x', python: mine.py}", "Give either"),
     ] {
         let place = Place::new();

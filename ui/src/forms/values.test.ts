@@ -1,6 +1,13 @@
 import { expect, test } from "vitest";
 import type { Field } from "../api/types";
-import { mergeSettled, parseTyped, parseTypedList, searchChoices } from "./values";
+import {
+  dependentsOf,
+  mergeSettled,
+  parseTyped,
+  parseTypedList,
+  searchChoices,
+  withLabels,
+} from "./values";
 
 function field(name: string, rest: Partial<Field>): Field {
   return {
@@ -60,4 +67,25 @@ test("a settled form does not undo what was changed in the meantime", () => {
     note: null,
     fresh: "default",
   });
+});
+
+test("the option that a search names comes first", () => {
+  const options = ["1.10", "11.1", "1.1"].map((code) => ({ value: code, label: code }));
+  expect(searchChoices(options, "1.1").map(({ value }) => value)).toEqual(["1.1", "1.10", "11.1"]);
+});
+
+test("dependents are found through other fields", () => {
+  const fields = [
+    field("street", { depends_on: ["town"] }),
+    field("town", { depends_on: ["country"] }),
+    field("year", {}),
+  ];
+  expect(dependentsOf(fields, ["country"])).toEqual(["town", "street"]);
+});
+
+test("a sentence gets its field's label, and keeps a value that looks like a name", () => {
+  const fields = [field("town_id", { label: "Town" })];
+  expect(withLabels('"town_id" must be one of a, not "town_id".', fields)).toBe(
+    'Town must be one of a, not "town_id".',
+  );
 });

@@ -56,21 +56,22 @@ impl Agent for SourceAgent {
 
 /// Asks the person for the required arguments that the question did not settle.
 async fn complete(turn: &Turn, call: &ChosenCall) -> anyhow::Result<Values> {
-    let checked = call.params.check(&call.args).await?;
-    if checked.problems.is_empty() {
-        return Ok(call.args.clone());
-    }
-    let mut missing = Vec::new();
-    for field in &checked.fields {
-        if checked.problems.contains_key(&field.name) {
-            missing.push(markdown::escape(&field.label));
-        }
-    }
     let mut params = call.params.clone().leaving_choices_open();
-    for field in &mut params.fields {
+    let checked = params.check(&call.args).await?;
+    let mut missing = Vec::new();
+    for (field, found) in params.fields.iter_mut().zip(&checked.fields) {
+        // The default town is not in the chosen country, and the first of its towns would only be a guess.
+        let lost_its_default = found.value.is_null() && !found.default.is_null();
+        if lost_its_default || checked.problems.contains_key(&field.name) {
+            field.required |= !field.nullable;
+            missing.push(markdown::escape(&found.label));
+        }
         if let Some(given) = call.args.get(&field.name) {
             field.value = given.clone();
         }
+    }
+    if missing.is_empty() {
+        return Ok(call.args.clone());
     }
     let question = format!("To fetch {}, I need: {}.", markdown::escape(&call.label), missing.join(", "));
     turn.prompt_user(Prompt::over(question, Ok(params), Arc::new(|values| Ok(values.clone())))).await

@@ -53,8 +53,8 @@ fn reports_failure(key: &str, value: &RawValue) -> bool {
     }
 }
 
-/// The reply's words, if it is a few sentences and not rows.
-pub(super) fn in_text(body: &[u8]) -> Option<String> {
+/// The reply's words, if it is a few sentences and not rows. What is called CSV must also name an error.
+pub(super) fn in_text(body: &[u8], is_called_csv: bool) -> Option<String> {
     let text = std::str::from_utf8(body).ok().filter(|text| text.len() <= LONGEST_MESSAGE)?;
     let lines: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).collect();
     let first = *lines.first()?;
@@ -69,7 +69,7 @@ pub(super) fn in_text(body: &[u8]) -> Option<String> {
     let is_prose = |line: &&str| line.contains(' ');
     let is_all_prose = lines.len() <= MOST_LINES_OF_PROSE && is_sentence && lines.iter().all(is_prose);
     let is_lone_phrase = lines.len() == 1 && word_count > 1 && !first.contains(SEPARATORS);
-    (names_an_error || is_all_prose || is_lone_phrase).then(|| first_words(body))
+    (names_an_error || (!is_called_csv && (is_all_prose || is_lone_phrase))).then(|| first_words(body))
 }
 
 /// Whether two lines in a row split alike, or one after the first is mostly figures.
@@ -106,7 +106,7 @@ mod tests {
             "No data was found for this query\nTry another date",
             "Too many requests",
         ] {
-            assert!(in_text(text.as_bytes()).is_some(), "{text}");
+            assert!(in_text(text.as_bytes(), false).is_some(), "{text}");
         }
     }
 
@@ -122,8 +122,13 @@ mod tests {
             "year month mean temperature\n2020 1 3.5\n",
             "id,name\n",
         ] {
-            assert_eq!(in_text(text.as_bytes()), None, "{text}");
+            assert_eq!(in_text(text.as_bytes(), false), None, "{text}");
         }
+    }
+
+    #[test]
+    fn csv_may_be_one_column_of_phrases() {
+        assert_eq!(in_text(b"name of the town\nSan Juan\n", true), None);
     }
 
     #[test]

@@ -42,10 +42,11 @@ impl Endpoint {
     async fn read_only_page(&self, engine: &Engine, page: &FetchedPage, call: &Call) -> Result<Reply> {
         let document = json::parse(&page.body).ok();
         let is_described = self.options.header_row.is_some() || self.options.separator.is_some();
+        let is_called_csv = page.header("content-type").is_some_and(|media_type| media_type.contains("csv"));
         let complaint = match document {
             Some(document) => complaint::in_json(document),
             None if is_described => None,
-            None => complaint::in_text(&page.body),
+            None => complaint::in_text(&page.body, is_called_csv),
         };
         if let Some(complaint) = complaint {
             refuse!(Value, "the server answered with a message, not a table: {complaint}");

@@ -28,6 +28,9 @@ impl RunSettings {
         if builder.budget != TurnBudget::default() {
             parts.push(format!("{rounds} {steps} {tokens} {}", time.as_millis()));
         }
+        for path in &builder.python_files {
+            parts.push(text::digest(std::fs::read(path).unwrap_or_default()));
+        }
         Self(format!("{model} ({})", parts.join(", ")))
     }
 
