@@ -77,7 +77,7 @@ impl Investigation<'_> {
             shown.append(&markdown::escape(&plan.reasoning));
         }
         let cut = steps.split_off(self.rounds.admit(steps.len()));
-        self.left = cut.iter().map(CheckedStep::title).collect();
+        self.left = cut.iter().map(CheckedStep::label).collect();
         let on_blank = self.on_blank(&plan);
         let mut outcomes = execute::run(self.workspace, &steps, &shown, on_blank).await;
         if let Some(index) = outcomes.iter().position(is_unanswered)
@@ -125,7 +125,7 @@ impl Investigation<'_> {
         let undone = steps.iter().zip(outcomes).filter(|(_, outcome)| !matches!(outcome, Outcome::Done(_)));
         let undone = undone.map(|(step, _)| step).chain(cut);
         // The results are explained in any case.
-        self.left = undone.filter(|step| !step.agent.gathers_results()).map(CheckedStep::title).collect();
+        self.left = undone.filter(|step| !step.agent.gathers_results()).map(CheckedStep::label).collect();
         if plan.then == Then::Continue {
             let thinking = if plan.reasoning.is_empty() { String::new() } else { format!(" (\"{}\")", plan.reasoning) };
             self.left.push(format!("Look further into the last results{thinking}"));

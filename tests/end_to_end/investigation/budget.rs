@@ -39,7 +39,7 @@ async fn steps_past_the_budget_are_named_and_not_run() {
     model.on("plan", [then_finish(&[query("first", BY_MONTH), query("second", BY_CUSTOMER), explain()])]);
     let answer = place.json(&["ask", WHY, "orders.csv", "--turn-steps", "1"]).await;
     assert_eq!(result_names(&answer), ["first"]);
-    assert_has_all(&answer["text"], &["1 step", "Left to do: SQL: Find second"]);
+    assert_has_all(&answer["text"], &["1 step", "Left to do: Find second"]);
 }
 
 #[tokio::test]
@@ -48,7 +48,7 @@ async fn the_time_cuts_a_running_query_short() {
     model.on("plan", [then_finish(&[query("quick", BY_MONTH), query("endless", RUNAWAY), explain()])]);
     let answer = place.json(&["ask", WHY, "orders.csv", "--turn-time", "8"]).await;
     assert_eq!((result_names(&answer), model.asked("text").len()), (vec!["quick"], 0));
-    assert_has_all(&answer["text"], &["8 s", "Left to do: SQL: Find endless"]);
+    assert_has_all(&answer["text"], &["8 s", "Left to do: Find endless"]);
 }
 
 #[tokio::test]
