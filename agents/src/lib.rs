@@ -29,6 +29,7 @@ mod result;
 mod turn;
 mod view;
 mod words;
+pub mod write_up;
 
 pub use agent::{Agent, AnyAgent, Tool};
 pub use budget::TurnBudget;

@@ -89,6 +89,7 @@ pub(crate) enum Role {
     Chat,
     ExplainChange,
     Summarize,
+    WriteUp,
 }
 
 impl Role {
@@ -102,12 +103,13 @@ impl Role {
             Self::Chat => "Chat",
             Self::ExplainChange => "ExplainChange",
             Self::Summarize => "Overview",
+            Self::WriteUp => "WriteUp",
         }
     }
 
     /// Whether it came after the first release, so that a library user's agent may have its name.
     pub fn yields_its_name(self) -> bool {
-        matches!(self, Self::ExplainChange | Self::Summarize)
+        matches!(self, Self::ExplainChange | Self::Summarize | Self::WriteUp)
     }
 
     /// What a step is called when the plan gives it no instruction.
@@ -121,6 +123,7 @@ impl Role {
             Self::Chat => "Reply",
             Self::ExplainChange => "Explain the change",
             Self::Summarize => "Look the table over",
+            Self::WriteUp => "Write the report",
         }
     }
 }

@@ -1,6 +1,6 @@
 //! What would stop working if a saved table were removed.
 
-use crate::{app::App, dashboards::StoredDashboard, library::SavedTable};
+use crate::{app::App, dashboards::StoredDashboard, library::SavedTable, reports::StoredReport};
 use candela_engine::text;
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -16,6 +16,8 @@ pub(crate) struct Dependents {
     dashboards: Vec<String>,
     /// The titles of the caller's conversations that queried it. Their results keep their rows.
     conversations: Vec<String>,
+    /// The titles of the caller's reports that were made from it or one of those. They keep their rows.
+    reports: Vec<String>,
     /// How many of other people's saved queries, dashboards and conversations read it.
     others: usize,
 }
@@ -44,6 +46,19 @@ impl Dependents {
                 dependents.others += 1;
             }
         }
+        let mut reports = indexmap::IndexMap::new();
+        for table in &affected {
+            for report in StoredReport::reading_saved_table(app, &table.id).await? {
+                reports.insert(report.id.clone(), report);
+            }
+        }
+        for report in reports.into_values() {
+            if report.owner == saved.owner {
+                dependents.reports.push(report.title);
+            } else {
+                dependents.others += 1;
+            }
+        }
         for (owner, title) in app.store.conversations_reading(&saved.owner, &saved.names(), saved.published).await? {
             if owner == saved.owner {
                 dependents.conversations.push(title);
@@ -57,9 +72,12 @@ impl Dependents {
     /// `None` if nothing depends on it.
     pub fn in_words(&self) -> Option<String> {
         let mut parts = Vec::new();
-        for (noun, names) in
-            [("saved table", &self.tables), ("dashboard", &self.dashboards), ("conversation", &self.conversations)]
-        {
+        for (noun, names) in [
+            ("saved table", &self.tables),
+            ("dashboard", &self.dashboards),
+            ("report", &self.reports),
+            ("conversation", &self.conversations),
+        ] {
             let quoted: Vec<String> = names.iter().map(|name| format!("\"{name}\"")).collect();
             if !names.is_empty() {
                 parts.push(format!("{} ({})", text::counted(names.len(), noun), text::some_of(&quoted, MOST_NAMED)));

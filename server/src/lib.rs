@@ -34,6 +34,7 @@ mod knowledge;
 mod library;
 mod metrics;
 mod quotas;
+mod reports;
 mod routes;
 mod setup;
 mod startup;

@@ -202,6 +202,7 @@ impl App {
     async fn measure_disk(&self, owner: &str) -> anyhow::Result<u64> {
         let mut folders = crate::dashboards::folders_of(self, owner).await?;
         folders.push(crate::library::folder_of(self, owner));
+        folders.push(crate::reports::folder_of(self, owner));
         for id in self.store.conversation_ids(owner).await? {
             folders.push(self.folder_of(&id));
         }

@@ -1,7 +1,7 @@
 //! Writes the page's types from the Rust ones, and fails when they have drifted apart.
 
 use crate::{
-    conversation,
+    conversation, reports,
     routes::{self, conversations, info, sign_in, tables, turns},
     store,
 };
@@ -142,9 +142,30 @@ fn dashboard_types() -> String {
     ]
 }
 
+fn report_types() -> String {
+    declarations![
+        reports::ReportSummary,
+        reports::BlockKind,
+        reports::ColumnView,
+        reports::TableView,
+        reports::CaveatView,
+        reports::QueryView,
+        reports::BlockView,
+        reports::ResultChoice,
+        reports::ReportView,
+        reports::Change,
+        reports::RefreshOutcome,
+        routes::reports::WrittenReport,
+        routes::reports::RefreshedReport,
+        routes::reports::ReportChart,
+    ]
+}
+
 #[test]
 fn typescript_types_are_current() {
-    let text = [HEAD.to_string(), table_types(), conversation_types(), setup_types(), dashboard_types()].concat();
+    let text =
+        [HEAD.to_string(), table_types(), conversation_types(), setup_types(), dashboard_types(), report_types()]
+            .concat();
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../ui/src/api/types.ts");
     if std::env::var_os("UPDATE_TYPES").is_some() {
         std::fs::write(path, &text).unwrap();

@@ -33,6 +33,7 @@ mod planning;
 mod privacy;
 mod questions;
 mod released;
+mod reports;
 mod restoring;
 mod results;
 mod retries;

@@ -13,11 +13,13 @@ mod sql;
 mod statistics_words;
 mod table_list;
 mod vega_lite;
+mod write_up;
 
 pub(crate) use analyst::{explain, explain_again};
-pub(crate) use plain_words::finding;
+pub(crate) use plain_words::{explain as in_plain_words, finding, leaves_groups_out};
 pub(crate) use source::fetch_from_form;
 pub(crate) use sql::QueryFailed;
+pub(crate) use statistics_words::{OWN_FIGURES, explain as in_statistics_words};
 pub(crate) use vega_lite::change_chart;
 
 use crate::{agent::AnyAgent, plan::Role};
@@ -35,5 +37,6 @@ pub(crate) fn all() -> Vec<AnyAgent> {
         AnyAgent::built_in(Role::Chat, chat::Chat),
         AnyAgent::built_in(Role::ExplainChange, change::ExplainChange),
         AnyAgent::built_in(Role::Summarize, overview::Summarize),
+        AnyAgent::built_in(Role::WriteUp, write_up::WriteUp),
     ]
 }

@@ -10,7 +10,7 @@ const MOST_DESCRIBED: usize = 12;
 const MOST_MEASURES: usize = 4;
 const MOST_ROWS_OF_A_FINDING: usize = 1000;
 
-pub(super) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Result<String> {
+pub(crate) fn explain(data: &Data, summary: &Summary, sql: &str) -> anyhow::Result<String> {
     let columns = data.columns();
     if let Some(explanation) = statistics_words::explain(data)? {
         return Ok(explanation);
@@ -66,7 +66,7 @@ pub(crate) fn finding(data: &Data, sql: Option<&str>) -> Option<String> {
     compare_groups(data, &columns, measure_index, measure_index, sql).ok()?
 }
 
-fn leaves_groups_out(sql: &str) -> bool {
+pub(crate) fn leaves_groups_out(sql: &str) -> bool {
     text::words(sql).iter().any(|word| text::listed("limit fetch having qualify ranking", word))
 }
 

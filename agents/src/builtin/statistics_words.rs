@@ -5,13 +5,13 @@ use crate::markdown::escape;
 use candela_engine::{Column, Data, text};
 
 /// The numbers that these sentences have beside those of the result.
-pub(super) const OWN_FIGURES: &str = "95% 0.05 0.001";
+pub(crate) const OWN_FIGURES: &str = "95% 0.05 0.001";
 const SIGNIFICANT: f64 = 0.05;
 const MOST_ROWS: usize = 5000;
 const MOST_LINES: usize = 6;
 
 /// `None` if the rows are not a statistic's.
-pub(super) fn explain(data: &Data) -> anyhow::Result<Option<String>> {
+pub(crate) fn explain(data: &Data) -> anyhow::Result<Option<String>> {
     let columns = data.columns();
     let has = |names: &str| names.split(' ').all(|name| columns.iter().any(|column| column.name == name));
     let describe: fn(&Row) -> String = if has("statistic p_value n") {

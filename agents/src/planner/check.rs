@@ -104,6 +104,10 @@ impl Arranger<'_> {
         if step.agent.is(Role::Query) && step.planned.arguments.sql.is_none() {
             follows.extend((0..self.placed.len()).filter(|index| self.placed[*index].planned.arguments.name.is_some()));
         }
+        // A report is made of whatever the steps before it have shown.
+        if step.agent.is(Role::WriteUp) {
+            follows.extend(0..self.placed.len());
+        }
         self.placed.push(CheckedStep { agent: step.agent, planned: step.planned, targets, needs, follows });
         Ok(())
     }
@@ -197,7 +201,7 @@ impl Arranger<'_> {
             };
             return step.reads.iter().filter_map(target).collect();
         }
-        if step.agent.is(Role::Query) {
+        if step.agent.is(Role::Query) || step.agent.is(Role::WriteUp) {
             return Vec::new();
         }
         let mut answers = self.answers_so_far();

@@ -26,6 +26,7 @@ use crate::{
     plan::{Plan, PlanStep, Repair, Role, StepArguments},
     query,
     turn::{Settings, Turn, Unanswered},
+    write_up::{ReportRequest, may_ask_for_a_report},
 };
 use anyhow::bail;
 use candela_engine::{
@@ -82,6 +83,11 @@ impl AgentSet {
         Ok(Self(agents))
     }
 
+    /// It has another name where a library user's agent has taken its own.
+    pub fn name_of_report_writer(&self) -> &str {
+        self.0.iter().find(|agent| agent.is(Role::WriteUp)).map_or(Role::WriteUp.agent_name(), AnyAgent::name)
+    }
+
     /// Does the turn's work, and reports any failure in the feed. The caller ends the turn.
     pub async fn run(&self, turn: &Turn, request: Request, saved: &SavedContexts) -> TurnStatus {
         let outcome = match request {
@@ -105,6 +111,9 @@ impl AgentSet {
         if turn.setup().functions.list().is_empty() {
             offered.retain(|agent| !agent.is(Role::Fetch));
         }
+        if !may_ask_for_a_report(turn.message()) {
+            offered.retain(|agent| !agent.is(Role::WriteUp));
+        }
         let mut workspace = Workspace::new(turn, offered, saved.latest());
         let outcome = answer_in(&mut workspace).await;
         saved.save(turn.number(), &workspace.context);
@@ -118,6 +127,8 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
         typed_plan(turn.message())
     } else if let Some(plan) = addressed_plan(turn.message(), &workspace.agents) {
         plan
+    } else if asks_only_for_a_report(&turn, &workspace.agents) {
+        for_built_in_agents(Plan::of(vec![PlanStep::of(Role::WriteUp)]), &workspace.agents)
     } else if interpreter::asks_to_summarize_a_table(&turn) {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::Summarize)]), &workspace.agents)
     } else if turn.has_model() {
@@ -135,6 +146,14 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
     let round = turn.step_with_role("Plan", StepRole::Round);
     let outcomes = execute::run(workspace, &steps, &round, OnBlank::Explain).await;
     conclusion::status_after(workspace, &steps, outcomes)
+}
+
+/// The model plans a report on a topic, and one that a library user's agent may be there to write.
+fn asks_only_for_a_report(turn: &Turn, agents: &[AnyAgent]) -> bool {
+    let Some(request) = ReportRequest::read(turn.message()) else { return false };
+    let is_a_rival =
+        |agent: &AnyAgent| agent.role.is_none() && may_ask_for_a_report(&format!("{} {}", agent.name(), agent.purpose));
+    !turn.has_model() || (request.topic.is_empty() && !agents.iter().any(is_a_rival))
 }
 
 /// The interpreter means the built-in agents, also one that has given its name up.

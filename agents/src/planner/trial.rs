@@ -113,6 +113,10 @@ impl Host for TrialHost {
         bail!("A trial keeps no tables.")
     }
 
+    async fn keep_report(&self, _: crate::write_up::Draft) -> anyhow::Result<String> {
+        bail!("A trial keeps no reports.")
+    }
+
     fn record_call(&self, _: u32, _: ModelCall) {}
 
     fn open_prompt(&self, _: u32, _: OpenPrompt) {}

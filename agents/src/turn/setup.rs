@@ -9,6 +9,7 @@ use crate::{
     knowledge::KnowledgeEntry,
     model::{ModelCall, Models},
     result::RowStore,
+    write_up::Draft,
 };
 use candela_engine::{Engine, Table, functions::Functions};
 use candela_prompts::Prompts;
@@ -34,6 +35,8 @@ pub trait Host: RowStore {
 
     /// Adds a table to the conversation, under a name that is free.
     async fn keep_table(&self, turn: u32, table: Table) -> anyhow::Result<Table>;
+    /// Stores a report, and gives its id.
+    async fn keep_report(&self, draft: Draft) -> anyhow::Result<String>;
     fn record_call(&self, turn: u32, call: ModelCall);
     fn open_prompt(&self, item: u32, prompt: OpenPrompt);
 }

@@ -259,7 +259,7 @@ pub(super) fn change_note(change: &str, before: &Table, after: &Table) -> Note {
         }
         _ => String::new(),
     };
-    Note::new(format!("{change}, so the table was read again at {time}.{rows}"))
+    Note::new(format!("{change}{} {time}.{rows}", Note::READ_AGAIN))
 }
 
 /// What the table of a file is called, unless the file holds several.

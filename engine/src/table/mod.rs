@@ -51,6 +51,9 @@ pub struct Note {
 }
 
 impl Note {
+    /// Is in the note that a table gets when its file changes.
+    pub const READ_AGAIN: &str = ", so the table was read again at";
+
     pub fn new(text: impl Into<String>) -> Self {
         Self { text: text.into(), column: None, option: None, possible_totals: Vec::new(), routine: false }
     }

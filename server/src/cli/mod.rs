@@ -6,6 +6,7 @@ mod eval;
 mod mcp;
 mod options;
 mod output;
+mod report;
 mod serve;
 mod specs;
 
@@ -70,6 +71,8 @@ enum Command {
         #[command(flatten)]
         common: CommonFlags,
     },
+    /// Write a stored report as HTML, Word or Markdown, with today's data
+    Report(Box<report::Report>),
     /// Report every mistake in a spec
     Validate {
         spec: PathBuf,
@@ -188,6 +191,7 @@ async fn run(command: Command) -> anyhow::Result<ExitCode> {
             let builder = common.apply(temporary());
             return with_explorer(builder, async |explorer| specs::validate_data(explorer, &spec, json).await).await;
         }
+        Command::Report(report) => report.run().await?,
         Command::Schema => specs::schema()?,
         Command::Eval(eval) => eval.run().await?,
         Command::Mcp { reply_size, data, model } => {

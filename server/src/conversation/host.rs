@@ -51,6 +51,10 @@ impl Host for ConversationHost {
         self.conversation.keep_table(turn, table).await
     }
 
+    async fn keep_report(&self, draft: candela_agents::write_up::Draft) -> anyhow::Result<String> {
+        self.conversation.keep_report(draft).await
+    }
+
     fn record_call(&self, turn: u32, call: ModelCall) {
         self.conversation.record(CALLS, turn, &super::new_id(), &call);
     }

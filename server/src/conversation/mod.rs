@@ -28,6 +28,7 @@ mod turns;
 mod upload_reading;
 mod uploads;
 mod versions;
+mod write_up;
 
 pub(crate) use edits::ChartEdit;
 pub(crate) use formats::FormatEdit;
@@ -90,7 +91,7 @@ pub(crate) struct Conversation {
     /// Held from finding an upload's namesakes until its tables are kept.
     keeping_upload: tokio::sync::Mutex<()>,
     /// Several servers may share a state folder, but never a conversation.
-    _lock: File,
+    _lock: Option<File>,
 }
 
 impl Conversation {
@@ -100,6 +101,11 @@ impl Conversation {
         // The first release kept the copies of all uploads together, and never deleted one.
         let _ = std::fs::remove_dir_all(folder.join("cache").join("files"));
         let log = read_log(&app.store, id).await?;
+        Self::open(app, id, owner, log, Some(folder_lock)).await
+    }
+
+    async fn open(app: &Arc<App>, id: &str, owner: &str, log: Log, lock: Option<File>) -> anyhow::Result<Arc<Self>> {
+        let folder = app.folder_of(id);
         let stored_tables = app.store.records(id, tables::RECORD, 0).await?.pop().unwrap_or_default();
         let (announce_saved, saved) = watch::channel(log.seq);
         let recent = Arc::new(Mutex::new(stream::RecentEvents::default()));
@@ -131,7 +137,7 @@ impl Conversation {
             tables: tokio::sync::Mutex::new(tables::TableState::new(stored_tables)),
             readings: Mutex::default(),
             keeping_upload: tokio::sync::Mutex::default(),
-            _lock: folder_lock,
+            _lock: lock,
         });
         if let Some(turn) = conversation.unfinished_turn() {
             conversation.interrupt(turn);

@@ -28,11 +28,11 @@ impl ResultCache {
         Self(builder.eviction_policy(EvictionPolicy::lru()).build())
     }
 
-    pub(super) fn get(&self, path: &Path) -> Option<Data> {
+    pub fn get(&self, path: &Path) -> Option<Data> {
         self.0.get(path)
     }
 
-    pub(super) fn put(&self, path: PathBuf, data: &Data) {
+    pub fn put(&self, path: PathBuf, data: &Data) {
         self.0.insert(path, data.clone());
         // Left to itself the cache evicts only after many writes, and results are large.
         self.0.run_pending_tasks();

@@ -3,7 +3,7 @@
 pub(crate) mod logo;
 mod pinning;
 mod privacy;
-mod same_rows;
+pub(crate) mod same_rows;
 mod stored;
 mod watch;
 

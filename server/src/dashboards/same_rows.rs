@@ -3,7 +3,7 @@
 use candela_engine::{Data, Kind, Result};
 
 /// A query need not give its rows in one order, nor add up its floats in one.
-pub(super) async fn are_same_rows(first: &Data, second: &Data) -> Result<bool> {
+pub(crate) async fn are_same_rows(first: &Data, second: &Data) -> Result<bool> {
     let first = first.with_unique_names()?;
     let second = second.with_unique_names()?;
     if first.rows() != second.rows() || column_names(&first) != column_names(&second) {

@@ -5,7 +5,7 @@ use candela_agents::markdown::{code, escape};
 use pulldown_cmark::{Event, Options, Parser, Tag, TagEnd};
 
 /// Models' Markdown with its HTML and images turned into text.
-pub(super) fn defused(text: &str) -> String {
+pub(crate) fn defused(text: &str) -> String {
     let mut safe = text.to_string();
     let active =
         |event: &Event<'_>| matches!(event, Event::Html(_) | Event::InlineHtml(_) | Event::Start(Tag::Image { .. }));

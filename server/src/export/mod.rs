@@ -5,7 +5,7 @@ mod markdown;
 mod notebook;
 mod table;
 
-pub(crate) use markdown::plain_text;
+pub(crate) use markdown::{defused, plain_text};
 
 use crate::conversation::Conversation;
 use candela_agents::feed::{Exchange, Figure, Item, ResultRecord, TurnStatus, with_each_caveat_once};

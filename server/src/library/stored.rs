@@ -80,7 +80,7 @@ impl QueryInput {
         }
     }
 
-    pub(super) fn as_named_in_query(&self, target: &Table) -> Table {
+    pub fn as_named_in_query(&self, target: &Table) -> Table {
         let mut table = target.clone();
         table.source.clone_from(&self.source);
         table.name.clone_from(&self.name);

@@ -31,7 +31,7 @@ pub(crate) struct Share {
 }
 
 impl Share {
-    /// `page` is `c` for a conversation and `d` for a dashboard.
+    /// `page` is `c` for a conversation, `d` for a dashboard and `r` for a report.
     pub async fn of(app: &App, page: &str, target: &str) -> Reply<axum::Json<Self>> {
         let token = app.store.link_to(target).await?;
         Ok(axum::Json(Self { link: token.map(|token| format!("{page}/{token}")) }))

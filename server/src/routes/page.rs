@@ -35,7 +35,7 @@ fn index(site: &Site) -> Response {
 
 pub(super) async fn page(Extension(access): Extension<Arc<Access>>, uri: Uri, headers: HeaderMap) -> Response {
     let path = uri.path().trim_start_matches('/');
-    if matches!(path, "" | "index.html") || path.starts_with("c/") || path.starts_with("d/") {
+    if matches!(path, "" | "index.html") || ["c/", "d/", "r/"].iter().any(|page| path.starts_with(page)) {
         return index(&access.site);
     }
     // Assets have their content's hash in their names.

@@ -46,6 +46,7 @@ fn router(app: &Arc<App>, access: Access) -> Router {
         library::routes,
         dashboards::routes,
         pins::routes,
+        super::reports::routes,
         metrics::routes,
     ] {
         declare(&mut api);

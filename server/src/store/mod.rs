@@ -2,6 +2,7 @@
 
 mod access;
 mod library;
+mod versioned;
 mod writer;
 
 pub(crate) use access::new_secret;

@@ -99,7 +99,7 @@ async fn removing_says_what_depends_on_it() {
     pin(&server, "SELECT * FROM totals").await;
     assert_eq!(
         server.get(&format!("{saved}/dependents")).await,
-        json!({"tables": ["totals"], "dashboards": ["Board"], "conversations": [TOTAL], "others": 0})
+        json!({"tables": ["totals"], "dashboards": ["Board"], "conversations": [TOTAL], "reports": [], "others": 0})
     );
     let (status, problem) = server.try_call(&format!("DELETE {saved}"), Value::Null).await;
     assert_eq!(status, 409);

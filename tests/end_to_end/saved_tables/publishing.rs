@@ -77,7 +77,7 @@ async fn unpublishing_stops_other_peoples_pins_and_queries() {
     let view = pin(&bob, TOTAL).await;
     save_result(&bob.chat().await, TOTAL, "totals", "query").await;
     let dependents = ada.get(&format!("{saved}/dependents")).await;
-    assert_eq!(dependents, json!({"tables": [], "dashboards": [], "conversations": [], "others": 4}));
+    assert_eq!(dependents, json!({"tables": [], "dashboards": [], "conversations": [], "reports": [], "others": 4}));
     change(&ada, &saved, json!({"published": false})).await;
     assert_view_refused(&bob, &view).await;
     assert_no_table(&bob, "totals").await;

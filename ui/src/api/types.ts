@@ -317,6 +317,10 @@ dashboards: Array<string>,
  */
 conversations: Array<string>, 
 /**
+ * The titles of the caller's reports that were made from it or one of those. They keep their rows.
+ */
+reports: Array<string>, 
+/**
  * How many of other people's saved queries, dashboards and conversations read it.
  */
 others: number, };
@@ -831,3 +835,92 @@ export type ModelSetup = { provider: string | null, url: string | null, has_key:
 export type SourceAddress = { address: string, key_id: string | null, secret: string | null, token: string | null, endpoint: string | null, region: string | null, };
 export type SourceSetup = { name: string, address: string, endpoint: string | null, region: string | null, is_opening: boolean, error: string | null, tables: Array<string>, chosen: Array<string> | null, skipped: Array<string>, };
 export type Setup = { providers: Array<Provider>, model: ModelSetup, sources: Array<SourceSetup>, fixed_sources: Array<string>, };
+export type ReportSummary = { id: string, title: string, updated: string, };
+export type BlockKind = "title" | "summary" | "heading" | "text" | "chart" | "table" | "caveats" | "queries";
+export type ColumnView = { 
+/**
+ * Among the result's columns, as a figure's cells count them.
+ */
+position: number, title: string, is_amount: boolean, };
+export type TableView = { columns: Array<ColumnView>, rows: Array<Array<string | null>>, total_rows: number, 
+/**
+ * The names of all of the result's columns, for the owner to choose from.
+ */
+all_columns: Array<string>, 
+/**
+ * Whether it is one row of a few amounts, which are shown as large figures.
+ */
+as_tiles: boolean, 
+/**
+ * What is left out.
+ */
+note: string | null, };
+export type CaveatView = { text: string, 
+/**
+ * The headings of the results that it is about. Empty if that is all of them.
+ */
+about: Array<string>, };
+export type QueryView = { result: string, heading: string, 
+/**
+ * Null for rows that an agent's own code made.
+ */
+sql: string | null, };
+export type BlockView = { id: number, kind: BlockKind, text: string, figures: Array<Figure>, 
+/**
+ * The positions in `figures` of those that the data supported before a refresh.
+ */
+outdated_figures: Array<number>, 
+/**
+ * Why the text no longer holds.
+ */
+outdated: string | null, can_rewrite: boolean, result: string | null, 
+/**
+ * Changes when a chart's rows do.
+ */
+rows_version: string | null, table: TableView | null, caveats: Array<CaveatView>, queries: Array<QueryView>, 
+/**
+ * Why its rows are old, or not shown.
+ */
+problem: string | null, };
+export type ResultChoice = { key: string, heading: string, };
+export type ReportView = { title: string, 
+/**
+ * A change must name the version that it was made on.
+ */
+version: number, read_only: boolean, can_undo: boolean, can_redo: boolean, 
+/**
+ * When the oldest of its results was computed.
+ */
+data_as_of: string | null, blocks: Array<BlockView>, 
+/**
+ * What the owner can add a chart or a table of.
+ */
+results: Array<ResultChoice>, };
+export type ReportChange = { "action": "edit", block: number, text: string, } | { "action": "rewrite", block: number, } | { "action": "add", after: number, kind: BlockKind, text: string, result: string | null, } | { "action": "move", blocks: Array<number>, after: number, } | { "action": "remove", blocks: Array<number>, } | { "action": "show", block: number, rows: number, columns: Array<string>, } | { "action": "dismiss", caveat: string, } | { "action": "undo" } | { "action": "redo" };
+export type RefreshOutcome = { 
+/**
+ * How many of the results that the report uses have other rows now.
+ */
+changed: number, 
+/**
+ * How many texts no longer hold.
+ */
+outdated: number, 
+/**
+ * Why a result stays as it was.
+ */
+failures: Array<string>, 
+/**
+ * What cannot bring new rows: a copy of a table, or rows without a query.
+ */
+notes: Array<string>, };
+export type WrittenReport = { id: string, 
+/**
+ * Why templates wrote what the model was meant to.
+ */
+notice: string | null, };
+export type RefreshedReport = { report: ReportView, outcome: RefreshOutcome, };
+/**
+ * A spec, or a picture where the spec would hold more rows than a link's reader may have.
+ */
+export type ReportChart = { spec: JsonValue | null, svg: string | null, note: string | null, };

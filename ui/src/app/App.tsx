@@ -4,6 +4,7 @@ import type { Info, Session } from "../api/types";
 import { ChatPage } from "../chat/ChatPage";
 import { DashboardPage } from "../dashboard/DashboardPage";
 import { useLoad } from "../lib/use-load";
+import { LazyReportPage } from "../reports/entry";
 import { takeProviderFailure } from "../session/provider";
 import { SignInPage } from "../session/SignInPage";
 import { isAdmitted, useSession } from "../session/session";
@@ -69,7 +70,9 @@ function Shell({ info, session }: { info: Info; session: Session }) {
           Skip to content
         </button>
         <Sidebar conversation={conversation} dashboard={dashboard} />
-        {dashboard === null ? (
+        {route.page === "report" ? (
+          <LazyReportPage key={visit} id={route.id} />
+        ) : dashboard === null ? (
           <ChatPage key={visit} id={conversation} />
         ) : (
           <DashboardPage key={visit} id={dashboard} />

@@ -3,6 +3,7 @@ import { useState } from "preact/hooks";
 import { KnowledgeDialog } from "../knowledge/KnowledgeDialog";
 import { LibraryDialog } from "../library/LibraryDialog";
 import logo from "../logo.svg";
+import { ReportList } from "../reports/ReportList";
 import { Account } from "../session/Account";
 import { Dialog } from "../widgets/Dialog";
 import { Failure } from "../widgets/Notice";
@@ -52,6 +53,7 @@ function Navigation({ conversation, dashboard }: Props) {
       </a>
       <div class="navigation-lists">
         <DashboardList current={dashboard} />
+        <ReportList />
         <ConversationList current={conversation} />
       </div>
       <div class="navigation-footer">

@@ -1,5 +1,8 @@
 export type Route =
-  { page: "home" } | { page: "chat"; id: string | null } | { page: "dashboard"; id: string };
+  | { page: "home" }
+  | { page: "chat"; id: string | null }
+  | { page: "dashboard"; id: string }
+  | { page: "report"; id: string };
 
 export const NEW_CHAT = "c/new";
 
@@ -9,6 +12,10 @@ export function chatPath(id: string): string {
 
 export function dashboardPath(id: string): string {
   return `d/${encodeURIComponent(id)}`;
+}
+
+export function reportPath(id: string): string {
+  return `r/${encodeURIComponent(id)}`;
 }
 
 /** Null for a URL that is no page of ours, such as a download. */
@@ -21,5 +28,6 @@ export function parseRoute(url: string, base: string): Route | null {
   if (kind === undefined) return { page: "home" };
   if (id === undefined || rest.length > 0) return null;
   if (kind === "c") return { page: "chat", id: id === "new" ? null : decodeURIComponent(id) };
+  if (kind === "r") return { page: "report", id: decodeURIComponent(id) };
   return kind === "d" ? { page: "dashboard", id: decodeURIComponent(id) } : null;
 }

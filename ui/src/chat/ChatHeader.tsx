@@ -3,6 +3,7 @@ import { Database, Download, Eraser } from "lucide-preact";
 import { PageHeader } from "../app/PageHeader";
 import { sourcesPanel } from "../app/panels";
 import { useWorkspace } from "../app/workspace";
+import { ReportButton } from "../reports/entry";
 import { ShareButton } from "../sharing/ShareButton";
 import { confirmFirst } from "../widgets/Confirmation";
 import { DownloadLink } from "../widgets/DownloadLink";
@@ -27,6 +28,7 @@ export function ChatHeader({ isOwner }: { isOwner: boolean }) {
     summary?.title || (chat.readOnly.value ? chat.title.value || "Untitled" : "New chat");
   return (
     <PageHeader title={title}>
+      {isOwner && <ReportButton />}
       {isOwner && chat.id.value !== null && (
         <ShareButton subject="conversation" api={chat.api.share} />
       )}

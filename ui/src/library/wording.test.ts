@@ -2,7 +2,7 @@ import { expect, test } from "vitest";
 import type { SavedTableInfo } from "../api/types";
 import { consequences, factsOf, matches, replacingWarning } from "./wording";
 
-const NOTHING = { tables: [], dashboards: [], conversations: [], others: 0 };
+const NOTHING = { tables: [], dashboards: [], conversations: [], reports: [], others: 0 };
 
 const SALES: SavedTableInfo = {
   id: "1",

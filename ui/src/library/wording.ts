@@ -11,11 +11,13 @@ export function consequences({
   tables,
   dashboards,
   conversations,
+  reports,
   others,
 }: Dependents): Consequence[] {
   const named = [
     { text: "These saved queries stop working:", names: tables },
     { text: "These dashboards lose the views that show it:", names: dashboards },
+    { text: "These reports keep their rows, but cannot refresh them:", names: reports },
     {
       text: "These conversations keep their results, but cannot query it again:",
       names: conversations,

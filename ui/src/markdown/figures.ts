@@ -26,7 +26,10 @@ export function markFigures(text: string, figures: Figure[]): string {
   return marked + source.slice(done);
 }
 
-function figureElement(figure: Figure, index: string, text: string, inLink: boolean): Node {
+/** `doubt` is what an unsupported figure is tagged with. */
+type ShownFigure = Figure & { doubt?: string };
+
+function figureElement(figure: ShownFigure, index: string, text: string, inLink: boolean): Node {
   if (figure.supported && (inLink || figure.cells.length === 0)) return new Text(text);
   const element = document.createElement(figure.supported ? "button" : "mark");
   element.textContent = text;
@@ -38,7 +41,7 @@ function figureElement(figure: Figure, index: string, text: string, inLink: bool
   } else {
     element.className = "unverified";
     const tag = document.createElement("small");
-    tag.textContent = " unverified";
+    tag.textContent = ` ${figure.doubt ?? "unverified"}`;
     element.append(tag);
   }
   return element;

@@ -4,6 +4,8 @@ import type { Figure } from "../api/types";
 import { markFigures, revealFigures, withoutMarks } from "./figures";
 
 const EMBEDDED_IMAGE = /^data:image\/(png|jpeg|gif|webp);base64,/;
+/** A report on this server, which opens in the same tab. */
+const REPORT_LINK = /^r\/[0-9a-f]{32}$/;
 
 function escapeHtml(text: string): string {
   return text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -43,6 +45,10 @@ export function renderMarkdown(text: string, figures: Figure[] = []): DocumentFr
     if (!EMBEDDED_IMAGE.test(image.getAttribute("src") ?? "")) image.remove();
   }
   for (const link of fragment.querySelectorAll("a")) {
+    if (REPORT_LINK.test(link.getAttribute("href") ?? "")) {
+      link.className = "button primary";
+      continue;
+    }
     link.target = "_blank";
     link.rel = "noopener noreferrer";
   }

@@ -12,6 +12,7 @@ import { Failure, Loading } from "../widgets/Notice";
 const WHAT_IS_SHOWN = {
   conversation: "every question, answer and result in it, later ones too",
   dashboard: "its views, with every row behind them that a filter or a download reaches",
+  report: "the report as it stands, with its queries and no more rows than it shows",
 };
 
 interface Props {

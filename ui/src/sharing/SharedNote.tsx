@@ -1,6 +1,6 @@
 import { Eye } from "lucide-preact";
 
-export function SharedNote({ subject }: { subject: "conversation" | "dashboard" }) {
+export function SharedNote({ subject }: { subject: "conversation" | "dashboard" | "report" }) {
   return (
     <p class="shared-note">
       <Eye />
