@@ -32,9 +32,13 @@ function overprinted(scope: Locator): Promise<string[]> {
 test("facets fit a phone, and no label overprints another", async ({ page, serve, chat }) => {
   await page.setViewportSize({ width: 390, height: 800 });
   await serve([PENGUINS]);
-  const turn = await chat.ask("bar chart of average body mass by species, sex and year with labels");
+  const turn = await chat.ask(
+    "bar chart of average body mass by species, sex and year with labels",
+  );
   await expect(marks(turn, "bar").first()).toBeVisible();
-  const overflow = await turn.locator(".chart-box").evaluate((box) => box.scrollWidth - box.clientWidth);
+  const overflow = await turn
+    .locator(".chart-box")
+    .evaluate((box) => box.scrollWidth - box.clientWidth);
   expect(overflow).toBe(0);
   expect(await overprinted(turn)).toEqual([]);
 });
