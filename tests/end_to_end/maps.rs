@@ -150,6 +150,13 @@ async fn a_map_of_points_is_asked_for_in_words() {
 }
 
 #[tokio::test]
+async fn places_that_the_atlas_lacks_take_their_tables_coordinates() {
+    let spec = interpreted(&["Map of total staff by office"]).await["spec"].clone();
+    let madrid = json!({ "lon": -3.7, "lat": 40.4, "total_staff": 9, "office": "Madrid" });
+    assert!(spec["data"]["values"].as_array().unwrap().contains(&madrid), "{}", spec["data"]);
+}
+
+#[tokio::test]
 async fn a_map_turns_back_into_bars() {
     let drawing = interpreted(&["Map of total staff by country", "bar chart"]).await;
     assert_has(&drawing["spec"]["description"], "Bar chart");

@@ -4,7 +4,7 @@ mod analyst;
 mod change;
 mod chat;
 mod checked_text;
-mod map_outlines;
+mod map_places;
 mod numbers;
 mod overview;
 mod plain_words;

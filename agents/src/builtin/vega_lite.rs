@@ -1,6 +1,6 @@
 //! Has the model describe a chart, checks it, and falls back to one chosen from the column types.
 
-use super::map_outlines::with_outlines;
+use super::map_places;
 use crate::{
     agent::Agent,
     fitting::{as_data, room_after},
@@ -106,29 +106,11 @@ impl Agent for VegaLite {
         chart.left_out = problem.or(chart.left_out);
         let mut data = data;
         if chart.map.is_some() {
-            (data, chart) = map_or_other_chart(turn, input.candela_result.as_ref(), data, chart).await?;
+            (data, chart) = map_places::placed(turn, input.candela_result.as_ref(), data, chart).await?;
         }
         turn.show_chart(&data, &chart).await?;
         Ok(Output { chart: Some(chart) })
     }
-}
-
-/// Whether a map's places are known shows only when it is drawn.
-async fn map_or_other_chart(
-    turn: &Turn,
-    result: Option<&NamedResult>,
-    data: Data,
-    map: Chart,
-) -> anyhow::Result<(Data, Chart)> {
-    let mut outlined = None;
-    if let Some(result) = result {
-        outlined = with_outlines(turn, result, &map).await?;
-    }
-    let rows = outlined.unwrap_or_else(|| data.clone());
-    let Err(error) = turn.engine().draw(&rows, &map).await else { return Ok((rows, map)) };
-    let mut other = Chart::choose(&data, Some(map.mark));
-    other.left_out = Some(format!("This cannot be drawn as a map. {}", error.message));
-    Ok((data, other))
 }
 
 async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) -> anyhow::Result<Chart> {

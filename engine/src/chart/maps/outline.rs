@@ -5,8 +5,8 @@ use serde_json::{Value, json};
 
 /// A map is about this many pixels wide, so finer detail is dropped.
 const PIXELS: f64 = 900.0;
-/// An area of fewer pixels across is drawn as a dot, or nobody would see it.
-const SMALLEST_PIXELS: f64 = 4.0;
+/// An area that is less of the window's height across is drawn as a dot, or nobody would see it.
+const SMALLEST_SHARE: f64 = 1.0 / 80.0;
 
 type Ring = Vec<Position>;
 
@@ -83,7 +83,7 @@ impl Outline {
 
     /// The same, or a dot where the area is too small to see.
     pub fn as_area_or_dot(&self, window: Window) -> Value {
-        let is_visible = self.main_part.span() >= window.span() / PIXELS * SMALLEST_PIXELS;
+        let is_visible = self.main_part.span() >= (window.north - window.south) * SMALLEST_SHARE;
         let area = if is_visible { self.as_area(window) } else { None };
         area.unwrap_or_else(|| json!({ "type": "Point", "coordinates": self.main_part.middle() }))
     }

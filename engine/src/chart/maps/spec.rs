@@ -182,7 +182,9 @@ fn color(plot: &Plot, layer: &Layer) -> Option<Value> {
     } else if let Some(color) = plot.main_color() {
         Some(json!({ "range": [PALEST, color] }))
     } else if numbers.iter().any(|number| *number < 0.0) && numbers.iter().any(|number| *number > 0.0) {
-        Some(json!({ "domainMid": 0, "scheme": "blueorange" }))
+        // A loss and a gain of one size are equally dark.
+        let largest = plot.magnitude(name);
+        Some(json!({ "domain": [-largest, largest], "domainMid": 0, "scheme": "blueorange" }))
     } else {
         None
     };
