@@ -97,6 +97,8 @@ async fn make_one_of_everything(ada: &Server) -> Parameters {
         ("tile", "0-0".into()),
         ("download", "0-0".into()),
         ("function", "counts".into()),
+        ("file", "penguins.csv".into()),
+        ("source", "shop".into()),
     ])
 }
 
