@@ -90,6 +90,7 @@ pub(crate) enum Role {
     ExplainChange,
     Summarize,
     WriteUp,
+    BuildDashboard,
 }
 
 impl Role {
@@ -104,12 +105,13 @@ impl Role {
             Self::ExplainChange => "ExplainChange",
             Self::Summarize => "Overview",
             Self::WriteUp => "WriteUp",
+            Self::BuildDashboard => "Dashboard",
         }
     }
 
     /// Whether it came after the first release, so that a library user's agent may have its name.
     pub fn yields_its_name(self) -> bool {
-        matches!(self, Self::ExplainChange | Self::Summarize | Self::WriteUp)
+        matches!(self, Self::ExplainChange | Self::Summarize | Self::WriteUp | Self::BuildDashboard)
     }
 
     /// What a step is called when the plan gives it no instruction.
@@ -124,6 +126,7 @@ impl Role {
             Self::ExplainChange => "Explain the change",
             Self::Summarize => "Look the table over",
             Self::WriteUp => "Write the report",
+            Self::BuildDashboard => "Build a dashboard",
         }
     }
 }

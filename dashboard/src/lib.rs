@@ -27,11 +27,19 @@ mod yaml;
 
 pub use evaluator::{Evaluator, Export, PipelineRows, Visitor};
 pub use knowledge::KnowledgePiece;
-pub use pinned::{Grants, Look, NewPin, Pinboard, PinnedRows, ServerTables, SpecFiles, TableName};
+pub use pinned::{
+    EditContext, Figure, Grants, Look, NewPin, Pinboard, PinnedRows, ServerTables, SpecFiles, TableName, tidy_title,
+    title_for, warning_for_readers,
+    wire::{
+        ColumnOutline, DraftLook, Edit, FilterColumn, FilterDraft, PinnedFilter, Pins, TableOutline, TileDraft,
+        TileOutline, TilePreview,
+    },
+};
 pub use registry::{Registry, Shown};
 pub use report::Diagnostic;
 pub use spec::{LoadOptions, Spec, template_vars};
 pub use wire::FilterDetails;
 pub use wire::{
-    Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Pins, Section, Selector, Tile,
+    Arrangement, Board, Card, Content, DashboardState, DashboardSummary, Download, Freshness, FreshnessBasis, Section,
+    Selector, Tile,
 };

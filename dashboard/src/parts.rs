@@ -406,6 +406,18 @@ pub(crate) struct Frame {
     pub height: Option<u32>,
 }
 
+/// A view as a tile of the page.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct TileOptions {
+    /// A name for URLs that outlasts a change of place.
+    pub id: Option<String>,
+    /// The width, in twelfths of the layout's.
+    pub span: Option<u8>,
+    /// What to know when reading the view.
+    pub notes: Vec<String>,
+}
+
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default)]
 pub(crate) struct Facet {

@@ -80,6 +80,8 @@ pub(crate) struct Generated {
     pub sources: Vec<Source>,
     /// One for each view, in their order.
     pub view_limits: Vec<ViewLimits>,
+    /// One with the same sources, whose readings and results carry over.
+    pub earlier: Option<Spec>,
 }
 
 /// The sections that may use variables, with their default values.
@@ -162,7 +164,9 @@ impl Spec {
         let mut model = build(text, path, &schemas, functions, &mut report);
         let mut externals = Externals::default();
         let mut provided = Vec::new();
+        let mut earlier = None;
         if let Some(generated) = generated {
+            earlier = generated.earlier;
             provided = generated.sources;
             let views = model.layouts.iter_mut().flat_map(|layout| &mut layout.views);
             for (view, limits) in views.zip(generated.view_limits) {
@@ -177,18 +181,19 @@ impl Spec {
             refuse!("{}", printed.join("\n"));
         }
         let most_open = (model.sources.len() + SPARE_SOURCES) as u64;
+        let no_sources = || Cache::builder().max_capacity(most_open).eviction_policy(EvictionPolicy::lru()).build();
         let spec = Self(Arc::new(LoadedSpec {
             engine: engine.clone(),
             path: path.into(),
             text: text.into(),
-            open_sources: Cache::builder().max_capacity(most_open).eviction_policy(EvictionPolicy::lru()).build(),
+            open_sources: earlier.as_ref().map_or_else(no_sources, |earlier| earlier.0.open_sources.clone()),
             provided,
             model,
             schemas,
             registry: options.registry.clone(),
             externals,
             warnings,
-            salt: RandomState::new().hash_one(0),
+            salt: earlier.map_or_else(|| RandomState::new().hash_one(0), |earlier| earlier.0.salt),
             fixed: OnceLock::new(),
         }));
         let fixed = spec.read_fixed_sections(functions).await.map_err(|error| spec.0.concealed(error))?;
@@ -244,6 +249,12 @@ impl Spec {
             Ok((pipeline.data().await?, notes))
         };
         run.await.map_err(|error| self.0.concealed(error))
+    }
+
+    /// Changes when none of the results that were computed so far are used any more.
+    #[doc(hidden)]
+    pub fn edition(&self) -> String {
+        candela_engine::text::digest(self.0.salt.to_string())
     }
 
     pub fn title(&self) -> Option<&str> {

@@ -1,9 +1,14 @@
 //! A dashboard as the page gets it.
 
+use crate::Pins;
 use candela_engine::{chart::Drawing, data::Page, params::Field};
+use chrono::{DateTime, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 use ts_rs::TS;
+
+/// The columns of the grid that tiles with a span stand on.
+pub(crate) const FULL_SPAN: u8 = 12;
 
 /// How the sections share the page.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, JsonSchema, TS)]
@@ -23,12 +28,33 @@ pub struct Tile {
     pub title: Option<String>,
     pub key: String,
     pub height: Option<u32>,
+    /// Its width, in twelfths.
+    pub span: Option<u8>,
+    /// Null for a view that has no data.
+    pub freshness: Option<Freshness>,
     /// What to know when reading the view, such as the filters that do not apply to it.
     pub notes: Vec<String>,
     /// The names in the visitor's state of the selection that is made in it, and of those that filter it.
     pub selections: Vec<String>,
     /// For a table, the name in the visitor's state of its row filter: a map from columns to conditions.
     pub row_filter: Option<String>,
+}
+
+/// How old a tile's data is.
+#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
+pub struct Freshness {
+    pub at: DateTime<Utc>,
+    pub basis: FreshnessBasis,
+}
+
+/// Whether a time is when the source was read, when its file last changed, or when the dashboard's copy was made.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, JsonSchema, TS)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum FreshnessBasis {
+    Read,
+    FileChanged,
+    Copied,
 }
 
 /// A section's views, once for each facet.
@@ -48,6 +74,9 @@ pub struct Download {
 /// One of a spec's layouts.
 #[derive(Debug, Clone, Serialize, JsonSchema, TS)]
 pub struct Section {
+    pub id: String,
+    /// Whether each row of a card is a tab.
+    pub tabbed: bool,
     pub title: String,
     pub cards: Vec<Card>,
     pub refresh_ms: Option<u32>,
@@ -69,13 +98,6 @@ pub struct Board {
     pub manual: bool,
     pub sections: Vec<Section>,
     pub warnings: Vec<String>,
-}
-
-/// The columns that a pinned dashboard could filter by, and those that it does.
-#[derive(Debug, Clone, Serialize, JsonSchema, TS)]
-pub struct Pins {
-    pub filterable: Vec<String>,
-    pub filters: Vec<String>,
 }
 
 /// `error` says why the spec on disk was not taken, while the last good one is shown.

@@ -14,7 +14,7 @@ const INDISPENSABLE: [(&str, &str); 4] = [
     ("second_look", "A result is empty or all null. Correct its query, or run Analyst alone if it is right."),
     ("gaps", "Take into account: {{ gaps }}"),
 ];
-const BUILT_IN: [(&str, &str); 7] = [
+const BUILT_IN: [(&str, &str); 8] = [
     ("plan", include_str!("../templates/plan.jinja")),
     ("sql", include_str!("../templates/sql.jinja")),
     ("chart", include_str!("../templates/chart.jinja")),
@@ -22,6 +22,7 @@ const BUILT_IN: [(&str, &str); 7] = [
     ("chat", include_str!("../templates/chat.jinja")),
     ("source", include_str!("../templates/source.jinja")),
     ("report", include_str!("../templates/report.jinja")),
+    ("dashboard", include_str!("../templates/dashboard.jinja")),
 ];
 
 #[derive(Debug, thiserror::Error)]

@@ -5,6 +5,7 @@ mod change;
 mod chat;
 mod checked_text;
 mod map_places;
+mod dashboard;
 mod numbers;
 mod overview;
 mod plain_words;
@@ -17,6 +18,7 @@ mod write_up;
 
 pub(crate) use analyst::{explain, explain_again};
 pub(crate) use plain_words::{explain as in_plain_words, finding, leaves_groups_out};
+pub(crate) use dashboard::asks_for_a_dashboard;
 pub(crate) use source::fetch_from_form;
 pub(crate) use sql::QueryFailed;
 pub(crate) use statistics_words::{OWN_FIGURES, explain as in_statistics_words};
@@ -38,5 +40,6 @@ pub(crate) fn all() -> Vec<AnyAgent> {
         AnyAgent::built_in(Role::ExplainChange, change::ExplainChange),
         AnyAgent::built_in(Role::Summarize, overview::Summarize),
         AnyAgent::built_in(Role::WriteUp, write_up::WriteUp),
+        AnyAgent::built_in(Role::BuildDashboard, dashboard::BuildDashboard),
     ]
 }

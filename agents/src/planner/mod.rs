@@ -131,6 +131,8 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::WriteUp)]), &workspace.agents)
     } else if interpreter::asks_to_summarize_a_table(&turn) {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::Summarize)]), &workspace.agents)
+    } else if builtin::asks_for_a_dashboard(&turn) {
+        for_built_in_agents(Plan::of(vec![PlanStep::of(Role::BuildDashboard)]), &workspace.agents)
     } else if turn.has_model() {
         return investigation::run(workspace).await;
     } else {

@@ -37,6 +37,8 @@ pub trait Host: RowStore {
     async fn keep_table(&self, turn: u32, table: Table) -> anyhow::Result<Table>;
     /// Stores a report, and gives its id.
     async fn keep_report(&self, draft: Draft) -> anyhow::Result<String>;
+    /// Keeps a new pinned dashboard for the conversation's owner, and gives its id.
+    async fn keep_dashboard(&self, draft: crate::DashboardDraft) -> anyhow::Result<String>;
     fn record_call(&self, turn: u32, call: ModelCall);
     fn open_prompt(&self, item: u32, prompt: OpenPrompt);
 }

@@ -4,7 +4,7 @@ use super::{Evaluator, controls::Control, flow::Focus, tile_id::ViewPlace};
 use crate::{
     Board, Card, Section, Tile,
     model::{LayoutDef, VariableKind},
-    parts::{Config, Frame, Theme},
+    parts::{Config, Frame, Theme, TileOptions},
     schema::Family,
 };
 use candela_engine::{
@@ -77,6 +77,8 @@ impl Evaluator {
 
     async fn section(&self, index: usize, layout: &LayoutDef) -> Section {
         let mut section = Section {
+            id: layout.id.clone().unwrap_or_else(|| index.to_string()),
+            tabbed: layout.is_tabbed,
             title: String::new(),
             cards: Vec::new(),
             refresh_ms: layout.refresh_ms,
@@ -114,25 +116,22 @@ impl Evaluator {
         let flow = self.flow(view.view_stage, &focus).await;
 
         let mut notes = Vec::new();
+        let mut freshness = None;
         if self.refusal(view).is_none() {
             notes.extend(flow.iter().flat_map(|flow| self.filter_notes(flow)));
+            freshness = self.freshness_of(view).await;
             notes.extend(view.limits.link_refusal.clone());
             notes.extend(flow.iter().flat_map(|flow| flow.table.set_warnings()));
+            let options: TileOptions = self.typed(&view.tile.node, &self.spec.schemas.tile).await?;
+            notes.extend(options.notes);
         }
 
         let selections = self.selections_of(view, flow.as_ref().ok());
         let row_filter = self.row_filter_key(view);
         let rows = flow.map(|flow| json!([flow.key, self.row_filter_of(view)])).map_err(|error| error.message);
         let look = self.filled(&view.node, self.spec.schemas.of(Family::View)).await.map_err(|error| error.message);
-        Ok(Tile {
-            id: place.tile_id(facet),
-            title,
-            key: self.key(&json!([rows, look])),
-            height,
-            notes,
-            selections,
-            row_filter,
-        })
+        let key = self.key(&json!([rows, look]));
+        Ok(Tile { id: self.tile_id(place, facet), title, key, height, span: view.tile.span, freshness, notes, selections, row_filter })
     }
 }
 

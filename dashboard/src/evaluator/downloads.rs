@@ -1,6 +1,6 @@
 //! Rows that leave a dashboard whole: as a download, or as the tables of a question.
 
-use super::{Evaluator, flow::Focus};
+use super::{Evaluator, flow::Focus, indicator};
 use crate::{
     Download, claims,
     model::{DownloadDef, DownloadRows, LayoutDef, ViewDef},
@@ -26,6 +26,17 @@ struct AvailableDownload<'a> {
     file_name: String,
     format: Format,
     definition: &'a DownloadDef,
+}
+
+/// That of a view with an id is the view's. Any other goes by its position, with "rows-" before it if a view has that.
+fn download_id(layout_index: usize, layout: &LayoutDef, index: usize) -> String {
+    if let DownloadRows::OfView(view) = layout.downloads[index].rows
+        && let Some(id) = &layout.views[view].tile.id
+    {
+        return id.clone();
+    }
+    let id = format!("{layout_index}-{index}");
+    if layout.views.iter().any(|view| view.tile.id.as_ref() == Some(&id)) { format!("rows-{id}") } else { id }
 }
 
 impl Evaluator {
@@ -62,7 +73,7 @@ impl Evaluator {
             }
             let extension = format!(".{}", options.format.extension());
             let file_name = options.filename.as_ref().unwrap_or(label).trim_end_matches(&extension).to_string();
-            let id = format!("{layout_index}-{index}");
+            let id = download_id(layout_index, layout, index);
             available.push(AvailableDownload { id, file_name, format: options.format, definition });
         }
         Ok(available)
@@ -74,23 +85,29 @@ impl Evaluator {
     }
 
     async fn find_and_export(&self, id: &str) -> Result<Option<Export>> {
-        let Some(layout_index) = id.split('-').next().and_then(|number| number.parse::<usize>().ok()) else {
+        let has_it = |(layout_index, layout): &(usize, &LayoutDef)| {
+            (0..layout.downloads.len()).any(|index| download_id(*layout_index, layout, index) == id)
+        };
+        let Some((layout_index, layout)) = self.spec.model.layouts.iter().enumerate().find(has_it) else {
             return Ok(None);
         };
-        let Some(layout) = self.spec.model.layouts.get(layout_index) else { return Ok(None) };
         let available = self.available_downloads(layout_index, layout).await?;
         let Some(download) = available.into_iter().find(|download| download.id == id) else { return Ok(None) };
         let data = match download.definition.rows {
-            DownloadRows::OfView(view) => self.rows_of_view(&layout.views[view]).await?,
+            DownloadRows::OfView(view) => self.rows_of_view(&layout.views[view], &Focus::default()).await?,
             DownloadRows::OfStage(stage) => self.rows_of_layout(layout, stage).await?,
         };
         Ok(Some(Export { name: download.file_name, format: download.format, data }))
     }
 
-    async fn rows_of_view(&self, view: &ViewDef) -> Result<Data> {
-        let mut flow = self.flow(view.view_stage, &Focus::default()).await?;
+    pub(super) async fn rows_of_view(&self, view: &ViewDef, focus: &Focus<'_>) -> Result<Data> {
+        let mut flow = self.flow(view.view_stage, focus).await?;
         match self.built_in_view(view).await? {
             Some(View::Table(options)) => self.table_rows(&options, flow).await?.data().await,
+            Some(View::Indicator { field, .. }) if self.visitor.by_link => {
+                self.select_columns(&mut flow, vec![field]);
+                Ok(indicator::last_row(&flow.pipeline.data().await?))
+            }
             Some(chart) if self.visitor.by_link => Ok(self.draw_for_link(&chart, flow).await?.rows),
             _ => {
                 self.drop_hidden_columns(&mut flow, |_| false).await?;

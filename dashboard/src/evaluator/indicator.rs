@@ -1,14 +1,36 @@
 //! One value of a table, written for people.
 
-use candela_engine::{Column, Data, Result, params::value_text, text};
+use crate::Content;
+use candela_engine::{Column, Data, FormatStyle, Result, params::value_text, text};
 use serde_json::Value;
 
 const MOST_DECIMALS: usize = 15;
 
+/// Without a label, the field's name.
+pub(crate) fn content(data: &Data, field: &str, label: Option<String>, format: Option<&str>) -> Result<Content> {
+    let (column, value) = last_value(data, field)?;
+    // A plain number keeps the digits that the first release gave it.
+    let has_own_format = column.chosen_format.is_some()
+        || column
+            .format
+            .as_ref()
+            .is_some_and(|format| !matches!(format.style, FormatStyle::Number | FormatStyle::Plain));
+    let value = match format {
+        _ if value.is_null() => None,
+        None if has_own_format => Some(column.write(&value_text(&value))),
+        _ => Some(formatted(&column, &value, format)),
+    };
+    Ok(Content::Indicator { label: label.unwrap_or_else(|| text::title(&column.name)), value })
+}
+
+pub(super) fn last_row(data: &Data) -> Data {
+    data.slice(data.rows().saturating_sub(1), 1)
+}
+
 pub(super) fn last_value(data: &Data, field: &str) -> Result<(Column, Value)> {
     let columns = data.columns();
     let wanted = Column::find(&columns, field)?;
-    let last_row = data.slice(data.rows().saturating_sub(1), 1).values()?.pop().unwrap_or_default();
+    let last_row = last_row(data).values()?.pop().unwrap_or_default();
     let position = columns.iter().position(|column| column == wanted);
     let value = position.and_then(|position| last_row.get(position)).cloned();
     Ok((wanted.clone(), value.unwrap_or_default()))

@@ -13,10 +13,11 @@ mod facets;
 mod files;
 mod filters;
 mod flow;
+mod freshness;
 mod hidden;
-mod indicator;
 mod join_source;
 mod json_source;
+pub(crate) mod indicator;
 mod live;
 mod locations;
 mod map_plot;
@@ -32,6 +33,7 @@ mod sources;
 mod step_cache;
 mod substitute;
 mod tile_id;
+mod tile_rows;
 mod variables;
 mod views;
 mod widgets;
@@ -72,6 +74,8 @@ pub struct Evaluator {
     visitor: Visitor,
     /// Whether a value that a variable does not allow is an error, and not mended.
     strict: bool,
+    /// Whether a function that is called passes over its cache.
+    is_refreshing: bool,
     variables: Mutex<HashMap<String, variables::ResolvedValue>>,
     sources: Mutex<HashMap<String, Result<Arc<sources::OpenSource>>>>,
     /// The widget filters that have been met so far, by key.
@@ -90,6 +94,7 @@ impl Evaluator {
             spec,
             visitor,
             strict: false,
+            is_refreshing: false,
             variables: Mutex::default(),
             sources: Mutex::default(),
             controls: Mutex::default(),

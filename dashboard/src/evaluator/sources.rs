@@ -43,6 +43,7 @@ pub(crate) struct OpenSource {
     pub(super) indexes: Indexes,
     pub(super) steps: StepCache,
     read_at: Instant,
+    pub(super) read_time: chrono::DateTime<chrono::Utc>,
     locations: Locations,
     /// The keys of the sources that it joins, as they were when it was read.
     input_keys: Vec<String>,
@@ -222,6 +223,7 @@ impl Evaluator {
             indexes,
             steps: StepCache::new(),
             read_at: first_read_at.unwrap_or_else(Instant::now),
+            read_time: chrono::Utc::now(),
             locations,
             input_keys,
             prepared: tokio::sync::Mutex::default(),
@@ -261,7 +263,7 @@ impl Evaluator {
             parts::Source::Live { urls } => vec![live::status(engine, &urls).await?].into(),
             parts::Source::Database { url, tables } => self.read_database(&url, tables, locations).await?.into(),
             parts::Source::Function { function, args, table } => {
-                let mut fetched = self.spec.functions().fetch(&function, &args, "", false, drop).await?;
+                let mut fetched = self.spec.functions().fetch(&function, &args, "", self.is_refreshing, drop).await?;
                 fetched.name = table.unwrap_or(function);
                 vec![fetched].into()
             }

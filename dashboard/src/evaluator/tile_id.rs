@@ -1,6 +1,8 @@
-//! A tile's id: the numbers of its layout and its view, then a digest of its card's facet values if it has any.
+//! A tile's id: its view's, or else the numbers of its layout and its view. Then a digest of any facet values.
 
-use candela_engine::{Values, text};
+use super::Evaluator;
+use crate::model::ViewDef;
+use candela_engine::{Result, Values, text};
 use serde_json::Value;
 
 const DIGEST_LENGTH: usize = 12;
@@ -11,21 +13,35 @@ pub(super) struct ViewPlace {
     pub view: usize,
 }
 
-impl ViewPlace {
-    pub fn of_tile(id: &str) -> Option<Self> {
-        let mut numbers = id.split('-');
-        let layout = numbers.next()?.parse().ok()?;
-        let view = numbers.next()?.parse().ok()?;
-        Some(Self { layout, view })
+impl Evaluator {
+    pub(super) fn view_at(&self, place: ViewPlace) -> &ViewDef {
+        &self.spec.model.layouts[place.layout].views[place.view]
     }
 
-    pub fn tile_id(self, facet: &Values) -> String {
-        let Self { layout, view } = self;
+    /// A view that has an id does not answer to its position, which another view may have had a moment ago.
+    pub(super) fn place_of(&self, tile: &str) -> Option<ViewPlace> {
+        let mut places = Vec::new();
+        for (layout, definition) in self.spec.model.layouts.iter().enumerate() {
+            places.extend((0..definition.views.len()).map(|view| ViewPlace { layout, view }));
+        }
+        let with_id = |id: &str| places.iter().copied().find(|place| self.tile_id(*place, &Values::new()) == id);
+        with_id(tile).or_else(|| with_id(tile.rsplit_once('-')?.0))
+    }
+
+    /// The facet values of the tile's card. None if no card has the tile, as the data is filtered now.
+    pub(super) async fn facet_of(&self, place: ViewPlace, tile: &str) -> Result<Option<Values>> {
+        let facets = self.facets(&self.spec.model.layouts[place.layout]).await?;
+        Ok(facets.into_iter().find(|facet| self.tile_id(place, facet) == tile))
+    }
+
+    pub(super) fn tile_id(&self, place: ViewPlace, facet: &Values) -> String {
+        let ViewPlace { layout, view } = place;
+        let id = self.view_at(place).tile.id.clone().unwrap_or_else(|| format!("{layout}-{view}"));
         if facet.is_empty() {
-            return format!("{layout}-{view}");
+            return id;
         }
         let digest = text::digest(spell_facet(facet));
-        format!("{layout}-{view}-{}", &digest[..DIGEST_LENGTH])
+        format!("{id}-{}", &digest[..DIGEST_LENGTH])
     }
 }
 

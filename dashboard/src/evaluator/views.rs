@@ -8,7 +8,7 @@ use super::{
 };
 use crate::{
     Content, Shown,
-    model::{LayoutDef, ViewDef},
+    model::ViewDef,
     names::is_same_column,
     parts::{TableView, View},
     registry::registered,
@@ -17,7 +17,6 @@ use crate::{
 };
 use candela_engine::{
     Data, Error, Result, chart::Drawing, data::PageQuery, functions::describe, params::value_text, pipeline::Pipeline,
-    text,
 };
 use futures::FutureExt;
 use serde_json::Value;
@@ -35,13 +34,11 @@ enum Computed {
 impl Evaluator {
     /// None if there is no such tile, as the data is filtered now.
     pub async fn content(&self, tile: &str, query: &PageQuery) -> Result<Option<Content>> {
-        let Some(place) = ViewPlace::of_tile(tile) else { return Ok(None) };
-        let Some(layout) = self.spec.model.layouts.get(place.layout) else { return Ok(None) };
-        let Some(view) = layout.views.get(place.view) else { return Ok(None) };
-        if let Some(refusal) = self.refusal(view) {
+        let Some(place) = self.place_of(tile) else { return Ok(None) };
+        if let Some(refusal) = self.refusal(self.view_at(place)) {
             return Err(Error::new(refusal));
         }
-        let computed = self.compute_tile(layout, place, tile, query).await;
+        let computed = self.compute_tile(place, tile, query).await;
         match computed.map_err(|error| self.presentable(error))? {
             None => Ok(None),
             Some(Computed::Content(content)) => Ok(Some(content)),
@@ -53,16 +50,9 @@ impl Evaluator {
         }
     }
 
-    async fn compute_tile(
-        &self,
-        layout: &LayoutDef,
-        place: ViewPlace,
-        tile: &str,
-        query: &PageQuery,
-    ) -> Result<Option<Computed>> {
-        let facets = self.facets(layout).await?;
-        let Some(facet) = facets.into_iter().find(|facet| place.tile_id(facet) == tile) else { return Ok(None) };
-        let view = &layout.views[place.view];
+    async fn compute_tile(&self, place: ViewPlace, tile: &str, query: &PageQuery) -> Result<Option<Computed>> {
+        let Some(facet) = self.facet_of(place, tile).await? else { return Ok(None) };
+        let view = self.view_at(place);
         let focus = Focus { facet, ignored_selection: view.selection.as_deref() };
         let computed = match self.built_in_view(view).await? {
             Some(built_in) => self.compute_built_in(view, built_in, &focus).boxed().await?,
@@ -89,10 +79,7 @@ impl Evaluator {
             }
             View::Indicator { field, label, format } => {
                 let data = self.flow(view.view_stage, focus).await?.pipeline.data().await?;
-                let (column, value) = indicator::last_value(&data, &field)?;
-                let value =
-                    if value.is_null() { None } else { Some(indicator::formatted(&column, &value, format.as_deref())) };
-                Content::Indicator { label: label.unwrap_or_else(|| text::title(&column.name)), value }
+                indicator::content(&data, &field, label, format.as_deref())?
             }
             View::String { field } => {
                 let data = self.flow(view.view_stage, focus).await?.pipeline.data().await?;

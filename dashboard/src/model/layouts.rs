@@ -1,6 +1,6 @@
 //! The `layouts:` section, or `targets:` in the older form.
 
-use super::{DownloadDef, DownloadRows, Input, LayoutDef, Stage, ViewDef, ViewLimits, builder::ModelBuilder};
+use super::{DownloadDef, DownloadRows, Input, LayoutDef, Stage, ViewDef, ViewLimits, builder::ModelBuilder, tiles};
 use crate::{
     schema::{Family, conform},
     yaml::{Node, Yaml},
@@ -24,6 +24,7 @@ impl ModelBuilder<'_> {
                 self.model.layouts.push(layout);
             }
         }
+        self.check_ids();
     }
 
     fn layout(&mut self, mut node: Node) -> LayoutDef {
@@ -51,6 +52,8 @@ impl ModelBuilder<'_> {
             }
         }
         LayoutDef {
+            id: self.id_of(&node),
+            is_tabbed: node.text_of("layout").as_deref() == Some("tabs"),
             refresh_ms: self.set_refresh_rate(&node, &sources),
             rows: self.rows(node.get("layout"), &views),
             frame: node.split_off(&["title"]),
@@ -120,6 +123,7 @@ impl ModelBuilder<'_> {
         let mut node = self.component(Family::View, written);
         let is_well_formed = self.report.error_count() == errors_before;
         let links = node.split_off(&LINK_KEYS);
+        let tile = self.tile_of(&node.split_off(&["tile"]));
         let input = match self.input(&links).or(layout_input.cloned()).or_else(|| self.only_input()) {
             _ if node.type_name().as_deref() == Some("markdown") => Input::Nothing,
             Some(input) => self.with_table(input, links.get("table").or(layout.get("table")), &node),
@@ -141,6 +145,7 @@ impl ModelBuilder<'_> {
         let view = ViewDef {
             frame: node.split_off(&["title", "height"]),
             node,
+            tile,
             name,
             layout_stage,
             view_stage,
@@ -193,6 +198,10 @@ impl ModelBuilder<'_> {
         if let Some(Node { value: Yaml::List(rows), .. }) = arrangement {
             return rows.iter().map(|row| self.row(row, views)).filter(|row| !row.is_empty()).collect();
         }
+        let is_grid = arrangement.is_none_or(|word| word.text().as_deref() == Some("grid"));
+        if is_grid && views.iter().any(|view| view.tile.span.is_some()) {
+            return tiles::rows_by_span(views);
+        }
         let row_length = arrangement.map_or(1, |word| self.row_length(word, views.len()));
         let indexes: Vec<usize> = (0..views.len()).collect();
         indexes.chunks(row_length).map(Vec::from).collect()
@@ -202,10 +211,6 @@ impl ModelBuilder<'_> {
         match self.written_out(word).as_deref() {
             Some("row") => view_count.max(1),
             Some("grid") => GRID_COLUMNS,
-            Some("tabs") => {
-                self.report.warn(word.at, "Tabs within a layout are drawn as a column.");
-                1
-            }
             _ => 1,
         }
     }

@@ -9,6 +9,7 @@ mod pipelines;
 mod references;
 mod selections;
 mod sources;
+mod tiles;
 
 use crate::yaml::{Node, Position, Provider};
 use candela_engine::text;
@@ -120,6 +121,9 @@ pub(crate) enum FilterKind {
 }
 
 pub(crate) struct LayoutDef {
+    pub id: Option<String>,
+    /// Whether each row is a tab.
+    pub is_tabbed: bool,
     pub frame: Node,
     pub facet: Node,
     pub views: Vec<ViewDef>,
@@ -145,6 +149,7 @@ pub(crate) enum DownloadRows {
 pub(crate) struct ViewDef {
     pub node: Node,
     pub frame: Node,
+    pub tile: tiles::TileDef,
     pub name: Option<String>,
     /// The view's input after the layout's filters and transforms.
     pub layout_stage: usize,

@@ -43,6 +43,16 @@ impl Pinboard {
         self.tables.values().any(|table| table.copy_file().is_some() && table.provenance == Provenance::Unknown)
     }
 
+    /// A file or a database may have gained or lost columns since they were pinned.
+    pub fn update_columns(&mut self, grants: &Grants) {
+        for (key, table) in &mut self.tables {
+            let served = grants.served_source(key).and_then(|source| source.tables().first());
+            if let Some(served) = served.filter(|served| served.fault().is_none() && !served.is_unread()) {
+                table.set_columns(served.columns());
+            }
+        }
+    }
+
     pub fn grants(&self, engine: &Engine, server: &ServerTables) -> Grants {
         let grants = self.tables.iter().map(|(key, table)| (key.clone(), table.grant(key, engine, server)));
         Grants(grants.collect())

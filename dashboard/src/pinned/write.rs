@@ -1,15 +1,18 @@
 //! A pinned dashboard as a spec: a source and a pipeline for each table, and a view for each pin.
 
-use super::{Grants, Look, Pin, Pinboard, PinnedTable, TableLocation};
+use super::{
+    Grants, Look, Pin, Pinboard, PinnedTable, TableLocation, TextTile,
+    layout::{Place, Tab},
+};
 use crate::{Spec, model::ViewLimits, spec::Generated, vega_lite, yaml::to_yaml};
 use candela_engine::{
-    Engine, Result, Values,
+    Engine, Result, Source, Values,
     chart::Chart,
     read::{FileOrigin, ReadOptions},
     sql::defines_name,
     text,
 };
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use serde_json::{Value, json};
 use std::{
     hash::{BuildHasher, RandomState},
@@ -18,15 +21,35 @@ use std::{
 
 pub(super) const SPEC_FILE: &str = "dashboard.yaml";
 
+/// What a table's header and pager take of a tile's height, and what each row does, in pixels.
+const TABLE_FRAME_HEIGHT: u32 = 110;
+const TABLE_ROW_HEIGHT: u32 = 30;
+
+/// The files that lie beside a downloaded spec, by the keys of their tables.
+pub(super) type TableFiles = IndexMap<String, String>;
+
 const OWNER_ONLY: &str = "A shared link does not show this chart, because its Vega-Lite needs rows that it does not \
     draw. Filter and summarize the rows in SQL, and pin the chart again.";
 
 impl Pinboard {
     /// The dashboard, ready to show. `folder` holds its copies.
     pub async fn spec(&self, engine: &Engine, folder: &Path, grants: &Grants) -> Result<Spec> {
+        self.spec_after(None, engine, folder, grants).await
+    }
+
+    /// Like [`Self::spec`]. It keeps the results of `earlier`, which must have been made under the same grants.
+    pub async fn spec_after(
+        &self,
+        earlier: Option<Spec>,
+        engine: &Engine,
+        folder: &Path,
+        grants: &Grants,
+    ) -> Result<Spec> {
+        let limits = |place: &Place| self.find_pin(&place.tile).map(|pin| self.limits_of(pin, grants));
         let generated = Generated {
             sources: self.tables.keys().filter_map(|key| grants.served_source(key)).cloned().collect(),
-            view_limits: self.pins.iter().map(|pin| self.limits_of(pin, grants)).collect(),
+            view_limits: self.places().map(|place| limits(place).unwrap_or_default()).collect(),
+            earlier,
         };
         Spec::generated(&self.yaml(grants)?, &folder.join(SPEC_FILE), engine, generated).await
     }
@@ -36,10 +59,6 @@ impl Pinboard {
         grants: &'a Grants,
     ) -> impl Iterator<Item = (&'a String, &'a PinnedTable)> {
         self.tables.iter().filter(|(key, _)| grants.allows(key))
-    }
-
-    fn filter_title(&self, key: &str, column: &String) -> String {
-        text::title(&self.column_label(key, column))
     }
 
     fn limits_of(&self, pin: &Pin, grants: &Grants) -> ViewLimits {
@@ -52,43 +71,77 @@ impl Pinboard {
         limits
     }
 
-    /// Titles and queries come from visitors and models, so none of their text is read as a template.
     pub(crate) fn yaml(&self, grants: &Grants) -> Result<String> {
+        self.yaml_with(grants, &TableFiles::new())
+    }
+
+    /// Titles and queries come from visitors and models, so none of their text is read as a template.
+    pub(super) fn yaml_with(&self, grants: &Grants, files: &TableFiles) -> Result<String> {
         let mut urls = DatabaseUrls::new();
         let mut sources = Values::new();
         let mut pipelines = Values::new();
         for (key, table) in self.allowed_tables(grants) {
-            sources.insert(key.clone(), source(table, &mut urls));
-            pipelines.insert(key.clone(), self.pipeline(key, table));
+            let source = match files.get(key) {
+                Some(file) => json!({ "type": "file", "tables": { &table.name: file } }),
+                None => source(table, grants.served_source(key), &mut urls),
+            };
+            sources.insert(key.clone(), source);
+            pipelines.insert(key.clone(), self.pipeline(key));
         }
-        let views = self.pins.iter().map(|pin| self.view(pin, grants)).collect::<Result<Vec<_>>>()?;
-        let yaml = to_yaml(&json!({
-            "config": { "title": self.title },
-            "sources": sources,
-            "pipelines": pipelines,
-            "layouts": [{ "title": "Pinned", "layout": "grid", "views": views }],
-        }))?;
+        let mut config = json!({ "title": self.title });
+        if self.tabs.len() > 1 {
+            config["layout"] = json!("tabs");
+        }
+        let layouts = self.tabs.iter().map(|tab| self.layout(tab, grants)).collect::<Result<Vec<_>>>()?;
+        let yaml =
+            to_yaml(&json!({ "config": config, "sources": sources, "pipelines": pipelines, "layouts": layouts }))?;
         Ok(urls.fill_in(yaml))
     }
 
-    fn pipeline(&self, key: &str, table: &PinnedTable) -> Value {
-        let widget = |column| json!({ "type": "widget", "field": column, "label": self.filter_title(key, column) });
+    fn pipeline(&self, key: &str) -> Value {
+        let mut widgets = Vec::new();
+        for filter in &self.filters {
+            let Some(column) = filter.columns.iter().find(|column| column.table == key) else { continue };
+            let label = self.filter_title(filter);
+            widgets.push(
+                json!({ "type": "widget", "field": column.column, "key": filter.id, "label": label, "optional": true }),
+            );
+        }
         let mut pipeline = json!({ "source": key });
-        if !table.filters.is_empty() {
-            pipeline["filters"] = table.filters.iter().map(widget).collect();
+        if !widgets.is_empty() {
+            pipeline["filters"] = json!(widgets);
         }
         pipeline
     }
 
-    fn view(&self, pin: &Pin, grants: &Grants) -> Result<Value> {
+    fn layout(&self, tab: &Tab, grants: &Grants) -> Result<Value> {
+        let mut views = Vec::new();
+        for place in &tab.places {
+            let mut tile = json!({ "id": place.tile, "span": place.span });
+            let mut view = match self.find_pin(&place.tile) {
+                Some(pin) => {
+                    let notes = self.notes_of(pin);
+                    if !notes.is_empty() && grants.refusal(pin).is_none() {
+                        tile["notes"] = json!(notes);
+                    }
+                    self.view(pin, place, grants)?
+                }
+                None => json!({ "type": "markdown", "text": self.find_text(&place.tile).map(markdown_of) }),
+            };
+            if let Some(height) = place.height {
+                view["height"] = json!(height);
+            }
+            view["tile"] = tile;
+            views.push(view);
+        }
+        Ok(json!({ "id": tab.id, "title": tab.title, "layout": "grid", "views": views }))
+    }
+
+    fn view(&self, pin: &Pin, place: &Place, grants: &Grants) -> Result<Value> {
         if let Some(refusal) = grants.refusal(pin) {
             return Ok(json!({ "type": "markdown", "title": pin.title, "text": refusal }));
         }
-        let mut view = match &pin.look {
-            Look::Table => json!({ "type": "table" }),
-            Look::Custom(spec) => json!({ "type": "vegalite", "spec": spec }),
-            Look::Chart(chart) => json!({ "type": "chart", "chart": keys_that_are_set(chart) }),
-        };
+        let mut view = look_of(pin, place);
         view["title"] = json!(pin.title);
         view["pipeline"] = json!(pin.reads.values().next());
         if let Some(sql) = &pin.sql {
@@ -116,18 +169,55 @@ impl Pinboard {
     }
 }
 
+fn look_of(pin: &Pin, place: &Place) -> Value {
+    if let Some(figure) = &pin.figure {
+        let mut view = json!({ "type": "indicator", "field": figure.field, "label": pin.title });
+        if let Some(format) = &figure.format {
+            view["format"] = json!(format);
+        }
+        return view;
+    }
+    match (&pin.look, place.height) {
+        (Look::Table, None) => json!({ "type": "table" }),
+        (Look::Table, Some(height)) => {
+            let page_size = (height.saturating_sub(TABLE_FRAME_HEIGHT) / TABLE_ROW_HEIGHT).max(1);
+            json!({ "type": "table", "page_size": page_size })
+        }
+        (Look::Custom(spec), _) => json!({ "type": "vegalite", "spec": spec }),
+        (Look::Chart(chart), _) => json!({ "type": "chart", "chart": keys_that_are_set(chart) }),
+    }
+}
+
+fn markdown_of(tile: &TextTile) -> String {
+    if !tile.is_heading {
+        return tile.text.clone();
+    }
+    let mut heading = String::from("## ");
+    for character in tile.text.chars() {
+        if "\\`*_[]<>#|~&".contains(character) {
+            heading.push('\\');
+        }
+        heading.push(character);
+    }
+    heading
+}
+
 fn keys_that_are_set(chart: &Chart) -> Values {
     let mut keys = json!(chart).as_object().cloned().unwrap_or_default();
     keys.retain(|_, value| !value.is_null() && *value != false && *value != json!([]));
     keys
 }
 
-fn source(table: &PinnedTable, urls: &mut DatabaseUrls) -> Value {
+fn source(table: &PinnedTable, served: Option<&Source>, urls: &mut DatabaseUrls) -> Value {
     match &table.location {
         TableLocation::Copy { file } => json!({ "type": "file", "tables": { &table.name: file } }),
         TableLocation::File { origin } => json!({ "type": "file", "tables": { &table.name: file_location(origin) } }),
         TableLocation::Database { source } => {
-            json!({ "type": "database", "url": urls.placeholder_for(source), "tables": [table.name] })
+            let tables = match served.and_then(|served| served.tables().first()?.other_name_in_database()) {
+                Some(other_name) => json!({ &table.name: other_name }),
+                None => json!([table.name]),
+            };
+            json!({ "type": "database", "url": urls.placeholder_for(source), "tables": tables })
         }
     }
 }

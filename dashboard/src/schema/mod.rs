@@ -66,7 +66,8 @@ impl Family {
             Self::Source => json!({ "name": text(), "filters": link("filters") }),
             Self::Filter => json!({ "name": text(), "table": text() }),
             Self::View => {
-                let links = json!({ "name": text(), "selection_group": text(), "download": link("download") });
+                let mut links = json!({ "name": text(), "selection_group": text(), "download": link("download") });
+                links["tile"] = schema_of::<parts::TileOptions>();
                 let framed = with_properties(schema_of::<parts::Frame>(), &input_properties());
                 with_properties(framed, &links)["properties"].take()
             }
@@ -98,6 +99,7 @@ pub(crate) struct Schemas {
     registered: Vec<(Family, String)>,
     pub config: Value,
     pub frame: Value,
+    pub tile: Value,
     pub facet: Value,
     pub download: Value,
     pub functions: Value,
@@ -111,6 +113,7 @@ impl Schemas {
             registered: registry.schemas.iter().map(|schema| (schema.family, schema.name.clone())).collect(),
             config: schema_of::<parts::Config>(),
             frame: schema_of::<parts::Frame>(),
+            tile: schema_of::<parts::TileOptions>(),
             facet: schema_of::<parts::Facet>(),
             download: schema_of::<parts::DownloadOptions>(),
             functions: schema_of::<IndexMap<String, FunctionSpec>>(),
@@ -162,6 +165,7 @@ impl Schemas {
         let word = json!({ "type": "string", "enum": ["row", "column", "grid", "tabs"] });
         let place = json!({ "anyOf": [{ "type": "array", "items": true }, text(), { "type": "integer" }] });
         let properties = json!({
+            "id": text(),
             "views": link("views"),
             "layout": { "anyOf": [word, { "type": "array", "items": place }] },
             "facet": self.facet,

@@ -278,6 +278,13 @@ impl Table {
         is_of_source && self.former_names.iter().any(|former| is_same_name(former, name))
     }
 
+    /// What its database calls it, if it has another name here.
+    #[doc(hidden)]
+    pub fn other_name_in_database(&self) -> Option<String> {
+        let path = &self.remote.as_ref()?.path;
+        if path.last() == Some(&self.name) { None } else { Some(path.join(".")) }
+    }
+
     /// Whether both stand for the very same rows.
     pub fn same_rows(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.summary, &other.summary)

@@ -55,6 +55,10 @@ impl Host for ConversationHost {
         self.conversation.keep_report(draft).await
     }
 
+    async fn keep_dashboard(&self, draft: candela_agents::DashboardDraft) -> anyhow::Result<String> {
+        crate::dashboards::keep_draft(&self.conversation, draft).await
+    }
+
     fn record_call(&self, turn: u32, call: ModelCall) {
         self.conversation.record(CALLS, turn, &super::new_id(), &call);
     }

@@ -1,6 +1,7 @@
 //! One conversation: its log, its tables, its results and its running turn.
 
 mod added_tables;
+mod asked_on;
 mod edits;
 mod formats;
 mod host;

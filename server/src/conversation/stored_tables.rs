@@ -24,6 +24,9 @@ pub(super) struct StoredTables {
     /// Whether the shared tables are left out, as for a question about a dashboard's filtered data.
     #[serde(rename = "alone")]
     pub without_shared: bool,
+    /// The id of the dashboard that such a question was asked on.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub asked_on: Option<String>,
     /// The spec's pipelines that a message has named.
     pub pipelines: BTreeSet<String>,
 }

@@ -1,13 +1,12 @@
 //! Turns a result or a chart of a conversation into a pin that shows the same numbers.
 
-use super::{StoredDashboard, same_rows::are_same_rows};
+use super::{Editing, same_rows::are_same_rows};
 use crate::{conversation::Conversation, failure::Failure, library::is_lasting};
 use candela_agents::feed::{Item, ResultRecord, TableRead};
-use candela_dashboard::{Look, NewPin, PinnedRows, TableName};
-use candela_engine::{Catalog, Data, Doubts, chart::Chart, text};
+use candela_dashboard::{Look, NewPin, PinnedRows, TableName, tidy_title, title_for, warning_for_readers};
+use candela_engine::{Catalog, Data, chart::Chart};
 
 const UPLOADS_SOURCE: &str = "uploads";
-const LONGEST_TITLE: usize = 120;
 const DEFAULT_DASHBOARD_TITLE: &str = "My dashboard";
 
 /// The dashboard that gets a pin.
@@ -21,12 +20,6 @@ pub(crate) enum PinTarget {
 pub(crate) enum IfChanged {
     Refuse,
     PinAnyway,
-}
-
-/// One line of limited length, or None if nothing is left.
-pub(crate) fn tidy_title(title: &str) -> Option<String> {
-    let words: Vec<&str> = title.split_whitespace().collect();
-    if words.is_empty() { None } else { Some(text::clip(&words.join(" "), LONGEST_TITLE)) }
 }
 
 /// Gives the dashboard's id.
@@ -46,33 +39,41 @@ pub(crate) async fn pin_item(
     let result = conversation.feed.read(|log| log.result(result_id));
     let mut look = look_of(&item, &data);
     let chart_title = if let Look::Chart(chart) = &mut look { chart.title.take() } else { None };
-    let title = chart_title.unwrap_or_else(|| title_of(conversation, result.as_ref(), &data));
+    let query = result.as_ref().and_then(ResultRecord::exported_sql);
+    let title = chart_title.as_deref().and_then(tidy_title);
+    let title = title.unwrap_or_else(|| title_for(&look, None, &data.columns(), query));
     let (catalog, _) = conversation.catalogs().await?;
     let lasting = lasting_tables(conversation, &catalog);
-    let rows = rows_to_pin(conversation, catalog, result.as_ref(), &data, if_changed).await?;
+    let mut rows = rows_to_pin(conversation, catalog, result.as_ref(), &data, if_changed).await?;
+    if let PinTarget::Existing { id } = &target
+        && conversation.was_asked_on(id).await
+        && let PinnedRows::Query { sql, catalog } = &rows
+    {
+        rows = PinnedRows::QueryOfOwnTables { sql: sql.clone(), catalog: catalog.clone() };
+    }
     let warnings = result.as_ref().map(warnings_of).unwrap_or_default();
-    let pin = NewPin { title: tidy_title(&title).unwrap_or_default(), look, rows, warnings };
+    let pin = NewPin { title, look, figure: None, rows, warnings };
 
     app.reserve_disk(&conversation.owner, data.bytes() as u64).await?;
-    let _one_at_a_time = app.dashboards.editing.lock().await;
-    let mut stored = match target {
-        PinTarget::Existing { id } => StoredDashboard::get(app, &conversation.owner, &id).await?,
+    let mut editing = match target {
+        PinTarget::Existing { id } => Editing::open(app, &conversation.owner, &id, None).await?,
         PinTarget::New { title } => {
             let title = title.as_deref().and_then(tidy_title);
-            StoredDashboard::new(&conversation.owner, title.as_deref().unwrap_or(DEFAULT_DASHBOARD_TITLE))
+            Editing::new(app, &conversation.owner, title.as_deref().unwrap_or(DEFAULT_DASHBOARD_TITLE)).await
         }
     };
+    let stored = &mut editing.stored;
     let id = stored.id.clone();
     let folder = stored.folder(app);
     stored.board.pin(app.engine(), &folder, &lasting, pin).await?;
     let lineage = result.as_ref().and_then(|result| result.lineage.as_ref());
     stored.privacy.add(conversation, lineage.map(|lineage| lineage.tables.as_slice())).await;
-    stored.save(app).await?;
+    editing.save("pinning a tile").await?;
     Ok(id)
 }
 
 /// A link's reader sees these too, so a warning that quotes stored values only names their columns.
-fn warnings_of(result: &ResultRecord) -> Vec<String> {
+pub(super) fn warnings_of(result: &ResultRecord) -> Vec<String> {
     let mut warnings = Vec::new();
     if result.stale {
         warnings.push("This was pinned while out of date: it does not have an edit to a query that it reads.".into());
@@ -81,15 +82,10 @@ fn warnings_of(result: &ResultRecord) -> Vec<String> {
         let Some(lineage) = &result.lineage else {
             return vec!["This result had a warning in its conversation.".into()];
         };
-        warnings.push(match lineage.quotations.iter().find(|quotation| quotation.text == *warning) {
-            Some(_) if warning.contains(Doubts::COUNTS_A_TOTAL) => Doubts::COUNTS_A_TOTAL.into(),
-            Some(quotation) => {
-                let names: Vec<&str> = quotation.columns.iter().map(|column| column.column.as_str()).collect();
-                let columns = text::some_of(&names, 3);
-                format!("When this was pinned, it had a warning about the values of {columns}, so it may mislead.")
-            }
-            None => warning.clone(),
-        });
+        let quotation = lineage.quotations.iter().find(|quotation| quotation.text == *warning);
+        let quoted = quotation.iter().flat_map(|quotation| &quotation.columns);
+        let names: Vec<&str> = quoted.map(|column| column.column.as_str()).collect();
+        warnings.push(warning_for_readers(warning, &names));
     }
     warnings.dedup();
     warnings
@@ -101,27 +97,6 @@ fn look_of(item: &Item, data: &Data) -> Look {
         Item::Chart { chart, .. } => Look::Chart(Box::new(chart.clone().unwrap_or_else(|| Chart::choose(data, None)))),
         _ => Look::Table,
     }
-}
-
-/// What was asked, or else the result's columns.
-fn title_of(conversation: &Conversation, result: Option<&ResultRecord>, data: &Data) -> String {
-    if let Some(question) = result.and_then(|result| question_of(conversation, result)) {
-        return question;
-    }
-    let names: Vec<String> = data.columns().iter().map(|column| text::title(&column.name)).collect();
-    text::some_of(&names, 4)
-}
-
-/// None for SQL that the person typed or edited.
-fn question_of(conversation: &Conversation, result: &ResultRecord) -> Option<String> {
-    let exchange = conversation.feed.read(|log| log.exchange(result.turn).cloned())?;
-    let is_typed = result.sql.as_ref() == Some(&exchange.text);
-    if result.edited || is_typed {
-        return None;
-    }
-    let is_one_of_several = exchange.answers().len() > 1;
-    let specific = if is_one_of_several { &result.title } else { &result.question };
-    Some(specific.clone().unwrap_or(exchange.text))
 }
 
 /// The result's query if it has one over the conversation's tables, and otherwise the rows themselves.
@@ -171,7 +146,7 @@ fn names_in(catalog: &Catalog, tables_read: &[TableRead]) -> Vec<TableName> {
 }
 
 /// Those that a dashboard reads where they are: the server's, saved tables and pipelines.
-fn lasting_tables(conversation: &Conversation, catalog: &Catalog) -> Catalog {
+pub(super) fn lasting_tables(conversation: &Conversation, catalog: &Catalog) -> Catalog {
     let served = conversation.app.catalog();
     Catalog::of(served.every_table().chain(catalog.every_table().filter(|table| is_lasting(table))).cloned())
 }

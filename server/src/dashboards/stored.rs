@@ -1,6 +1,9 @@
 //! Pinned dashboards in the store, each with a folder for its copies of tables.
 
-use super::privacy::PinnedPrivacy;
+use super::{
+    history::{History, NextSteps},
+    privacy::PinnedPrivacy,
+};
 use crate::{
     app::App,
     failure::{Failure, FailureKind},
@@ -20,12 +23,21 @@ pub(crate) struct StoredDashboard {
     pub board: Pinboard,
     #[serde(default)]
     pub(super) privacy: PinnedPrivacy,
+    #[serde(default)]
+    pub(super) next_steps: NextSteps,
 }
 
 impl StoredDashboard {
     pub(super) fn new(owner: &str, title: &str) -> Self {
         let id = uuid::Uuid::new_v4().simple().to_string();
-        Self { id, owner: owner.into(), version: 0, board: Pinboard::new(title), privacy: PinnedPrivacy::default() }
+        Self {
+            id,
+            owner: owner.into(),
+            version: 0,
+            board: Pinboard::new(title),
+            privacy: PinnedPrivacy::default(),
+            next_steps: NextSteps::default(),
+        }
     }
 
     pub async fn all(app: &App, owner: &str) -> anyhow::Result<Vec<Self>> {
@@ -33,8 +45,10 @@ impl StoredDashboard {
     }
 
     pub async fn get(app: &App, owner: &str, id: &str) -> anyhow::Result<Self> {
-        let stored = Self::all(app, owner).await?.into_iter().find(|stored| stored.id == id);
-        Ok(stored.ok_or_else(|| Failure::not_found("pinned dashboard"))?)
+        let stored: Option<Self> = app.store.document_of(owner, KIND, id).await?;
+        let mut stored = stored.ok_or_else(|| Failure::not_found("pinned dashboard"))?;
+        stored.board.complete();
+        Ok(stored)
     }
 
     /// Whoever owns them.
@@ -64,20 +78,26 @@ impl StoredDashboard {
         Ok(self.board.grants(app.engine(), &server))
     }
 
-    /// Stores it if it can be shown, and then deletes the copies that it no longer needs.
-    pub async fn save(mut self, app: &App) -> anyhow::Result<()> {
+    /// Stores it if it can be shown, and then deletes the copies that it no longer needs. Gives its new version.
+    pub(super) async fn save(&mut self, app: &App, history: &mut History) -> anyhow::Result<u32> {
         let folder = self.folder(app);
         self.board.spec(app.engine(), &folder, &self.grants(app).await?).await?;
         self.version += 1;
-        app.store.put_document(&self.owner, KIND, &self.id, &self).await?;
-        remove_files_but(&folder, &self.board.copies());
-        Ok(())
+        self.next_steps = history.next_steps();
+        // A history that is stored without its dashboard has another version, and is passed over.
+        history.save(app, &self.owner, &self.id, self.version).await?;
+        app.store.put_document(&self.owner, KIND, &self.id, &*self).await?;
+        app.dashboards.announce(&self.id);
+        remove_files_but(&folder, &[self.board.copies(), history.copies()].concat());
+        Ok(self.version)
     }
 
     pub async fn delete(self, app: &App) -> anyhow::Result<()> {
         app.store.delete_document(&self.owner, KIND, &self.id).await?;
         app.store.unshare(&self.id).await?;
+        History::delete(app, &self.owner, &self.id).await?;
         app.dashboards.specs.invalidate(&self.id);
+        app.dashboards.announce(&self.id);
         // A dashboard with no copies has no folder.
         let _ = tokio::fs::remove_dir_all(self.folder(app)).await;
         Ok(())

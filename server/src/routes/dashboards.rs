@@ -1,23 +1,27 @@
 //! The routes that show a dashboard to a visitor.
 
-use super::{Api, Created, Reply, Shared, download};
+use super::{Api, Created, DONE, Reply, Shared, download};
 use crate::{
     access::Person,
     conversation::Start,
-    dashboards::{self, MAIN, OpenDashboard, StoredDashboard, logo},
+    dashboards::{self, MAIN, OpenDashboard, StoredDashboard, live, logo},
     failure::Failure,
 };
 use axum::{
     Json,
     extract::{Path, Query, State},
     http::{
-        HeaderMap,
+        HeaderMap, StatusCode,
         header::{CACHE_CONTROL, CONTENT_TYPE, COOKIE},
     },
-    response::{IntoResponse, Response},
+    response::{IntoResponse, Response, Sse, sse},
 };
 use candela_dashboard::{Content, DashboardState, DashboardSummary, Evaluator, Pinboard, Visitor};
-use candela_engine::{Values, data::PageQuery};
+use candela_engine::{
+    Values,
+    data::{Format, PageQuery},
+};
+use futures::StreamExt;
 use percent_encoding::percent_decode_str;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -26,6 +30,12 @@ use serde::Deserialize;
 struct Choices {
     /// A JSON object from the names of controls and selections to their values.
     state: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct TileFile {
+    /// CSV by default.
+    format: Option<Format>,
 }
 
 #[derive(Deserialize, JsonSchema)]
@@ -50,6 +60,14 @@ pub(super) fn routes(api: &mut Api) {
     api.route("GET /api/dashboards/{dashboard}/downloads/{download}", "The filtered rows as a file", export)
         .query::<Choices>()
         .reply_as("*/*");
+    api.route("GET /api/dashboards/{dashboard}/views/{tile}/download", "A tile's filtered rows as a file", export_tile)
+        .query::<Choices>()
+        .query::<TileFile>()
+        .reply_as("*/*");
+    api.route("POST /api/dashboards/{dashboard}/views/{tile}/refresh", "Reads a tile's sources again", refresh)
+        .query::<Choices>();
+    api.route("GET /api/dashboards/{dashboard}/events", "Says when a dashboard has changed or is gone", events)
+        .reply_as("text/event-stream");
     api.route("GET /api/dashboards/{dashboard}/logo", "The dashboard's logo", serve_logo).reply_as("image/*");
     api.route("POST /api/dashboards/{dashboard}/ask", "Starts a conversation about the filtered data", ask)
         .body::<Question>()
@@ -116,9 +134,13 @@ async fn board(
         None => None,
     };
     if let Some(pinboard) = &dashboard.pinboard {
-        pinboard.add_warnings(&mut board, &app.catalog());
+        pinboard.add_table_facts(&mut board, &app.catalog());
     }
-    let pins = if dashboard.by_link { None } else { dashboard.pinboard.as_ref().map(Pinboard::pins) };
+    let mut pins = if dashboard.by_link { None } else { dashboard.pinboard.as_ref().map(Pinboard::pins) };
+    if let Some(pins) = &mut pins {
+        pins.undo = dashboard.next_steps.undo;
+        pins.redo = dashboard.next_steps.redo;
+    }
     Ok(Json(DashboardState {
         board,
         version: dashboard.version,
@@ -155,6 +177,42 @@ async fn export(
     download::export(export.data, &export.name, export.format).await
 }
 
+async fn export_tile(
+    State(app): Shared,
+    person: Person,
+    Path((id, tile)): Path<(String, String)>,
+    Query(choices): Query<Choices>,
+    Query(file): Query<TileFile>,
+    headers: HeaderMap,
+) -> Reply<Response> {
+    let dashboard = dashboards::open(&app, &person, &id).await?;
+    let evaluator = as_seen_by(&dashboard, &person, &headers, choices.parse()?);
+    let export = evaluator.export_tile(&tile, file.format.unwrap_or(Format::Csv)).await?;
+    let export = export.ok_or_else(|| Failure::not_found("view"))?;
+    download::export(export.data, &export.name, export.format).await
+}
+
+async fn refresh(
+    State(app): Shared,
+    person: Person,
+    Path((id, tile)): Path<(String, String)>,
+    Query(choices): Query<Choices>,
+    headers: HeaderMap,
+) -> Reply<StatusCode> {
+    let dashboard = dashboards::open(&app, &person, &id).await?;
+    if !as_seen_by(&dashboard, &person, &headers, choices.parse()?).refresh(&tile).await? {
+        return Err(Failure::not_found("view").into());
+    }
+    DONE
+}
+
+async fn events(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Response> {
+    let news = live::follow(app, person, id).await?;
+    let events = news.map(|news| sse::Event::default().json_data(news));
+    let body = Sse::new(events).keep_alive(sse::KeepAlive::default());
+    Ok(([("x-accel-buffering", "no")], body).into_response())
+}
+
 async fn serve_logo(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Response> {
     let dashboard = dashboards::open(&app, &person, &id).await?;
     let location = dashboard.spec.logo().ok_or_else(|| Failure::not_found("logo"))?;
@@ -184,6 +242,7 @@ async fn ask(
     }
     let conversation = app.new_conversation(&person.id).await?;
     conversation.keep_only(tables).await?;
+    conversation.set_asked_on(&dashboard.id).await?;
     dashboard.privacy.apply_to(&conversation).await?;
     conversation.start(Start::message(&question.text)).await?;
     Ok(Json(Created { id: conversation.id.clone() }))

@@ -18,6 +18,7 @@ mod pins;
 pub(crate) mod reports;
 mod serving;
 pub(crate) mod setup;
+pub(crate) mod shaping;
 pub(crate) mod sign_in;
 pub(crate) mod tables;
 pub(crate) mod turns;

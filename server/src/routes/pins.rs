@@ -3,15 +3,16 @@
 use super::{Api, Created, DONE, OwnedConversation, Reply, Share, Shared, download};
 use crate::{
     access::Person,
-    dashboards::{IfChanged, PinTarget, StoredDashboard, pin_item, tidy_title},
+    dashboards::{Editing, IfChanged, PinTarget, StoredDashboard, pin_item, pinned_spec},
     failure::Failure,
 };
 use axum::{
     Json,
-    extract::{Path, State},
+    extract::{Path, Query, State},
     http::StatusCode,
     response::Response,
 };
+use candela_dashboard::Edit;
 use schemars::JsonSchema;
 use serde::Deserialize;
 
@@ -31,6 +32,14 @@ struct Change {
     title: Option<String>,
     /// The columns to have a filter for.
     filters: Option<Vec<String>>,
+    /// The dashboard's version that the change was made on. If it has another now, the reply is 409.
+    version: Option<u32>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct Unpinning {
+    /// If the dashboard has another version now, the reply is 409.
+    version: Option<u32>,
 }
 
 pub(super) fn routes(api: &mut Api) {
@@ -44,7 +53,7 @@ pub(super) fn routes(api: &mut Api) {
     api.route("PATCH /api/dashboards/{dashboard}", "Sets a pinned dashboard's title or filters", change)
         .body::<Change>();
     api.route("DELETE /api/dashboards/{dashboard}", "Deletes a pinned dashboard", delete);
-    api.route("DELETE /api/dashboards/{dashboard}/views/{tile}", "Removes a pin", unpin);
+    api.route("DELETE /api/dashboards/{dashboard}/views/{tile}", "Removes a pin", unpin).query::<Unpinning>();
     api.route(
         "GET /api/dashboards/{dashboard}/spec",
         "A pinned dashboard as a spec, zipped if it has data of its own",
@@ -75,15 +84,14 @@ async fn change(
     Path(id): Path<String>,
     Json(change): Json<Change>,
 ) -> Reply<StatusCode> {
-    let _one_at_a_time = app.dashboards.editing.lock().await;
-    let mut stored = StoredDashboard::get(&app, &person.id, &id).await?;
+    let mut editing = Editing::open(&app, &person.id, &id, change.version).await?;
     if let Some(title) = change.title {
-        stored.board.title = tidy_title(&title).ok_or_else(|| Failure::invalid("The title is empty."))?;
+        editing.stored.board.arrange(Edit::Rename { title })?;
     }
     if let Some(filters) = change.filters {
-        stored.board.set_filters(&filters)?;
+        editing.stored.board.set_filters(&filters)?;
     }
-    stored.save(&app).await?;
+    editing.save("changing the title or the filters").await?;
     DONE
 }
 
@@ -94,20 +102,24 @@ async fn delete(State(app): Shared, person: Person, Path(id): Path<String>) -> R
     DONE
 }
 
-async fn unpin(State(app): Shared, person: Person, Path((id, tile)): Path<(String, String)>) -> Reply<StatusCode> {
-    let _one_at_a_time = app.dashboards.editing.lock().await;
-    let mut stored = StoredDashboard::get(&app, &person.id, &id).await?;
-    if !stored.board.unpin(&tile) {
+async fn unpin(
+    State(app): Shared,
+    person: Person,
+    Path((id, tile)): Path<(String, String)>,
+    Query(unpinning): Query<Unpinning>,
+) -> Reply<StatusCode> {
+    let mut editing = Editing::open(&app, &person.id, &id, unpinning.version).await?;
+    if !editing.stored.board.unpin(&tile) {
         return Err(Failure::not_found("view").into());
     }
-    stored.save(&app).await?;
+    editing.save_for_good().await?;
     DONE
 }
 
 async fn spec(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<Response> {
     let stored = StoredDashboard::get(&app, &person.id, &id).await?;
-    let grants = stored.grants(&app).await?;
-    let files = stored.board.spec_files(app.engine(), &stored.folder(&app), &grants).await?;
+    let (spec, grants) = pinned_spec(&app, &stored).await?;
+    let files = stored.board.spec_files(&spec, &stored.folder(&app), &grants).await?;
     let title = &stored.board.title;
     if files.has_copies() {
         return download::written(title, "zip", "application/zip", move |file| files.write_zip(file)).await;
@@ -129,5 +141,6 @@ async fn share(State(app): Shared, person: Person, Path(id): Path<String>) -> Re
 async fn unshare(State(app): Shared, person: Person, Path(id): Path<String>) -> Reply<StatusCode> {
     let stored = StoredDashboard::get(&app, &person.id, &id).await?;
     app.store.unshare(&stored.id).await?;
+    app.dashboards.announce(&stored.id);
     DONE
 }

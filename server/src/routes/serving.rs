@@ -47,6 +47,7 @@ fn router(app: &Arc<App>, access: Access) -> Router {
         dashboards::routes,
         pins::routes,
         super::reports::routes,
+        super::shaping::routes,
         metrics::routes,
     ] {
         declare(&mut api);

@@ -206,6 +206,16 @@ impl Store {
         parse_all(sqlx::query_scalar(sql).bind(owner).bind(kind).fetch_all(&self.pool).await?)
     }
 
+    pub async fn document_of<T: DeserializeOwned>(
+        &self,
+        owner: &str,
+        kind: &str,
+        id: &str,
+    ) -> anyhow::Result<Option<T>> {
+        let sql = "SELECT value FROM documents WHERE owner = ? AND kind = ? AND id = ?";
+        Ok(parse_all(sqlx::query_scalar(sql).bind(owner).bind(kind).bind(id).fetch_all(&self.pool).await?)?.pop())
+    }
+
     pub async fn put_document(&self, owner: &str, kind: &str, id: &str, value: &impl Serialize) -> anyhow::Result<()> {
         let sql = "INSERT INTO documents VALUES (?, ?, ?, ?) ON CONFLICT DO UPDATE SET value = excluded.value";
         let json = serde_json::to_string(value)?;

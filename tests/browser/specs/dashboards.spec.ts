@@ -2,11 +2,13 @@ import { basename } from "node:path";
 import type { Locator, Page } from "@playwright/test";
 import { unzipSync } from "fflate";
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
+import { choose } from "../support/boards";
 import { example, PENGUINS } from "../support/candela";
 import { ended } from "../support/chat-page";
 import {
   button,
   download,
+  downloadFromMenu,
   expectRows,
   labelsOf,
   link,
@@ -268,13 +270,11 @@ test("a pinned chart goes through YAML to the same numbers", async ({
   await filters(page).getByRole("checkbox", { name: "Gentoo" }).check();
   await expect.poll(bars).toEqual(inChat.filter((label) => label?.includes("Gentoo")));
   const spec = await download(link(page, "Download spec"));
-  expect(spec.name).toMatch(/\.yaml$/);
+  expect(spec.name).toMatch(/\.zip$/);
 
-  await button(page, "Unpin").last().click();
-  await button(chat.dialog, "Remove").click();
+  await choose(page.getByRole("figure").last(), "Tile options", "Remove");
   await expect(page.getByRole("figure")).toHaveCount(1);
-  await button(page, "Dashboard options").click();
-  await button(page, "Rename").click();
+  await choose(page, "Dashboard options", "Rename");
   await chat.dialog.getByLabel("Title").fill("Weights");
   await button(chat.dialog, "Save").click();
   await expect(link(page, "Weights")).toBeVisible();
@@ -284,7 +284,10 @@ test("a pinned chart goes through YAML to the same numbers", async ({
   await expect(chat.message).toBeVisible();
   await expect(link(page, "Weights")).toBeHidden();
 
-  await serve([await write("masses.yaml", spec.bytes)]);
+  const paths = await Promise.all(
+    Object.entries(unzipSync(spec.bytes)).map(([name, bytes]) => write(`masses/${name}`, bytes)),
+  );
+  await serve(paths.filter((path) => basename(path) === "dashboard.yaml"));
   await expect.poll(bars).toEqual(inChat);
   await expect(filters(page).getByRole("checkbox", { name: "Gentoo" })).toBeVisible();
 });
@@ -326,33 +329,6 @@ test("a pinned view says which filter does not reach it", async ({ page, serve, 
   await expectAccessible(page);
 });
 
-test("unpinning in a tab that is out of date removes no other view", async ({
-  page,
-  serve,
-  chat,
-  otherBrowser,
-}) => {
-  await serve([PENGUINS]);
-  // Both views get the same title.
-  for (const sql of ["SELECT count(*) AS n FROM penguins", "SELECT max(year) AS n FROM penguins"]) {
-    await button(await chat.ask(sql), "Pin table").click();
-    await button(chat.dialog, "Pin").click();
-    await expect(page.getByRole("dialog")).toHaveCount(0);
-  }
-  await link(page, "Open the dashboard").click();
-  await expectRows(page, [["344"], ["2009"]]);
-  const otherTab = await otherBrowser();
-  await otherTab.goto(page.url());
-  await expectRows(otherTab, [["344"], ["2009"]]);
-
-  for (const visitor of [page, otherTab]) {
-    await button(visitor, "Unpin").first().click();
-    await button(visitor, "Remove").click();
-    await expectRows(visitor, [["2009"]]);
-  }
-  await expect(otherTab.getByText("nothing was removed")).toBeVisible();
-});
-
 test("a pin's download holds its rows, and its long name fits a phone", async ({
   page,
   serve,
@@ -368,7 +344,7 @@ test("a pin's download holds its rows, and its long name fits a phone", async ({
   await link(page, "Open the dashboard").click();
   await page.setViewportSize({ width: 360, height: 720 });
 
-  const csv = await download(page.getByRole("link", { name: /^Number of penguins/ }));
+  const csv = await downloadFromMenu(page.getByRole("figure", { name: /^Number of penguins/ }), "Download", "CSV");
   expect(csv.bytes.toString().trim().split(/\s+/)).toEqual([column, "344"]);
   await expectNoSidewaysScroll(page);
 });

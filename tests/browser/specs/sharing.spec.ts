@@ -122,7 +122,7 @@ test("a shared dashboard is filtered by its reader, and ends when revoked", asyn
   await expect(marks(reader, "bar")).toHaveCount(1);
   await expect
     .poll(() => tools(reader.getByRole("main")))
-    .toEqual(["Download chart", "Navigation"]);
+    .toEqual(["Download", "Navigation", "Refresh"]);
   await expect(field(reader, "Ask about this data")).toBeHidden();
   await expect(link(reader, "Download spec")).toBeHidden();
   await expectAccessible(reader);

@@ -1,9 +1,12 @@
 //! Specs on the command line and as dashboards, and pins from the chat.
 
+mod building;
 mod file_sets;
 mod hidden_columns;
 mod links;
+mod pinned_filters;
 mod pins;
+mod shaping;
 mod specs;
 mod withdrawn;
 
@@ -84,6 +87,36 @@ async fn pin(chat: &Chat<'_>, item: &Value) -> String {
 
 async fn pin_query(chat: &Chat<'_>, sql: &str) -> String {
     pin(chat, chat.ask(sql).await.last("result")).await
+}
+
+async fn pin_to(chat: &Chat<'_>, item: &Value, dashboard: &str) {
+    chat.call(&format!("POST /items/{}/pin", item["id"]), json!({ "dashboard": dashboard })).await;
+}
+
+/// Pins each query's result to one new dashboard, and gives its id.
+async fn pin_queries(chat: &Chat<'_>, queries: &[&str]) -> String {
+    let id = pin_query(chat, queries[0]).await;
+    for sql in &queries[1..] {
+        pin_to(chat, chat.ask(sql).await.last("result"), &id).await;
+    }
+    id
+}
+
+async fn version_of(server: &Server, id: &str) -> Value {
+    server.get(&format!("api/dashboards/{id}")).await["version"].clone()
+}
+
+async fn edit(server: &Server, id: &str, edit: Value) -> Value {
+    let body = json!({ "version": version_of(server, id).await, "edit": edit });
+    server.call(&format!("POST api/dashboards/{id}/edits"), body).await
+}
+
+/// Another place, which holds the dashboard's spec and its files.
+async fn unpacked_spec(server: &Server, id: &str) -> Place {
+    let zipped = server.download(&format!("api/dashboards/{id}/spec")).await;
+    let elsewhere = Place::new();
+    zip::ZipArchive::new(std::io::Cursor::new(zipped)).unwrap().extract(elsewhere.path(".")).unwrap();
+    elsewhere
 }
 
 async fn add_filters(server: &Server, id: &str, columns: &[&str]) {

@@ -24,9 +24,8 @@ async fn a_pinned_chart_takes_filters_and_downloads_as_a_spec_with_the_same_numb
     let filtered = numbers(&tiles(&server, id, state.clone()).await[0]);
     assert_eq!(filtered["values"].as_array().unwrap().len(), 2);
 
-    let elsewhere = Place::new();
-    elsewhere.write("mine.yaml", server.download(&format!("api/dashboards/{id}/spec")).await);
-    let alone = elsewhere.serve(&["mine.yaml"]).await;
+    let elsewhere = unpacked_spec(&server, id).await;
+    let alone = elsewhere.serve(&["dashboard.yaml"]).await;
     assert_eq!(numbers(&tiles(&alone, "main", state).await[0]), filtered);
     assert_eq!(alone.get("api/dashboards").await[0]["title"], title);
     assert!(!elsewhere.path("ran").exists());

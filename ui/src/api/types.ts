@@ -754,9 +754,25 @@ export type DashboardSummary = { id: string, title: string, pinned: boolean, };
  */
 export type Arrangement = "grid" | "tabs" | "column";
 /**
+ * Whether a time is when the source was read, when its file last changed, or when the dashboard's copy was made.
+ */
+export type FreshnessBasis = "read" | "file_changed" | "copied";
+/**
+ * How old a tile's data is.
+ */
+export type Freshness = { at: string, basis: FreshnessBasis, };
+/**
  * A view's place. `key` changes when its content does.
  */
 export type Tile = { id: string, title: string | null, key: string, height: number | null, 
+/**
+ * Its width, in twelfths.
+ */
+span: number | null, 
+/**
+ * Null for a view that has no data.
+ */
+freshness: Freshness | null, 
 /**
  * What to know when reading the view, such as the filters that do not apply to it.
  */
@@ -777,7 +793,11 @@ export type Download = { id: string, label: string, format: string, };
 /**
  * One of a spec's layouts.
  */
-export type Section = { title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null, };
+export type Section = { id: string, 
+/**
+ * Whether each row of a card is a tab.
+ */
+tabbed: boolean, title: string, cards: Array<Card>, refresh_ms: number | null, downloads: Array<Download>, error: string | null, };
 export type Board = { title: string, logo: string | null, theme: string | null, arrangement: Arrangement, ncols: number, controls: Array<Field>, 
 /**
  * One for each control that filters a column.
@@ -787,10 +807,62 @@ filters: Array<FilterDetails>,
  * Whether changes wait for the Update button.
  */
 manual: boolean, sections: Array<Section>, warnings: Array<string>, };
+export type FilterColumn = { table: string, column: string, };
 /**
- * The columns that a pinned dashboard could filter by, and those that it does.
+ * `id` is its parameter in the page's URL.
  */
-export type Pins = { filterable: Array<string>, filters: Array<string>, };
+export type PinnedFilter = { id: string, label: string | null, columns: Array<FilterColumn>, };
+/**
+ * A filter to have. One that exists is kept by its `id`.
+ */
+export type FilterDraft = { id: string | null, label: string | null, columns: Array<FilterColumn>, };
+export type ColumnOutline = { name: string, kind: Kind | null, };
+/**
+ * `name` is what a new tile's query and a filter call the table.
+ */
+export type TableOutline = { name: string, 
+/**
+ * The first of the dashboard's versions of this table, which may be itself.
+ */
+version_of: string, columns: Array<ColumnOutline>, };
+/**
+ * A chart or a field that is left out is chosen from the query's columns.
+ */
+export type DraftLook = { "kind": "table" } | { "kind": "chart", chart: Chart | null, } | { "kind": "figure", field: string | null, format: string | null, } | { "kind": "custom", spec: JsonValue, };
+/**
+ * What a tile is made from. Without a title, it gets one from what it shows.
+ */
+export type TileDraft = { title: string | null, sql: string, look: DraftLook, };
+export type TileOutline = { "kind": "pin", id: string, draft: TileDraft, has_newer_upload: boolean, } | { "kind": "text", id: string, text: string, is_heading: boolean, };
+/**
+ * A draft as it would be shown without filters. If only its look is at fault, `problem` says why.
+ */
+export type TilePreview = { title: string, columns: Array<Column>, look: DraftLook, content: Content | null, problem: string | null, warnings: Array<string>, };
+/**
+ * One change to a pinned dashboard.
+ */
+export type Edit = { "action": "rename", title: string, } | { "action": "add_tile", tab: string | null, draft: TileDraft, } | { "action": "set_tile", tile: string, draft: TileDraft, } | { "action": "add_text", tab: string | null, text: string, is_heading: boolean, } | { "action": "set_text", tile: string, text: string, } | { "action": "rename_tile", tile: string, title: string, } | { "action": "move_tile", tile: string, tab: string | null, before: string | null, } | { "action": "resize_tile", tile: string, span: number, height: number | null, } | { "action": "duplicate_tile", tile: string, } | { "action": "remove_tile", tile: string, } | { "action": "use_newest_upload", tile: string, } | { "action": "add_tab", title: string, } | { "action": "rename_tab", tab: string, title: string, } | { "action": "move_tab", tab: string, before: string | null, } | { "action": "remove_tab", tab: string, } | { "action": "set_filters", filters: Array<FilterDraft>, };
+export type DashboardEdited = { version: number, 
+/**
+ * The id of the tile or the tab that the edit made.
+ */
+created: string | null, };
+/**
+ * What the owner of a pinned dashboard can change.
+ */
+export type Pins = { 
+/**
+ * The columns that it could filter by, each as `column` or `table.column`.
+ */
+filterable: Array<string>, 
+/**
+ * Those that it does filter by.
+ */
+filters: Array<string>, controls: Array<PinnedFilter>, tables: Array<TableOutline>, tiles: Array<TileOutline>, 
+/**
+ * What Undo would take back.
+ */
+undo: string | null, redo: string | null, };
 /**
  * `error` says why the spec on disk was not taken, while the last good one is shown.
  */

@@ -77,6 +77,8 @@ const CONTROLS: Record<ChartKind, readonly (Channel | Switch | Extra)[]> = {
 interface Props {
   saved: Chart | null;
   columns: Column[];
+  /** Leaves the title out, for a tile, which has its own. */
+  untitled?: boolean;
   save: (chart: Chart) => Promise<unknown>;
 }
 
@@ -158,7 +160,7 @@ export function ChartControls(props: Props) {
             onChange={(sort) => change({ sort })}
           />
         )}
-        <TextField label="Title" value={chart.title} onChange={(title) => change({ title })} />
+        {!props.untitled && <TextField label="Title" value={chart.title} onChange={(title) => change({ title })} />}
       </div>
       <div class="button-row spaced">
         {SWITCHES.filter(([name]) => has(name)).map(([name, label]) => (

@@ -17,17 +17,25 @@ async function svg(view: View): Promise<Blob> {
   return new Blob([await view.toSVG()], { type: "image/svg+xml" });
 }
 
-export function ImageMenu({ view, name }: { view: View; name: string }) {
+export function ImageButtons({ view, name }: { view: View; name: string }) {
   const save = (extension: string, render: (view: View) => Promise<Blob>) =>
     attempt(async () => saveFile(`${name}.${extension}`, await render(view)));
   return (
-    <Menu icon={Download} label="Download chart">
+    <>
       <button type="button" onClick={() => save("png", png)}>
         PNG
       </button>
       <button type="button" onClick={() => save("svg", svg)}>
         SVG
       </button>
+    </>
+  );
+}
+
+export function ImageMenu({ view, name }: { view: View; name: string }) {
+  return (
+    <Menu icon={Download} label="Download chart">
+      <ImageButtons view={view} name={name} />
     </Menu>
   );
 }

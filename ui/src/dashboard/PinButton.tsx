@@ -23,7 +23,8 @@ export function PinButton({ item, label }: { item: number; label: string }) {
 }
 
 function PinDialog({ item, onClose }: { item: number; onClose: () => void }) {
-  const { api } = useChat();
+  const { api, tables } = useChat();
+  const isAboutDashboard = tables.value.some(({ source }) => source === "dashboard");
   const { dashboards } = useWorkspace();
   const targets = dashboards.data?.filter(({ pinned }) => pinned) ?? [];
   const [dashboard, setDashboard] = useState(targets[0]?.id ?? null);
@@ -66,6 +67,12 @@ function PinDialog({ item, onClose }: { item: number; onClose: () => void }) {
               onInput={(event) => setTitle(event.currentTarget.value)}
             />
           </label>
+        )}
+        {isAboutDashboard && dashboard !== null && (
+          <p class="hint">
+            On the dashboard that you asked about, the tile follows that dashboard's filters, so its numbers may differ
+            from these.
+          </p>
         )}
         <Failure message={problem?.error} />
         <div class="button-row end">

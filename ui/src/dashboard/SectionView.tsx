@@ -1,11 +1,13 @@
 import { Download, Sparkles } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
+import type { Tile } from "../api/types";
 import { navigate } from "../app/navigation";
 import { chatPath } from "../app/route";
 import { submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { Failure } from "../widgets/Notice";
-import { TileView } from "./TileView";
+import { CardTiles } from "./CardTiles";
 import type { Dashboard } from "./use-dashboard";
 
 interface Props {
@@ -13,16 +15,30 @@ interface Props {
   index: number;
 }
 
-export function SectionView({ dashboard, index, titled }: Props & { titled: boolean }) {
+/** Draws a section's tiles for the owner of a pinned dashboard. */
+export type OwnersGrid = (tiles: Tile[]) => ComponentChildren;
+
+export function SectionView({
+  dashboard,
+  index,
+  titled,
+  grid,
+}: Props & { titled: boolean; grid?: OwnersGrid }) {
   const section = dashboard.board.sections[index];
   if (!section) return null;
-  const { title, cards, downloads, error } = section;
+  const { title, cards, error } = section;
+  const tiles = cards.flatMap(({ rows }) => rows.flat());
+  // A tile with an id of its own offers its download itself.
+  const downloads = section.downloads.filter(
+    (download) => !tiles.some(({ id, span }) => id === download.id && span !== null),
+  );
+  const hasData = !dashboard.pins || tiles.some(({ freshness }) => freshness);
 
   return (
     <section class="section" aria-label={title}>
       <div class="section-header">
         <h2 class={titled ? undefined : "visually-hidden"}>{title}</h2>
-        {!dashboard.read_only && <AskForm dashboard={dashboard} index={index} />}
+        {!dashboard.read_only && hasData && <AskForm dashboard={dashboard} index={index} />}
         {downloads.map(({ id, label, format }) => (
           <a
             key={id}
@@ -38,17 +54,16 @@ export function SectionView({ dashboard, index, titled }: Props & { titled: bool
       </div>
       <Failure message={error} retry={dashboard.reload} />
       {cards.length === 0 && !error && <p class="hint">No data matches these filters.</p>}
+      {dashboard.read_only && tiles.length === 0 && !error && (
+        <p class="hint">Nothing is pinned here.</p>
+      )}
       <div class={cards.length > 1 ? "facets" : undefined}>
         {cards.map((card, position) => (
           <div key={card.title ?? position} class="facet">
             {card.title && <h3>{card.title}</h3>}
-            {card.rows.map((tiles) => (
-              <div key={tiles[0]?.id} class="tile-row">
-                {tiles.map((tile) => (
-                  <TileView key={tile.id} dashboard={dashboard} tile={tile} />
-                ))}
-              </div>
-            ))}
+            {grid?.(card.rows.flat()) ?? (
+              <CardTiles dashboard={dashboard} rows={card.rows} tabbed={section.tabbed} />
+            )}
           </div>
         ))}
       </div>

@@ -1,26 +1,25 @@
-import { PinOff } from "lucide-preact";
+import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { View } from "vega";
 import { firstPage } from "../api/paging";
-import type { Board, Content, Tile } from "../api/types";
-import { ImageMenu } from "../charts/ImageMenu";
+import type { Content, Tile } from "../api/types";
 import { useLoad } from "../lib/use-load";
 import { Markdown } from "../markdown/Markdown";
-import { confirmFirst } from "../widgets/Confirmation";
-import { IconButton } from "../widgets/IconButton";
-import { CannotShow, Failure, Loading, Notice } from "../widgets/Notice";
-import { notify } from "../widgets/notifications";
+import { CannotShow, Failure, Loading } from "../widgets/Notice";
 import { useShownTile } from "./shown-selections";
 import { TileChart } from "./TileChart";
+import { TileFrame } from "./TileFrame";
 import { TileTable } from "./TileTable";
 import type { Dashboard } from "./use-dashboard";
 
-function holds(board: Board, { id, key, title }: Tile): boolean {
-  const tiles = board.sections.flatMap(({ cards }) => cards.flatMap(({ rows }) => rows.flat()));
-  return tiles.some((tile) => tile.id === id && tile.key === key && tile.title === title);
+interface Props {
+  dashboard: Dashboard;
+  tile: Tile;
+  /** The owner's buttons for shaping it. */
+  tools?: ComponentChildren;
 }
 
-export function TileView({ dashboard, tile }: { dashboard: Dashboard; tile: Tile }) {
+export function TileView({ dashboard, tile, tools }: Props) {
   const { api, state } = dashboard;
   useShownTile(tile);
   const [view, setView] = useState<View>();
@@ -35,24 +34,6 @@ export function TileView({ dashboard, tile }: { dashboard: Dashboard; tile: Tile
       state,
     }),
   );
-
-  async function remove() {
-    // A tile's id is its place, which another view takes when one is removed in another tab.
-    const { board } = await api.load(state);
-    if (holds(board, tile)) await api.removeView(tile.id);
-    else
-      notify({ text: "The dashboard has changed, so nothing was removed. It is now up to date." });
-    dashboard.reload();
-  }
-
-  function unpin() {
-    confirmFirst({
-      title: "Remove this view?",
-      text: "It will be removed from the dashboard. The conversation it came from keeps it.",
-      verb: "Remove",
-      action: remove,
-    });
-  }
 
   function show(content: Content, loadedFor: Dashboard["state"]) {
     switch (content.kind) {
@@ -103,34 +84,19 @@ export function TileView({ dashboard, tile }: { dashboard: Dashboard; tile: Tile
   }
 
   const content = data?.content;
-  const title = content?.kind === "indicator" && content.label === tile.title ? null : tile.title;
   return (
-    <figure
-      class="card tile"
-      data-kind={content?.kind}
-      aria-label={tile.title ?? undefined}
-      aria-busy={loading}
+    <TileFrame
+      dashboard={dashboard}
+      tile={tile}
+      content={content}
+      view={view}
+      loading={loading}
+      tools={tools}
     >
-      {(title || dashboard.pins || content?.kind === "chart") && (
-        <figcaption class="tile-header">
-          <span class="truncate">{title}</span>
-          <div class="tools">
-            {content?.kind === "chart" && view && (
-              <ImageMenu view={view} name={tile.title ?? "chart"} />
-            )}
-            {dashboard.pins && <IconButton icon={PinOff} label="Unpin" onClick={unpin} />}
-          </div>
-        </figcaption>
-      )}
-      {tile.notes.map((note) => (
-        <Notice key={note} tone="note">
-          {note}
-        </Notice>
-      ))}
       <Failure message={error} retry={reload} />
       {!data && loading && <Loading />}
       {/* After an error old figures would mislead; a table stays, as its filter may be the cause. */}
       {data && (!error || content?.kind === "table") && show(data.content, data.state)}
-    </figure>
+    </TileFrame>
   );
 }

@@ -1,11 +1,14 @@
 import { useEffect, useMemo, useState } from "preact/hooks";
 import { type DashboardApi, dashboardApi } from "../api/dashboard";
+import { hasStatus } from "../api/http";
 import type { DashboardState, JsonValue, Values } from "../api/types";
 import { replaceAddress } from "../app/navigation";
 import { dashboardPath } from "../app/route";
 import { sameJson } from "../lib/json";
 import { TYPING_PAUSE_MS } from "../lib/use-debounced";
+import { useLatest } from "../lib/use-latest";
 import { useLoad } from "../lib/use-load";
+import { followDashboard } from "./live";
 import { searchFromState, stateFromSearch } from "./url-state";
 
 const WATCH_MS = 2000;
@@ -22,6 +25,10 @@ export interface Dashboard extends DashboardState {
   change(key: string, value: JsonValue | undefined): void;
   /** Like `change`, but waits neither for a pause nor for Update. */
   changeNow(key: string, value: JsonValue | undefined): void;
+  /** The index of the section that shows, where the sections are tabs. */
+  tab: number;
+  /** Takes a section's id. */
+  showTab(id: string): void;
   apply(): void;
   reset(): void;
   reload(): void;
@@ -43,10 +50,24 @@ export function useDashboard(id: string) {
   const [draft, setDraft] = useState(() => stateFromSearch(location.search));
   const [applied, setApplied] = useState(draft);
   const search = searchFromState(applied);
-  const { data, error, loading, reload } = useLoad(search, async (signal) => ({
-    ...(await api.load(applied, signal)),
-    state: applied,
-  }));
+  const [tabId, setTabId] = useState(() => /^#tab-([\w-]+)$/.exec(location.hash)?.[1]);
+  const [gone, setGone] = useState(false);
+  const { data, error, loading, reload } = useLoad(gone ? null : search, async (signal) => {
+    try {
+      return { ...(await api.load(applied, signal)), state: applied };
+    } catch (failure) {
+      if (hasStatus(failure, 404)) setGone(true);
+      throw failure;
+    }
+  });
+
+  const latestVersion = useLatest(data?.version);
+  const isFollowed = !gone && data !== undefined && (data.read_only || data.pins !== null);
+  useEffect(() => {
+    if (!isFollowed) return;
+    const version = () => latestVersion.current;
+    return followDashboard(api.eventsUrl(), { version, reload, gone: () => setGone(true) });
+  }, [isFollowed, api, reload, latestVersion]);
 
   const manual = data?.board.manual ?? false;
   useEffect(() => {
@@ -72,10 +93,21 @@ export function useDashboard(id: string) {
     setApplied({});
   }
 
-  const dashboard: Dashboard | undefined = data && {
-    ...data,
+  function showTab(id: string) {
+    setTabId(id);
+    history.replaceState(null, "", `${location.pathname}${location.search}#tab-${id}`);
+  }
+
+  const shown = gone ? undefined : data;
+  const dashboard: Dashboard | undefined = shown && {
+    ...shown,
+    tab: Math.max(
+      0,
+      shown.board.sections.findIndex(({ id }) => id === tabId),
+    ),
+    showTab,
     // Pins are what the owner can change.
-    pins: data.read_only ? null : data.pins,
+    pins: shown.read_only ? null : shown.pins,
     api,
     draft,
     dirty: !sameJson(draft, applied),
@@ -88,5 +120,5 @@ export function useDashboard(id: string) {
     reset,
     reload,
   };
-  return { dashboard, error, loading, reload, reset: search ? reset : undefined };
+  return { dashboard, gone, error, loading, reload, reset: search ? reset : undefined };
 }

@@ -28,6 +28,8 @@ const ALLOWED_TAGS =
   "a blockquote br code del em h1 h2 h3 h4 h5 h6 hr img li ol p pre strong table tbody td th thead tr ul".split(
     " ",
   );
+/** A link to a dashboard of this server opens in place. */
+const OWN_DASHBOARD = /^d\/[0-9a-f]{32}$/;
 const ALLOWED_ATTR = ["align", "alt", "href", "src", "start"];
 
 /** Renders untrusted Markdown, with each of `figures` as a link to its cells or a warning. */
@@ -45,7 +47,8 @@ export function renderMarkdown(text: string, figures: Figure[] = []): DocumentFr
     if (!EMBEDDED_IMAGE.test(image.getAttribute("src") ?? "")) image.remove();
   }
   for (const link of fragment.querySelectorAll("a")) {
-    if (REPORT_LINK.test(link.getAttribute("href") ?? "")) {
+    const href = link.getAttribute("href") ?? "";
+    if (REPORT_LINK.test(href) || OWN_DASHBOARD.test(href)) {
       link.className = "button primary";
       continue;
     }

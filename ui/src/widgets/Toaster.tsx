@@ -44,6 +44,18 @@ function ToastView({ message }: { message: Toast }) {
           {message.link.label}
         </a>
       )}
+      {message.action && (
+        <button
+          type="button"
+          class="link-button"
+          onClick={() => {
+            dismiss();
+            message.action?.run();
+          }}
+        >
+          {message.action.label}
+        </button>
+      )}
       <IconButton icon={X} label="Dismiss" onClick={dismiss} />
     </div>
   );

@@ -5,6 +5,7 @@ export interface Toast {
   text: string;
   failure?: boolean;
   link?: { label: string; href: string };
+  action?: { label: string; run: () => unknown };
 }
 
 export const toast = signal<Toast | null>(null);

@@ -94,6 +94,9 @@ impl Agent for Summarize {
         for question in indexmap::IndexSet::<String>::from_iter(questions) {
             said.action(label_of(&question), &question);
         }
+        if row_count > 0.0 {
+            said.action("Build a dashboard", format!("Build me a dashboard of {}", as_words(&view.table().name)));
+        }
         Ok(())
     }
 }
