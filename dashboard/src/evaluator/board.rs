@@ -131,7 +131,17 @@ impl Evaluator {
         let rows = flow.map(|flow| json!([flow.key, self.row_filter_of(view)])).map_err(|error| error.message);
         let look = self.filled(&view.node, self.spec.schemas.of(Family::View)).await.map_err(|error| error.message);
         let key = self.key(&json!([rows, look]));
-        Ok(Tile { id: self.tile_id(place, facet), title, key, height, span: view.tile.span, freshness, notes, selections, row_filter })
+        Ok(Tile {
+            id: self.tile_id(place, facet),
+            title,
+            key,
+            height,
+            span: view.tile.span,
+            freshness,
+            notes,
+            selections,
+            row_filter,
+        })
     }
 }
 

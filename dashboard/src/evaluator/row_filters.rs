@@ -1,6 +1,6 @@
 //! What a visitor types above a table's columns. It is a part of their state, so links and downloads have it.
 
-use super::Evaluator;
+use super::{Evaluator, tile_id::ViewPlace};
 use crate::{model::ViewDef, registry::registered};
 use candela_engine::{Column, Result, Values, data::PageQuery, params::value_text, pipeline::Pipeline};
 use serde_json::Value;
@@ -13,7 +13,8 @@ impl Evaluator {
         }
         for (layout_index, layout) in self.spec.model.layouts.iter().enumerate() {
             if let Some(view_index) = layout.views.iter().position(|other| other.view_stage == view.view_stage) {
-                return Some(format!("rows:{layout_index}-{view_index}"));
+                let place = ViewPlace { layout: layout_index, view: view_index };
+                return Some(format!("rows:{}", self.tile_id(place, &Values::new())));
             }
         }
         None

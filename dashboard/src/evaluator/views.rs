@@ -35,7 +35,8 @@ impl Evaluator {
     /// None if there is no such tile, as the data is filtered now.
     pub async fn content(&self, tile: &str, query: &PageQuery) -> Result<Option<Content>> {
         let Some(place) = self.place_of(tile) else { return Ok(None) };
-        if let Some(refusal) = self.refusal(self.view_at(place)) {
+        let view = self.view_at(place);
+        if let Some(refusal) = self.refusal(view) {
             return Err(Error::new(refusal));
         }
         let computed = self.compute_tile(place, tile, query).await;

@@ -344,7 +344,11 @@ test("a pin's download holds its rows, and its long name fits a phone", async ({
   await link(page, "Open the dashboard").click();
   await page.setViewportSize({ width: 360, height: 720 });
 
-  const csv = await downloadFromMenu(page.getByRole("figure", { name: /^Number of penguins/ }), "Download", "CSV");
+  const csv = await downloadFromMenu(
+    page.getByRole("figure", { name: /^Number of penguins/ }),
+    "Download",
+    "CSV",
+  );
   expect(csv.bytes.toString().trim().split(/\s+/)).toEqual([column, "344"]);
   await expectNoSidewaysScroll(page);
 });

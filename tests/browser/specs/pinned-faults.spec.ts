@@ -20,7 +20,12 @@ const TOTAL = "SELECT sum(price) AS total FROM sales";
 const STAFF = "SELECT sum(staff) AS staff FROM shops";
 const COUNTS = ["a", "b", "c"].map((name) => `SELECT count(*) AS ${name} FROM penguins`);
 
-test("removing a tile in a tab that is out of date removes no other", async ({ page, serve, chat, otherBrowser }) => {
+test("removing a tile in a tab that is out of date removes no other", async ({
+  page,
+  serve,
+  chat,
+  otherBrowser,
+}) => {
   await serve([PENGUINS]);
   await pinQueries(page, chat, COUNTS);
   await openDashboard(page);
@@ -37,7 +42,11 @@ test("removing a tile in a tab that is out of date removes no other", async ({ p
   await expectTitles(stale, ["B", "C"]);
 });
 
-test("the next table does not inherit a removed one's row filter", async ({ page, serve, chat }) => {
+test("the next table does not inherit a removed one's row filter", async ({
+  page,
+  serve,
+  chat,
+}) => {
   await serve([PENGUINS]);
   await pinQueries(page, chat, ["SELECT island FROM penguins", "SELECT species FROM penguins"]);
   await openDashboard(page);
@@ -49,7 +58,12 @@ test("the next table does not inherit a removed one's row filter", async ({ page
   await expect(rowCount(page)).toHaveText(/ 344 rows$/);
 });
 
-test("adding a filter of the same name leaves the current choice where it is", async ({ page, serve, chat, write }) => {
+test("adding a filter of the same name leaves the current choice where it is", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   await serve([await write("sales.csv", SALES), await write("shops.csv", SHOPS)]);
   await pinQueries(page, chat, [TOTAL, STAFF]);
   await openDashboard(page);
@@ -58,7 +72,8 @@ test("adding a filter of the same name leaves the current choice where it is", a
   await expectRows(page, [["10"], ["20"]]);
 
   await changeFilters(page, "In sales", "One filter for these tables");
-  const south = (name: string) => filters(page).getByRole("group", { name }).getByRole("checkbox", { name: "south" });
+  const south = (name: string) =>
+    filters(page).getByRole("group", { name }).getByRole("checkbox", { name: "south" });
   await expect(south("Shop (sales)")).not.toBeChecked();
   await expect(south("Shop (shops)")).toBeChecked();
   await expectRows(page, [["10"], ["20"]]);
@@ -75,7 +90,12 @@ test("one filter drives the same column in two tables", async ({ page, serve, ch
   await expectAccessible(page);
 });
 
-test("a filter reaches the pins of two versions of an upload", async ({ page, serve, chat, write }) => {
+test("a filter reaches the pins of two versions of an upload", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   const { url } = await serve([]);
   await chat.upload(await write("sales.csv", SALES));
   await expect(chat.table("sales")).toBeVisible();
@@ -95,7 +115,12 @@ test("a filter reaches the pins of two versions of an upload", async ({ page, se
   await expectRows(page, [["300"], ["300"]]);
 });
 
-test("a filter reaches a pin from a question about the dashboard", async ({ page, serve, chat, write }) => {
+test("a filter reaches a pin from a question about the dashboard", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   await serve([await write("sales.csv", SALES)]);
   await pinQueries(page, chat, [TOTAL]);
   await openDashboard(page);
@@ -137,7 +162,12 @@ test("an open shared dashboard follows changes, and clears when it is revoked", 
   await expect(reader.getByRole("figure")).toHaveCount(0);
 });
 
-test("a downloaded spec with a renamed database table starts", async ({ page, serve, chat, write }) => {
+test("a downloaded spec with a renamed database table starts", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   const shop = example("shop/shop.sqlite");
   const sources = { shop: { type: "database", url: shop, tables: { goods: "products" } } };
   await serve([await write("server.yaml", JSON.stringify({ sources }))]);
@@ -148,7 +178,12 @@ test("a downloaded spec with a renamed database table starts", async ({ page, se
   await expectRows(page, [["1"]]);
 });
 
-test("a filtered column that leaves the file breaks no tile", async ({ page, serve, chat, write }) => {
+test("a filtered column that leaves the file breaks no tile", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   await serve([await write("sales.csv", SALES)]);
   await pinQueries(page, chat, [TOTAL]);
   await openDashboard(page);

@@ -1,6 +1,14 @@
 import type { Locator, Page } from "@playwright/test";
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
-import { choose, expectTitles, filters, openDashboard, pinQueries, save, tile } from "../support/boards";
+import {
+  choose,
+  expectTitles,
+  filters,
+  openDashboard,
+  pinQueries,
+  save,
+  tile,
+} from "../support/boards";
 import { example, PENGUINS } from "../support/candela";
 import {
   button,
@@ -53,7 +61,10 @@ test("a tile is moved by dragging, and stays there", async ({ page, board: _ }) 
   await expectTitles(page, ["C", "A", "B"]);
 });
 
-test("a tile is moved by keys in quick succession, and each move is undone", async ({ page, board: _ }) => {
+test("a tile is moved by keys in quick succession, and each move is undone", async ({
+  page,
+  board: _,
+}) => {
   await button(tile(page, "A"), "Move").focus();
   await page.keyboard.press("ArrowRight");
   await page.keyboard.press("ArrowRight");
@@ -93,7 +104,10 @@ test("a tile is renamed, duplicated, removed and brought back", async ({ page, b
   await expectTitles(page, ["Birds", "Birds", "B", "C"]);
 });
 
-test("a tab gets a heading, text, a figure and a tile from another tab", async ({ page, board: _ }) => {
+test("a tab gets a heading, text, a figure and a tile from another tab", async ({
+  page,
+  board: _,
+}) => {
   await choose(page, "Add", "Tab");
   await field(page, "Title").fill("Mass");
   await save(page);
@@ -156,7 +170,12 @@ test("an editor that was opened before a change elsewhere asks before it saves",
   await expectTitles(other, ["Mine", "B", "C"]);
 });
 
-test("a tile says how fresh it is, and is refreshed and downloaded", async ({ page, serve, chat, write }) => {
+test("a tile says how fresh it is, and is refreshed and downloaded", async ({
+  page,
+  serve,
+  chat,
+  write,
+}) => {
   await serve([await write("towns.csv", "town,people\nOslo,3\n")]);
   await pinQueries(page, chat, ["SELECT sum(people) AS people FROM towns"]);
   await openDashboard(page);

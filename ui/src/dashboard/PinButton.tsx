@@ -70,8 +70,8 @@ function PinDialog({ item, onClose }: { item: number; onClose: () => void }) {
         )}
         {isAboutDashboard && dashboard !== null && (
           <p class="hint">
-            On the dashboard that you asked about, the tile follows that dashboard's filters, so its numbers may differ
-            from these.
+            On the dashboard that you asked about, the tile follows that dashboard's filters, so its
+            numbers may differ from these.
           </p>
         )}
         <Failure message={problem?.error} />

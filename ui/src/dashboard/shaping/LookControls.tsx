@@ -11,9 +11,7 @@ const FIGURE_FORMATS: [string, string][] = [
   ["{value:,.2f}", "1,234.57"],
   ["{value:.1%}", "0.123 as 12.3%"],
   ["{value:,.1f}%", "12.3 as 12.3%"],
-  ["${value:,.0f}", "$1,235"],
-  ["€{value:,.0f}", "€1,235"],
-  ["£{value:,.0f}", "£1,235"],
+  ...["$", "€", "£"].map((sign): [string, string] => [`${sign}{value:,.0f}`, `${sign}1,235`]),
 ];
 
 interface Props {
