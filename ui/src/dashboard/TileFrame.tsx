@@ -4,6 +4,7 @@ import { useEffect, useState } from "preact/hooks";
 import type { View } from "vega";
 import type { Content, Freshness, Tile } from "../api/types";
 import { ImageButtons } from "../charts/ImageMenu";
+import { DownloadLink } from "../widgets/DownloadLink";
 import { Menu } from "../widgets/Menu";
 import { Notice } from "../widgets/Notice";
 import { announce, attempt } from "../widgets/notifications";
@@ -70,13 +71,12 @@ export function TileFrame({ dashboard, tile, content, view, loading, tools, chil
             <RefreshButton dashboard={dashboard} tile={tile} />
             <Menu icon={Download} label="Download">
               {FILE_FORMATS.map(([format, label]) => (
-                <a
+                <DownloadLink
                   key={format}
-                  download
                   href={dashboard.api.tileUrl(tile.id, dashboard.state, format)}
                 >
                   {label}
-                </a>
+                </DownloadLink>
               ))}
               {content?.kind === "chart" && view && (
                 <ImageButtons view={view} name={tile.title ?? "chart"} />

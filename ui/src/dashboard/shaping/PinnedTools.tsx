@@ -6,6 +6,7 @@ import { useWorkspace } from "../../app/workspace";
 import { useLatest } from "../../lib/use-latest";
 import { ShareButton } from "../../sharing/ShareButton";
 import { confirmFirst } from "../../widgets/Confirmation";
+import { DownloadLink } from "../../widgets/DownloadLink";
 import { IconButton } from "../../widgets/IconButton";
 import { Menu } from "../../widgets/Menu";
 import { ShapingDialog } from "./ShapingDialog";
@@ -61,15 +62,14 @@ export function PinnedTools(props: ShapingProps) {
         <span class="wide-only">Add filters</span>
       </button>
       <ShareButton subject="dashboard" api={dashboard.api.share} />
-      <a
-        class="icon-button wide-only"
+      <DownloadLink
+        class="button quiet wide-only"
         aria-label="Download spec"
-        title="Download spec"
-        download
         href={dashboard.api.specUrl()}
       >
         <FileDown />
-      </a>
+        Spec
+      </DownloadLink>
       <Options {...props} />
       <ShapingDialog {...props} />
     </>
@@ -139,9 +139,9 @@ function Options(props: ShapingProps) {
           Redo
         </button>
       )}
-      <a class="narrow-only" download href={api.specUrl()}>
+      <DownloadLink class="narrow-only" href={api.specUrl()}>
         Download spec
-      </a>
+      </DownloadLink>
       {board.sections.length > 1 && <TabEntries {...props} />}
       <button type="button" onClick={remove}>
         Delete
