@@ -38,7 +38,10 @@ pub trait Host: RowStore {
     /// Stores a report, and gives its id.
     async fn keep_report(&self, draft: Draft) -> anyhow::Result<String>;
     /// Keeps a new pinned dashboard for the conversation's owner, and gives its id.
-    async fn keep_dashboard(&self, draft: crate::DashboardDraft) -> anyhow::Result<String>;
+    async fn keep_dashboard(&self, _draft: crate::DashboardDraft) -> anyhow::Result<String> {
+        anyhow::bail!("No dashboard can be kept here.")
+    }
+
     fn record_call(&self, turn: u32, call: ModelCall);
     fn open_prompt(&self, item: u32, prompt: OpenPrompt);
 }
