@@ -33,6 +33,9 @@ pub fn title_for(look: &Look, figure: Option<&Figure>, columns: &[Column], query
     };
     let mut parts = vec![text::title(&subject)];
     parts.extend(query.map(sql::conditions_in_words).unwrap_or_default());
+    if matches!(look, Look::Chart(chart) if !chart.filters.is_empty()) && !parts.iter().any(|part| part == "filtered") {
+        parts.push("filtered".into());
+    }
     tidy_title(&parts.join(", ")).unwrap_or_default()
 }
 

@@ -43,8 +43,8 @@ mod zone;
 
 pub use crate::statistics::statistics_guide;
 pub use answer::{Answer, ColumnRef};
-pub use drill::{PickedCell, RowsBehind};
 pub use conditions::conditions_in_words;
+pub use drill::{PickedCell, RowsBehind};
 pub(crate) use facts::{Facts, JoinSide, Joined, Measure};
 pub use guide::{dialect_guide, dialect_guide_for};
 pub use outline::unqualified_table_names;

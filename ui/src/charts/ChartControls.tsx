@@ -160,7 +160,9 @@ export function ChartControls(props: Props) {
             onChange={(sort) => change({ sort })}
           />
         )}
-        {!props.untitled && <TextField label="Title" value={chart.title} onChange={(title) => change({ title })} />}
+        {!props.untitled && (
+          <TextField label="Title" value={chart.title} onChange={(title) => change({ title })} />
+        )}
       </div>
       <div class="button-row spaced">
         {SWITCHES.filter(([name]) => has(name)).map(([name, label]) => (

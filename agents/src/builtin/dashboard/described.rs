@@ -1,9 +1,13 @@
 //! Has the model describe a dashboard, runs every tile's query, and asks once more if any fails.
 
-use super::{Built, PlannedTile, run_tile};
+use super::{Built, PlannedTile, TileKind, run_tile};
 use crate::{DashboardDraft, fitting::room_after, model::Shape, plan::unfenced, query, turn::Turn};
 use anyhow::bail;
-use candela_engine::{ErrorKind, text};
+use candela_engine::{
+    ErrorKind,
+    chart::{Chart, Mark},
+    text,
+};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::json;
@@ -17,9 +21,41 @@ static SHAPE: LazyLock<Shape> = LazyLock::new(|| Shape::of::<Described>("dashboa
 #[derive(Deserialize, JsonSchema)]
 struct Described {
     title: String,
-    tiles: Vec<PlannedTile>,
+    tiles: Vec<DescribedTile>,
     #[serde(default)]
     filters: Vec<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+struct DescribedTile {
+    #[serde(default)]
+    title: String,
+    kind: TileKind,
+    sql: String,
+    chart: Option<DescribedChart>,
+}
+
+// Only the main keys of a chart, so that a dozen of them make a short reply.
+#[derive(Deserialize, JsonSchema)]
+struct DescribedChart {
+    mark: Mark,
+    x: Option<String>,
+    y: Option<String>,
+    color: Option<String>,
+    #[serde(default)]
+    horizontal: bool,
+}
+
+impl DescribedTile {
+    fn planned(self) -> PlannedTile {
+        let chart = self.chart.map(|described| {
+            let mut chart = Chart::new(described.mark, described.x.as_deref(), described.y.as_deref());
+            chart.color = described.color;
+            chart.horizontal = described.horizontal;
+            chart
+        });
+        PlannedTile { title: self.title, kind: self.kind, sql: unfenced(&self.sql), chart }
+    }
 }
 
 /// One reply of the model, with the tiles that work.
@@ -51,8 +87,7 @@ async fn attempt(turn: &Turn, problem: &str) -> anyhow::Result<Attempt> {
     if described.tiles.len() > MOST_TILES {
         remarks.push(format!("Only the first {MOST_TILES} of the model's tiles were kept."));
     }
-    for mut planned in described.tiles.into_iter().take(MOST_TILES) {
-        planned.sql = unfenced(&planned.sql);
+    for planned in described.tiles.into_iter().take(MOST_TILES).map(DescribedTile::planned) {
         match run_tile(turn, &planned).await {
             Ok(tile) => tiles.push(tile),
             Err(error) => {

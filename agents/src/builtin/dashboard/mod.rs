@@ -39,9 +39,7 @@ enum TileKind {
 }
 
 /// A tile whose query has yet to run.
-#[derive(Deserialize, JsonSchema)]
 struct PlannedTile {
-    #[serde(default)]
     title: String,
     kind: TileKind,
     sql: String,
