@@ -131,7 +131,7 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::WriteUp)]), &workspace.agents)
     } else if interpreter::asks_to_summarize_a_table(&turn) {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::Summarize)]), &workspace.agents)
-    } else if builtin::asks_for_a_dashboard(&turn) {
+    } else if asks_only_for_a_dashboard(&turn, &workspace.agents) {
         for_built_in_agents(Plan::of(vec![PlanStep::of(Role::BuildDashboard)]), &workspace.agents)
     } else if turn.has_model() {
         return investigation::run(workspace).await;
@@ -156,6 +156,14 @@ fn asks_only_for_a_report(turn: &Turn, agents: &[AnyAgent]) -> bool {
     let is_a_rival =
         |agent: &AnyAgent| agent.role.is_none() && may_ask_for_a_report(&format!("{} {}", agent.name(), agent.purpose));
     !turn.has_model() || (request.topic.is_empty() && !agents.iter().any(is_a_rival))
+}
+
+/// The model chooses, if a library user has an agent for dashboards too.
+fn asks_only_for_a_dashboard(turn: &Turn, agents: &[AnyAgent]) -> bool {
+    let is_a_rival = |agent: &AnyAgent| {
+        agent.role.is_none() && format!("{} {}", agent.name(), agent.purpose).to_lowercase().contains("dashboard")
+    };
+    builtin::asks_for_a_dashboard(turn) && (!turn.has_model() || !agents.iter().any(is_a_rival))
 }
 
 /// The interpreter means the built-in agents, also one that has given its name up.

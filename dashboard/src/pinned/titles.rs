@@ -4,7 +4,7 @@ use super::{Figure, Look};
 use crate::vega_lite;
 use candela_engine::{
     Column,
-    chart::{Chart, Mark},
+    chart::{Chart, MapKind, Mark},
     sql, text,
 };
 
@@ -76,6 +76,9 @@ fn measured_by(measures: &str, keys: &str) -> String {
 fn of_chart(chart: &Chart) -> String {
     let measures = listed(chart.y.iter().chain(chart.layers.iter().map(|layer| &layer.y)));
     let groups = listed(chart.color.iter().chain(&chart.facet));
+    if chart.map.as_ref().is_some_and(|map| map.kind == MapKind::Points) {
+        return measured_by("locations", &listed(chart.color.iter().chain(&chart.size)));
+    }
     match chart.mark {
         Mark::Histogram => measured_by(&format!("distribution of {}", listed(&chart.x)), &groups),
         Mark::Scatter => measured_by(&format!("{measures} against {}", listed(&chart.x)), &groups),
