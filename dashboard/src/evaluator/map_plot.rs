@@ -6,10 +6,13 @@ use super::{
     plot::is_paint,
     selectable::{PARAM, add_param, dim_unselected},
 };
-use crate::{Selector, parts::Plot};
+use crate::{
+    Selector,
+    parts::{Plot, View},
+};
 use candela_engine::{
     Column, Engine, Result, Values,
-    chart::{Chart, Drawing},
+    chart::{Chart, Drawing, Map, MapKind, Mark},
     pipeline::{EARTH_RADIUS, Pipeline, Transform},
     refuse,
     text::quote_name,
@@ -22,13 +25,24 @@ const SAMPLE_ROWS: u32 = 1000;
 const GREATEST_LATITUDE: f64 = 89.999;
 
 /// The columns that a map's view names.
-struct Coordinates<'a> {
+pub(super) struct Coordinates<'a> {
     east: &'a str,
     north: &'a str,
 }
 
 impl<'a> Coordinates<'a> {
-    fn of(plot: &'a Plot) -> Option<Self> {
+    /// None for a view that is not a map of points.
+    pub fn of(view: &'a View) -> Option<Self> {
+        match view {
+            View::Hvplot(plot) if plot.is_map() => Self::of_plot(plot),
+            View::Chart { chart } if chart.map.as_ref()?.kind == MapKind::Points => {
+                Some(Self { east: chart.x.as_deref()?, north: chart.y.as_deref()? })
+            }
+            _ => None,
+        }
+    }
+
+    fn of_plot(plot: &'a Plot) -> Option<Self> {
         Some(Self { east: plot.x.as_deref()?, north: plot.y.first()? })
     }
 
@@ -46,7 +60,7 @@ impl<'a> Coordinates<'a> {
 }
 
 pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Drawing> {
-    let Some(coordinates) = Coordinates::of(plot) else {
+    let Some(coordinates) = Coordinates::of_plot(plot) else {
         refuse!("A map needs x, the longitude, and y, the latitude.")
     };
     let columns = flow.pipeline.columns().await?;
@@ -57,14 +71,10 @@ pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Dr
         rows = rows.transform(Transform::sql(to_degrees(&columns, east, north).as_str()));
     }
     let paint = plot.color.as_ref().filter(|color| is_paint(color, &columns));
-    let chart: Chart = serde_json::from_value(json!({
-        "mark": "scatter",
-        "x": east,
-        "y": north,
-        "color": plot.by.first().or(plot.color.as_ref().filter(|_| paint.is_none())),
-        "size": plot.size.as_ref().filter(|size| size.parse::<f64>().is_err()),
-        "map": { "kind": "points" },
-    }))?;
+    let mut chart = Chart::new(Mark::Scatter, Some(east), Some(north));
+    chart.map = Some(Map::new(MapKind::Points));
+    chart.color = plot.by.first().or(plot.color.as_ref().filter(|_| paint.is_none())).cloned();
+    chart.size = plot.size.clone().filter(|size| size.parse::<f64>().is_err());
     let mut drawing = engine.draw(&rows.data().await?, &chart).await?;
     if let Some(paint) = paint
         && let Some(mark) = points_layer(&mut drawing.spec).and_then(|layer| layer["mark"].as_object_mut())
@@ -95,55 +105,55 @@ fn points_layer(spec: &mut Value) -> Option<&mut Value> {
     layers.iter_mut().find(|layer| layer["encoding"].get("longitude").is_some())
 }
 
-/// Adds a brush to the map. Only in Mercator's projection is a rectangle a range of longitudes and one of latitudes.
-pub(super) fn make_selectable(key: &str, plot: &Plot, selection: &Value, spec: &mut Value) -> Option<Selector> {
-    let Coordinates { east, north } = Coordinates::of(plot)?;
-    let points = points_layer(spec)?;
-    let mut param = json!({ "name": PARAM, "select": { "type": "interval" } });
-    if let [Some(longitudes), Some(latitudes)] = [east, north].map(|field| degree_range(&selection[field])) {
-        param["value"] = json!({ "longitude": longitudes, "latitude": latitudes });
-    }
-    add_param(points, param);
-    dim_unselected(points);
-    let fit = spec["projection"].get("fit").cloned();
-    spec["projection"] = json!({ "type": "mercator" });
-    if let Some(fit) = fit {
-        spec["projection"]["fit"] = fit;
-    }
-    let fields = vec![east.into(), north.into()];
-    Some(Selector { key: key.into(), param: PARAM.into(), interval: true, on_map: true, fields })
-}
-
 fn degree_range(picked: &Value) -> Option<[f64; 2]> {
     Some([picked["range"][0].as_f64()?, picked["range"][1].as_f64()?])
 }
 
-/// A brush on a map is in degrees, whatever the rows hold that it filters.
-pub(super) async fn in_units_of_rows(
-    plot: &Plot,
-    selection: &Values,
-    columns: &FilterableColumns,
-    flow: &Flow,
-) -> Result<Values> {
-    let mut selection = selection.clone();
-    let Some(coordinates) = Coordinates::of(plot) else { return Ok(selection) };
-    let found = [coordinates.east, coordinates.north].map(|name| Column::find(&columns.reachable, name).ok());
-    let [Some(east), Some(north)] = found else { return Ok(selection) };
-    if columns.placement(east) != columns.placement(north) {
-        refuse!("A selection on the map needs both {} and {} here.", east.name, north.name);
-    }
-    if !coordinates.are_metres(&flow.rows_at(columns.placement(east)).pipeline).await? {
-        return Ok(selection);
-    }
-    for (field, picked) in &mut selection {
-        let Some(mut ends) = degree_range(picked) else { continue };
-        if field == coordinates.east {
-            ends = ends.map(|degrees| degrees.to_radians() * EARTH_RADIUS);
-        } else if field == coordinates.north {
-            let within_map = ends.map(|degrees| degrees.clamp(-GREATEST_LATITUDE, GREATEST_LATITUDE));
-            ends = within_map.map(|degrees| degrees.to_radians().tan().asinh() * EARTH_RADIUS);
+impl Coordinates<'_> {
+    /// Adds a brush to the map. Only in Mercator's projection is a rectangle a range of longitudes and of latitudes.
+    pub fn make_selectable(&self, key: &str, selection: &Value, spec: &mut Value) -> Option<Selector> {
+        let points = points_layer(spec)?;
+        let mut param = json!({ "name": PARAM, "select": { "type": "interval" } });
+        if let [Some(east), Some(north)] = [self.east, self.north].map(|field| degree_range(&selection[field])) {
+            param["value"] = json!({ "longitude": east, "latitude": north });
         }
-        *picked = json!({ "range": ends });
+        add_param(points, param);
+        dim_unselected(points);
+        if spec["projection"]["type"] != "mercator" {
+            let corners = json!({ "type": "MultiPoint", "coordinates": [[-180, -72], [180, 82]] });
+            let world = json!({ "type": "Feature", "properties": {}, "geometry": corners });
+            spec["projection"] = json!({ "type": "mercator", "fit": world });
+        }
+        let fields = vec![self.east.into(), self.north.into()];
+        Some(Selector { key: key.into(), param: PARAM.into(), interval: true, on_map: true, fields })
     }
-    Ok(selection)
+
+    /// A brush on a map is in degrees, whatever the rows hold that it filters.
+    pub async fn in_units_of_rows(
+        &self,
+        selection: &Values,
+        columns: &FilterableColumns,
+        flow: &Flow,
+    ) -> Result<Values> {
+        let mut selection = selection.clone();
+        let found = [self.east, self.north].map(|name| Column::find(&columns.reachable, name).ok());
+        let [Some(east), Some(north)] = found else { return Ok(selection) };
+        if columns.placement(east) != columns.placement(north) {
+            refuse!("A selection on the map needs both {} and {} here.", east.name, north.name);
+        }
+        if !self.are_metres(&flow.rows_at(columns.placement(east)).pipeline).await? {
+            return Ok(selection);
+        }
+        for (field, picked) in &mut selection {
+            let Some(mut ends) = degree_range(picked) else { continue };
+            if field == self.east {
+                ends = ends.map(|degrees| degrees.to_radians() * EARTH_RADIUS);
+            } else if field == self.north {
+                let within_map = ends.map(|degrees| degrees.clamp(-GREATEST_LATITUDE, GREATEST_LATITUDE));
+                ends = within_map.map(|degrees| degrees.to_radians().tan().asinh() * EARTH_RADIUS);
+            }
+            *picked = json!({ "range": ends });
+        }
+        Ok(selection)
+    }
 }

@@ -1,8 +1,11 @@
 //! What a visitor types above a table's columns. It is a part of their state, so links and downloads have it.
 
 use super::{Evaluator, tile_id::ViewPlace};
-use crate::{model::ViewDef, registry::registered};
-use candela_engine::{Column, Result, Values, data::PageQuery, params::value_text, pipeline::Pipeline};
+use crate::{
+    model::{LayoutDef, ViewDef},
+    registry::registered,
+};
+use candela_engine::{Column, Data, Result, Values, data::PageQuery, params::value_text, pipeline::Pipeline};
 use serde_json::Value;
 
 impl Evaluator {
@@ -34,6 +37,24 @@ impl Evaluator {
         let mut filters = by_position(conditions, &rows.columns().await?);
         filters.extend(given);
         Ok(PageQuery { filters: Some(Value::Object(filters).to_string()), ..query })
+    }
+
+    /// The rows that pass a table's row filter.
+    pub(super) async fn row_filtered(&self, view: &ViewDef, data: Data) -> Result<Data> {
+        let Some(conditions) = self.row_filter_of(view) else { return Ok(data) };
+        let filters = Value::Object(by_position(conditions, &data.columns())).to_string();
+        self.spec.engine.rows_as_shown(&data, &PageQuery { filters: Some(filters), ..PageQuery::default() }).await
+    }
+
+    /// A layout's rows, as its tables of those very rows are filtered.
+    pub(super) async fn filtered_by_tables(&self, layout: &LayoutDef, label: &str, mut data: Data) -> Result<Data> {
+        for view in &layout.views {
+            let stage = &self.spec.model.stages[view.view_stage];
+            if stage.label == label && stage.transforms.is_empty() {
+                data = self.row_filtered(view, data).await?;
+            }
+        }
+        Ok(data)
     }
 }
 

@@ -1,15 +1,19 @@
 //! Adds a selection to a chart's Vega-Lite.
 
-use super::{Evaluator, map_plot};
+use super::{Evaluator, flow::Flow, map_plot::Coordinates};
 use crate::{Selector, parts::View};
-use candela_engine::{chart::escape_field, text};
+use candela_engine::{
+    Result,
+    chart::{Mark, escape_field},
+    params::value_text,
+    text,
+};
 use chrono::{DateTime, NaiveDate, NaiveTime};
 use serde_json::{Value, json};
 
 pub(super) const PARAM: &str = "picked";
 const MOST_POINTS: usize = 1000;
-/// Where a Vega-Lite spec may have its first mark.
-const UNIT_PATHS: [&str; 4] = ["", "/spec", "/layer/0", "/spec/layer/0"];
+const MOST_CATEGORIES: usize = 10_000;
 
 /// A channel of a chart that shows a column as it is.
 struct Axis {
@@ -23,34 +27,51 @@ struct Gesture {
     /// Dragging, rather than clicking.
     is_brush: bool,
     axes: Vec<Axis>,
+    /// Categories that the chart made, such as "12 others". No row has them, so a click on one selects nothing.
+    made_up_values: Vec<Value>,
 }
 
 impl Evaluator {
     /// Adds the selection to `spec`, with what the visitor has selected so far. None if the chart allows none.
-    pub(super) fn make_selectable(&self, key: &str, view: &View, spec: &mut Value) -> Option<Selector> {
+    pub(super) async fn make_selectable(
+        &self,
+        key: &str,
+        view: &View,
+        flow: &Flow,
+        spec: &mut Value,
+    ) -> Result<Option<Selector>> {
         let selection = self.visitor.state.get(key).unwrap_or(&Value::Null);
-        if let View::Hvplot(plot) = view
-            && plot.is_map()
-        {
-            return map_plot::make_selectable(key, plot, selection, spec);
+        if let Some(coordinates) = Coordinates::of(view) {
+            return Ok(coordinates.make_selectable(key, selection, spec));
         }
-        let path = UNIT_PATHS.into_iter().find(|path| spec.pointer(&format!("{path}/mark")).is_some())?;
-        let unit = spec.pointer_mut(path)?;
-        let gesture = Gesture::for_chart(unit, view)?;
-        if mark_of(unit) == "boxplot" {
-            gesture.select_in_boxes(unit, selection);
-        } else {
-            add_param(unit, gesture.param(selection));
+        let paths = unit_paths(spec, "");
+        let with_gesture = |path: &String| Some((path.clone(), Gesture::for_chart(spec.pointer(path)?, view)?));
+        let Some((first_path, mut gesture)) = paths.iter().find_map(with_gesture) else { return Ok(None) };
+        gesture.made_up_values = gesture.find_made_up_values(view, flow, spec).await?;
+        for path in paths {
+            let Some(unit) = spec.pointer_mut(&path) else { continue };
             gesture.dim_unselected(unit);
-        }
-        if let Some(parent) = path.strip_suffix("/0") {
-            for layer in spec.pointer_mut(parent)?.as_array_mut()?.iter_mut().skip(1) {
-                gesture.dim_unselected(layer);
+            if path == first_path && mark_of(unit) == "boxplot" {
+                gesture.select_in_boxes(unit, selection);
+            } else if path == first_path {
+                add_param(unit, gesture.param(selection));
             }
         }
         let fields = gesture.axes.into_iter().map(|axis| axis.field).collect();
-        Some(Selector { key: key.into(), param: PARAM.into(), interval: gesture.is_brush, on_map: false, fields })
+        Ok(Some(Selector { key: key.into(), param: PARAM.into(), interval: gesture.is_brush, on_map: false, fields }))
     }
+}
+
+/// The JSON pointers of a spec's marks, through its facets and layers.
+fn unit_paths(view: &Value, path: &str) -> Vec<String> {
+    if view.get("mark").is_some() {
+        return vec![path.into()];
+    }
+    let mut paths = view.get("spec").map(|inner| unit_paths(inner, &format!("{path}/spec"))).unwrap_or_default();
+    for (position, layer) in view["layer"].as_array().into_iter().flatten().enumerate() {
+        paths.extend(unit_paths(layer, &format!("{path}/layer/{position}")));
+    }
+    paths
 }
 
 fn mark_of(unit: &Value) -> &str {
@@ -106,10 +127,23 @@ impl Gesture {
         let is_cloud = matches!(mark, "point" | "circle" | "square");
         continuous.retain(|axis| is_cloud || (axis.channel == "x" && mark != "boxplot"));
         if !continuous.is_empty() && (is_cloud || categories.is_empty()) {
-            return Some(Self { is_brush: true, axes: continuous });
+            return Some(Self { is_brush: true, axes: continuous, made_up_values: Vec::new() });
         }
         let axes = if categories.is_empty() { vec![Axis::of(unit, "color", view)?] } else { categories };
-        Some(Self { is_brush: false, axes })
+        Some(Self { is_brush: false, axes, made_up_values: Vec::new() })
+    }
+
+    async fn find_made_up_values(&self, view: &View, flow: &Flow, spec: &Value) -> Result<Vec<Value>> {
+        let (View::Chart { chart }, [axis]) = (view, &self.axes[..]) else { return Ok(Vec::new()) };
+        if self.is_brush || (chart.mark != Mark::Arc && chart.form.is_none()) {
+            return Ok(Vec::new());
+        }
+        let real: Vec<String> =
+            flow.pipeline.distinct(&axis.field, MOST_CATEGORIES).await?.iter().map(value_text).collect();
+        // The drawing marks its times as UTC.
+        let is_real = |text: &str| real.iter().any(|known| known == text || Some(&**known) == text.strip_suffix('Z'));
+        let drawn = spec["data"]["values"].as_array().into_iter().flatten().map(|row| &row[&axis.field]);
+        Ok(drawn.filter(|value| value.as_str().is_some_and(|text| !is_real(text))).cloned().collect())
     }
 
     /// Only a layer that has the selected fields can tell whether its marks are selected.
@@ -123,7 +157,6 @@ impl Gesture {
 
     /// Vega-Lite drops a box plot's parameters, so an unseen band under each box holds the selection.
     fn select_in_boxes(&self, unit: &mut Value, selection: &Value) {
-        self.dim_unselected(unit);
         let Some(members) = unit.as_object_mut() else { return };
         let boxes = json!({ "mark": members.shift_remove("mark"), "encoding": members.shift_remove("encoding") });
         let fields: Vec<String> = self.axes.iter().map(|axis| escape_field(&axis.field)).collect();
@@ -155,6 +188,14 @@ impl Gesture {
             json!({ "type": "point", "fields": fields })
         };
         let mut param = json!({ "name": PARAM, "select": select });
+        if let [axis] = &self.axes[..]
+            && !self.made_up_values.is_empty()
+        {
+            let is_real =
+                format!("indexof({}, event.item.datum[{}]) < 0", json!(self.made_up_values), json!(axis.field));
+            let filter = format!("!event.item || !event.item.datum || {is_real}");
+            param["select"]["on"] = json!({ "source": "scope", "type": "click", "filter": filter });
+        }
         let start = if self.is_brush { self.brushed_ranges(selection) } else { self.clicked_points(selection) };
         if let Some(start) = start {
             param["value"] = start;

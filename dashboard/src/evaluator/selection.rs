@@ -8,7 +8,7 @@ use super::{
     choices::Chooser,
     filters::{FilterableColumns, PlacedFilter},
     flow::{Flow, Placement},
-    map_plot,
+    map_plot::Coordinates,
 };
 use crate::parts::View;
 use candela_engine::{Column, Result, Values, pipeline::Filter, text};
@@ -46,9 +46,9 @@ impl Evaluator {
         columns: &FilterableColumns,
         flow: &mut Flow,
     ) -> Result<Vec<PlacedFilter>> {
-        let selection = match view {
-            View::Hvplot(plot) if plot.is_map() => map_plot::in_units_of_rows(plot, selection, columns, flow).await?,
-            _ => selection.clone(),
+        let selection = match Coordinates::of(view) {
+            Some(coordinates) => coordinates.in_units_of_rows(selection, columns, flow).await?,
+            None => selection.clone(),
         };
         let mut filters = Vec::new();
         for (field, picked) in &selection {

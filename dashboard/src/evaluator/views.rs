@@ -10,20 +10,25 @@ use crate::{
     Content, Shown,
     model::ViewDef,
     names::is_same_column,
-    parts::{TableView, View},
+    parts::{PlotKind, TableView, View},
     registry::registered,
     schema::Family,
     vega_lite::{self, RowsNeeded},
 };
 use candela_engine::{
-    Data, Error, Result, chart::Drawing, data::PageQuery, functions::describe, params::value_text, pipeline::Pipeline,
+    Column, Data, Error, Kind, Result,
+    chart::{Drawing, Mark},
+    data::PageQuery,
+    functions::describe,
+    params::value_text,
+    pipeline::Pipeline,
 };
 use futures::FutureExt;
 use serde_json::Value;
 
 const PAGE_SIZE: usize = 20;
 const LARGEST_PAGE: usize = 1000;
-const MOST_ROWS_FOR_BROWSER: usize = 5000;
+pub(super) const MOST_ROWS_FOR_BROWSER: usize = 5000;
 
 /// A view's content, or the rows of a table that is still to be paged.
 enum Computed {
@@ -95,11 +100,13 @@ impl Evaluator {
             }
             View::Vegalite { .. } | View::Altair(_) | View::Chart { .. } | View::Hvplot(_) => {
                 let flow = self.flow(view.view_stage, focus).await?;
-                let mut drawing = self.draw(&built_in, flow.clone()).await?;
+                let mut drawing = self.draw(&built_in, flow.clone()).boxed().await?;
                 // The chart is right without it, as when only the filtered rows fit the limits.
                 let _ = self.keep_colours(view, &flow, &mut drawing.spec).boxed().await;
-                let selection = view.selection.as_deref();
-                let selector = selection.and_then(|key| self.make_selectable(key, &built_in, &mut drawing.spec));
+                let selector = match &view.selection {
+                    Some(key) => self.make_selectable(key, &built_in, &flow, &mut drawing.spec).boxed().await?,
+                    None => None,
+                };
                 Content::Chart { drawing, selector }
             }
         };
@@ -129,6 +136,7 @@ impl Evaluator {
         let default_axis = if matches!(view, View::Hvplot(_)) { flow.index.clone() } else { Vec::new() };
         let is_asked_for = |column: &str| view.names_column(column) || default_axis.iter().any(|name| name == column);
         self.drop_hidden_columns(&mut flow, is_asked_for).await?;
+        self.drop_unread_text(view, &mut flow, is_asked_for).await?;
         let engine = &self.spec.engine;
         match view {
             View::Hvplot(options) if options.is_map() => map_plot::draw(engine, &flow, options).await,
@@ -140,6 +148,26 @@ impl Evaluator {
             }
             _ => Err(Error::new("This view is not a chart.")),
         }
+    }
+
+    /// Text is the dearest to fetch, and a chart that adds up many rows has no tooltip to show it in.
+    async fn drop_unread_text(&self, view: &View, flow: &mut Flow, is_asked_for: impl Fn(&str) -> bool) -> Result<()> {
+        let is_histogram = match view {
+            View::Hvplot(plot) if plot.kind == PlotKind::Hist && !plot.y.is_empty() => true,
+            View::Hvplot(plot) if plot.x.is_some() && !matches!(plot.kind, PlotKind::Scatter | PlotKind::Points) => {
+                false
+            }
+            View::Chart { chart } if chart.x.is_some() && chart.mark != Mark::Scatter => chart.mark == Mark::Histogram,
+            _ => return Ok(()),
+        };
+        let columns = flow.pipeline.columns().await?;
+        // A misspelt name gets its hint from all the columns.
+        let has_all_names = view.columns_needed(&columns)?.iter().all(|name| Column::find(&columns, name).is_ok());
+        if !has_all_names || flow.pipeline.rows_to_fetch().await? <= MOST_ROWS_FOR_BROWSER {
+            return Ok(());
+        }
+        let is_text = |name: &str| columns.iter().any(|column| column.name == name && column.kind == Kind::Text);
+        self.keep_columns(flow, |name| is_asked_for(name) || !(is_histogram || is_text(name))).await
     }
 
     /// The browser gets only a sample of many rows, so their counts and sums are computed here where SQL can do it.

@@ -103,6 +103,21 @@ async fn an_optional_filter_outlives_its_column() {
 }
 
 #[tokio::test]
+async fn a_tables_row_filter_is_in_its_page_and_in_the_downloads() {
+    let folder = SpecFolder::new();
+    let views = "[{type: table, columns: [item, price], download: csv}]";
+    let spec = folder.load(&format!("{SOURCE}layouts: [{{download: csv, views: {views}}}]")).await;
+    let unfiltered = board(&spec, json!({})).await;
+    let state = json!({ tiles(&unfiltered)[0].row_filter.clone().unwrap(): {"price": ">2"} });
+    assert_eq!(shown(&spec, choosing(state.clone()), "0-0").await, "tea,3 cake,5");
+    assert_eq!(unfiltered.sections[0].downloads.len(), 2);
+    for download in &unfiltered.sections[0].downloads {
+        let export = spec.evaluator(choosing(state.clone())).export(&download.id).await.unwrap().unwrap();
+        assert_eq!(export.data.rows(), 2);
+    }
+}
+
+#[tokio::test]
 async fn a_row_filter_cannot_probe_a_hidden_column() {
     let folder = SpecFolder::new();
     let spec = folder.load(&format!("{SOURCE}layouts: [{{views: [{{type: table, hidden_columns: price}}]}}]")).await;

@@ -37,6 +37,13 @@ impl Pipeline {
         rows.engine.page_of_result(&self.data().await?.with_more_formats(formats), query).await
     }
 
+    /// How many rows [`Self::data`] would have to get from the source. Zero if they are in memory.
+    #[doc(hidden)]
+    pub async fn rows_to_fetch(&self) -> Result<usize> {
+        let rows = self.rows().await?;
+        if rows.held.is_some() { Ok(0) } else { self.count(&rows).await }
+    }
+
     async fn count(&self, rows: &Rows) -> Result<usize> {
         let counted = self.query_once(rows, format!("SELECT count(*) FROM {}", rows.from)).await?;
         Ok(counted.numbers(0)?.first().copied().flatten().unwrap_or_default() as usize)
