@@ -6,7 +6,13 @@ use crate::{
     names::{is_css_colour, is_same_column},
     vega_lite,
 };
-use candela_engine::{Column, Result, Values, chart::Chart, data::Format, pipeline::Expression, read::ReadOptions};
+use candela_engine::{
+    Column, Result, Values,
+    chart::{Band, Chart, Reference, SeriesColor, Sort},
+    data::Format,
+    pipeline::Expression,
+    read::ReadOptions,
+};
 use indexmap::IndexMap;
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -361,6 +367,25 @@ pub(crate) struct Plot {
     pub tiles: Value,
     /// Whether points are drawn on a map.
     pub geo: bool,
+    pub chart: ChartAdditions,
+}
+
+/// What a plot can take from a chart's description, and hvPlot has no option for.
+#[derive(Default, Deserialize, JsonSchema)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct ChartAdditions {
+    pub sort: Option<Sort>,
+    /// Whether each stack is stretched to 100%.
+    pub normalized: bool,
+    /// Whether each mark has its value written on it.
+    pub labels: bool,
+    /// How the measure is written.
+    pub format: Option<candela_engine::Format>,
+    pub colors: Vec<SeriesColor>,
+    /// Lines and shaded ranges to compare the marks with.
+    pub references: Vec<Reference>,
+    /// Two columns between which a line's range is shaded.
+    pub band: Option<Band>,
 }
 
 impl Plot {
@@ -377,7 +402,8 @@ impl Plot {
 
     fn fields(&self) -> Vec<&str> {
         let single = [&self.x, &self.color, &self.size, &self.col].into_iter().flatten();
-        single.chain(&self.y).chain(&self.by).map(String::as_str).collect()
+        let band = self.chart.band.iter().flat_map(|band| [&band.low, &band.high]);
+        single.chain(&self.y).chain(&self.by).chain(band).map(String::as_str).collect()
     }
 }
 

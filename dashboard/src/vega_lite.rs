@@ -56,6 +56,18 @@ pub(crate) fn encoded_columns(spec: &Value, columns: &[Column]) -> Vec<String> {
     names
 }
 
+/// The JSON pointers of a spec's marks, through its facets and layers.
+pub(crate) fn unit_paths(view: &Value, path: &str) -> Vec<String> {
+    if view.get("mark").is_some() {
+        return vec![path.into()];
+    }
+    let mut paths = view.get("spec").map(|inner| unit_paths(inner, &format!("{path}/spec"))).unwrap_or_default();
+    for (position, layer) in view["layer"].as_array().into_iter().flatten().enumerate() {
+        paths.extend(unit_paths(layer, &format!("{path}/layer/{position}")));
+    }
+    paths
+}
+
 fn names_column(fields: &Value, column: &str) -> bool {
     match fields {
         Value::String(field) => is_field_of(field, column),

@@ -4,6 +4,7 @@ use super::flow::Flow;
 use crate::{
     names::is_css_colour,
     parts::{Plot, PlotKind},
+    vega_lite::unit_paths,
 };
 use candela_engine::{
     Column, Engine, Result,
@@ -54,9 +55,11 @@ pub(super) async fn draw(engine: &Engine, flow: &Flow, plot: &Plot) -> Result<Dr
     }
     let chart = channels.into_chart(plot)?;
     let mut drawing = engine.draw(&rows.data().await?, &chart).await?;
-    let unit = if chart.facet.is_some() { &mut drawing.spec["spec"] } else { &mut drawing.spec };
-    label_axes(unit, plot, chart.horizontal);
-    style_mark(unit, plot, paint);
+    // A band lies under the plot's own mark.
+    let position = usize::from(chart.band.is_some());
+    if let Some(unit) = unit_paths(&drawing.spec, "").get(position).and_then(|path| drawing.spec.pointer_mut(path)) {
+        style_mark(unit, plot, paint);
+    }
     Ok(drawing)
 }
 
@@ -169,6 +172,17 @@ impl Channels {
         chart.log_y = plot.logy;
         chart.horizontal = (self.kind == PlotKind::Barh) != plot.invert;
         chart.stacked = plot.stacked.unwrap_or(matches!(self.kind, PlotKind::Area | PlotKind::Hist));
+        chart.x_title.clone_from(&plot.xlabel);
+        chart.y_title.clone_from(&plot.ylabel);
+        let additions = &plot.chart;
+        chart.stacked |= additions.normalized;
+        chart.normalized = additions.normalized;
+        chart.sort = additions.sort;
+        chart.labels = additions.labels;
+        chart.format.clone_from(&additions.format);
+        chart.colors.clone_from(&additions.colors);
+        chart.references.clone_from(&additions.references);
+        chart.band.clone_from(&additions.band);
         Ok(chart)
     }
 }
@@ -182,17 +196,6 @@ fn mark_of(kind: PlotKind) -> Mark {
         PlotKind::Hist => Mark::Histogram,
         PlotKind::Box => Mark::Box,
         PlotKind::Heatmap => Mark::Heatmap,
-    }
-}
-
-fn label_axes(unit: &mut Value, plot: &Plot, horizontal: bool) {
-    let axes = if horizontal { ["y", "x"] } else { ["x", "y"] };
-    for (axis, label) in axes.into_iter().zip([&plot.xlabel, &plot.ylabel]) {
-        if let Some(label) = label
-            && let Some(channel) = unit.pointer_mut(&format!("/encoding/{axis}"))
-        {
-            channel["title"] = json!(label);
-        }
     }
 }
 

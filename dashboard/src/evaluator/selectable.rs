@@ -1,7 +1,7 @@
 //! Adds a selection to a chart's Vega-Lite.
 
 use super::{Evaluator, flow::Flow, map_plot::Coordinates};
-use crate::{Selector, parts::View};
+use crate::{Selector, parts::View, vega_lite::unit_paths};
 use candela_engine::{
     Result,
     chart::{Mark, escape_field},
@@ -60,18 +60,6 @@ impl Evaluator {
         let fields = gesture.axes.into_iter().map(|axis| axis.field).collect();
         Ok(Some(Selector { key: key.into(), param: PARAM.into(), interval: gesture.is_brush, on_map: false, fields }))
     }
-}
-
-/// The JSON pointers of a spec's marks, through its facets and layers.
-fn unit_paths(view: &Value, path: &str) -> Vec<String> {
-    if view.get("mark").is_some() {
-        return vec![path.into()];
-    }
-    let mut paths = view.get("spec").map(|inner| unit_paths(inner, &format!("{path}/spec"))).unwrap_or_default();
-    for (position, layer) in view["layer"].as_array().into_iter().flatten().enumerate() {
-        paths.extend(unit_paths(layer, &format!("{path}/layer/{position}")));
-    }
-    paths
 }
 
 fn mark_of(unit: &Value) -> &str {

@@ -17,6 +17,9 @@ pub(crate) fn conform(node: &mut Node, schema: &Value, name: &str, report: &mut 
     if matches!(node.value, Yaml::Dynamic(_) | Yaml::Scalar(Value::Array(_))) {
         return;
     }
+    if node.is_null() && json_types(schema).contains(&"null") {
+        return;
+    }
     let words = allowed_words(schema);
     if !words.is_empty()
         && let Some(given) = node.text()

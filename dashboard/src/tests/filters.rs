@@ -149,3 +149,26 @@ async fn a_value_keeps_its_place_in_the_palette_under_a_filter() {
     assert_eq!(colour["legend"]["values"], json!(["north", "south"]));
     assert!(!drawing.spec.to_string().contains("east"));
 }
+
+#[tokio::test]
+async fn a_plot_with_labels_and_a_reference_can_be_selected() {
+    let folder = SpecFolder::new();
+    let additions = "chart: {labels: true, references: [{at: 4, label: Goal}]}";
+    let spec = selectable(&folder, &format!("kind: bar, x: shop, y: price, ylabel: Euros, {additions}")).await;
+    let Content::Chart { drawing, selector } = content(&spec, Visitor::default(), "0-0").await.unwrap() else {
+        panic!()
+    };
+    assert_eq!(selector.unwrap().fields, ["shop"]);
+    assert_eq!(drawing.spec["layer"][0]["encoding"]["y"]["title"], "Euros");
+    assert!(drawing.spec.to_string().contains("Goal"));
+}
+
+#[tokio::test]
+async fn a_charts_own_filter_may_name_the_missing_value() {
+    let folder = SpecFolder::new();
+    folder.write("sales.csv", GAPS);
+    let chart = "{mark: bar, x: item, y: price, filters: [{column: shop, values: [null]}]}";
+    let spec = folder.load(&format!("{SOURCE}layouts: [{{views: [{{type: chart, chart: {chart}}}]}}]")).await;
+    let drawn = shown(&spec, Visitor::default(), "0-0").await;
+    assert!(drawn.contains("jam") && !drawn.contains("tea"), "{drawn}");
+}
