@@ -103,7 +103,9 @@ impl Evaluator {
     pub(super) async fn rows_of_view(&self, view: &ViewDef, focus: &Focus<'_>) -> Result<Data> {
         let mut flow = self.flow(view.view_stage, focus).await?;
         match self.built_in_view(view).await? {
-            Some(View::Table(options)) => self.table_rows(&options, flow).await?.data().await,
+            Some(View::Table(options)) => {
+                self.row_filtered(view, self.table_rows(&options, flow).await?.data().await?).await
+            }
             Some(View::Indicator { field, .. }) if self.visitor.by_link => {
                 self.select_columns(&mut flow, vec![field]);
                 Ok(indicator::last_row(&flow.pipeline.data().await?))
@@ -126,7 +128,7 @@ impl Evaluator {
         let stage = personal_view.map_or(shared_stage, |view| view.view_stage);
         let mut flow = self.flow(stage, &Focus::default()).await?;
         self.drop_hidden_columns(&mut flow, |_| false).await?;
-        flow.pipeline.data().await
+        self.filtered_by_tables(layout, &model.stages[shared_stage].label, flow.pipeline.data().await?).await
     }
 
     /// A section's data as it is filtered now, as tables to ask about.
