@@ -4,7 +4,6 @@ use super::{
     Evaluator,
     facets::compare_values,
     flow::{Flow, Focus},
-    views::MOST_ROWS_FOR_BROWSER,
 };
 use crate::model::ViewDef;
 use candela_engine::{Column, Result, chart::escape_field, lock, params::value_text, pipeline::Pipeline};
@@ -17,6 +16,7 @@ const MOST_VALUES: usize = 500;
 
 impl Evaluator {
     /// Colours go by a value's rank among those that the view has with no filter, selection or facet.
+    /// The rank is that of the sorted values, so that two charts of one column agree.
     pub(super) async fn keep_colours(&self, view: &ViewDef, flow: &Flow, spec: &mut Value) -> Result<()> {
         let paths = colour_paths(spec, "");
         let Some(channel) = paths.first().and_then(|path| spec.pointer(path)).cloned() else { return Ok(()) };
@@ -26,10 +26,7 @@ impl Evaluator {
             return Ok(());
         }
         let unfiltered = self.without_choices(flow).flow(view.view_stage, &Focus::default()).await?;
-        let Some(mut all) = all_values(&unfiltered.pipeline, field).await? else { return Ok(()) };
-        if channel.get("sort").is_some_and(|sort| sort.is_array() || sort.is_null()) {
-            put_in_order_of_rows(&mut all, &unfiltered.pipeline, field).await?;
-        }
+        let Some(all) = all_values(&unfiltered.pipeline, field).await? else { return Ok(()) };
         let domain = domain(&all, &drawn, channel["scale"].get("scheme").is_none());
         for path in paths {
             let Some(other) = spec.pointer_mut(&path).filter(|other| other["field"] == field) else { continue };
@@ -118,21 +115,6 @@ async fn all_values(rows: &Pipeline, field: &str) -> Result<Option<Vec<Value>>> 
         combinations = longer;
     }
     Ok(Some(combinations.iter().map(|texts: &Vec<String>| texts.join(", ").into()).collect()))
-}
-
-/// So a chart of few rows has the colours that it had in the chat, which follow the result's order.
-async fn put_in_order_of_rows(values: &mut [Value], rows: &Pipeline, field: &str) -> Result<()> {
-    let position = rows.columns().await?.iter().position(|column| escape_field(&column.name) == field);
-    let Some(position) = position else { return Ok(()) };
-    if rows.rows_to_fetch().await? > MOST_ROWS_FOR_BROWSER {
-        return Ok(());
-    }
-    let data = rows.data().await?;
-    if data.rows() <= MOST_ROWS_FOR_BROWSER {
-        let in_order: IndexSet<Value> = data.values()?.iter().map(|row| row[position].clone()).collect();
-        values.sort_by_key(|value| (value.is_null(), in_order.get_index_of(value).unwrap_or(usize::MAX)));
-    }
-    Ok(())
 }
 
 async fn values_of(rows: &Pipeline, column: &Column) -> Result<Option<Vec<Value>>> {

@@ -17,6 +17,9 @@ use indexmap::IndexSet;
 use serde_json::{Value, json};
 use std::sync::Arc;
 
+/// Each pipeline under a `with` is computed within the one that joins it, which takes room on the stack.
+const DEEPEST_JOIN: usize = 50;
+
 /// What one tile narrows a stage to.
 #[derive(Default)]
 pub(super) struct Focus<'a> {
@@ -230,6 +233,9 @@ impl Evaluator {
             let Some(&stage) = entry.node.text().and_then(|name| self.spec.model.pipelines.get(&name)) else {
                 continue;
             };
+            if self.spec.model.stages[stage].join_depth >= DEEPEST_JOIN {
+                refuse!("Pipelines join one another by \"with\" more than {DEEPEST_JOIN} deep.");
+            }
             let Flow { key, pipeline, reached, .. } = self.flow(stage, focus).await?;
             for control in reached.iter() {
                 flow.mark_reached(control);

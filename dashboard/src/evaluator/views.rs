@@ -28,7 +28,7 @@ use serde_json::Value;
 
 const PAGE_SIZE: usize = 20;
 const LARGEST_PAGE: usize = 1000;
-pub(super) const MOST_ROWS_FOR_BROWSER: usize = 5000;
+const MOST_ROWS_FOR_BROWSER: usize = 5000;
 
 /// A view's content, or the rows of a table that is still to be paged.
 enum Computed {

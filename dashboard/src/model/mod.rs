@@ -85,6 +85,8 @@ pub(crate) struct Stage {
     /// Whether every column gets a widget.
     pub auto: bool,
     pub transforms: Vec<Node>,
+    /// For a named pipeline, the length of the longest line of pipelines in which each joins the next by `with`.
+    pub join_depth: usize,
 }
 
 #[derive(Clone, Default)]

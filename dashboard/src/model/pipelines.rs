@@ -5,7 +5,7 @@ use crate::{
     schema::{Family, conform},
     yaml::{Node, Part, Reference, Yaml},
 };
-use candela_engine::text;
+use candela_engine::{params::dependency_order, text};
 
 /// The filters and transforms of a stage.
 #[derive(Clone, Default)]
@@ -43,7 +43,20 @@ impl ModelBuilder<'_> {
         for (stage, entry) in section.entries().iter().enumerate() {
             graph.push(Dependent { name: entry.key.clone(), at: entry.at, needs: self.pipelines_read(stage) });
         }
+        let edges: Vec<_> = graph.iter().map(|part| (part.name.clone(), part.needs.clone())).collect();
+        for stage in dependency_order(&edges).unwrap_or_default() {
+            self.measure_join_depth(stage, &edges[stage].1);
+        }
         self.check_cycles("The pipelines read from each other", graph);
+    }
+
+    /// The pipelines that it reads have been measured.
+    fn measure_join_depth(&mut self, stage: usize, names_read: &[String]) {
+        let model = &self.model;
+        let stages_read = names_read.iter().filter_map(|name| model.pipelines.get(name));
+        let deepest = stages_read.map(|read| model.stages[*read].join_depth).max().unwrap_or(0);
+        let joins = model.stages[stage].transforms.iter().any(|transform| !joined_pipelines(transform).is_empty());
+        self.model.stages[stage].join_depth = deepest + usize::from(joins);
     }
 
     /// The named pipelines that a stage reads, also through one that is defined in place.

@@ -72,3 +72,16 @@ async fn a_chain_of_three_thousand_pipelines_runs() {
     let spec = folder.load(&chain(3000, "transforms: [{type: iloc, end: 3}]")).await;
     assert_eq!(shown(&spec, Visitor::default(), "0-0").await, "cake");
 }
+
+#[tokio::test]
+async fn a_long_line_of_joins_is_refused_and_does_not_crash() {
+    let folder = SpecFolder::new();
+    let mut text = format!("{SOURCE}layouts: [{{pipeline: p200, views: [{{type: table}}]}}]\npipelines:\n");
+    text += "  p0: {source: books}\n";
+    for number in 1..=200 {
+        let query = format!("{{type: sql, query: SELECT * FROM other, with: {{other: p{}}}}}", number - 1);
+        text += &format!("  p{number}: {{source: books, transforms: [{query}]}}\n");
+    }
+    let spec = folder.load(&text).await;
+    assert!(shown(&spec, Visitor::default(), "0-0").await.contains("more than 50 deep"));
+}
