@@ -62,8 +62,16 @@ impl Evaluator {
         if let Some(refusal) = self.refusal(view) {
             return Err(Error::new(refusal));
         }
-        let sources: IndexSet<&str> = self.sources_read_by(view).into_iter().map(|(source, _)| source).collect();
-        for source in sources {
+        let mut sources: IndexSet<&str> = self.sources_read_by(view).into_iter().map(|(source, _)| source).collect();
+        // A join is read again after the sources that it joins.
+        let mut position = 0;
+        while let Some(&name) = sources.get_index(position) {
+            position += 1;
+            if let Some(definition) = self.spec.model.sources.get(name) {
+                sources.extend(definition.inputs.iter().map(String::as_str));
+            }
+        }
+        for source in sources.into_iter().rev() {
             self.read_again(source).await.map_err(|error| self.presentable(error))?;
         }
         Ok(true)

@@ -1,7 +1,7 @@
 //! The rows behind one tile, as a download.
 
-use super::{Evaluator, downloads::Export, flow::Focus};
-use crate::parts::Frame;
+use super::{Evaluator, downloads::Export, flow::Focus, views::download_name};
+use crate::parts::{Frame, View};
 use candela_engine::{Error, Result, data::Format};
 
 impl Evaluator {
@@ -15,7 +15,10 @@ impl Evaluator {
         let export = async {
             let Some(facet) = self.facet_of(place, tile).await? else { return Ok(None) };
             let frame: Frame = self.typed(&view.frame, &self.spec.schemas.frame).await?;
-            let name = frame.title.unwrap_or_else(|| self.spec.model.stages[view.view_stage].label.clone());
+            let name = match self.built_in_view(view).await? {
+                Some(View::Download { filename, .. }) => download_name(filename, format.extension()),
+                _ => frame.title.unwrap_or_else(|| self.spec.model.stages[view.view_stage].label.clone()),
+            };
             let focus = Focus { facet, ignored_selection: view.selection.as_deref() };
             Ok(Some(Export { name, format, data: self.rows_of_view(view, &focus).await? }))
         };

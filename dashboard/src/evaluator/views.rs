@@ -157,6 +157,8 @@ impl Evaluator {
             View::Hvplot(plot) if plot.x.is_some() && !matches!(plot.kind, PlotKind::Scatter | PlotKind::Points) => {
                 false
             }
+            // A map finds its outlines among the columns.
+            View::Chart { chart } if chart.map.is_some() => return Ok(()),
             View::Chart { chart } if chart.x.is_some() && chart.mark != Mark::Scatter => chart.mark == Mark::Histogram,
             _ => return Ok(()),
         };

@@ -87,6 +87,25 @@ test("a table's row filter is in the URL and the download", async ({ page, serve
   expect(csv.bytes.toString().trim().split("\n")).toHaveLength(125);
 });
 
+test("a row filter that a link gets wrong can be cleared", async ({ page, serve, write }) => {
+  await serve([await write("birds.yaml", birds({ views: [{ type: "table" }] }))]);
+  await page.goto(`${page.url()}?${new URLSearchParams({ "rows:0-0": '{"year":"soon"}' })}`);
+  await expect(page.getByRole("alert")).toContainText("soon");
+  await button(page, "Clear the row filter").click();
+  await expect(rowCount(page)).toHaveText(/ 344 rows$/);
+});
+
+test("a download view gives the filtered rows", async ({ page, serve, write }) => {
+  const view = { type: "download", format: "csv", filename: "colony" };
+  await serve([await write("birds.yaml", birds({ filters: [widget("island")], views: [view] }))]);
+  await filters(page).getByRole("checkbox", { name: "Dream" }).check();
+  const link = page.getByRole("link", { name: "Download colony.csv" });
+  await expect(link).toHaveAttribute("href", /Dream/);
+  const csv = await download(link);
+  expect(csv.name).toBe("colony.csv");
+  expect(csv.bytes.toString().trim().split("\n")).toHaveLength(125);
+});
+
 test("a value keeps its colour under a filter", async ({ page, serve, write }) => {
   const bars = { type: "hvplot", title: "Bars", kind: "bar", x: "island", y: "body_mass_g" };
   const layout = { filters: [widget("species")], views: [{ ...bars, by: "species" }] };

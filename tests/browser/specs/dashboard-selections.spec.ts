@@ -35,6 +35,21 @@ test("a box of a box plot can be selected", async ({ page, serve, write }) => {
   await expect(box("Gentoo")).toHaveAttribute("opacity", "0.2");
 });
 
+test("a slice that stands for the others selects nothing", async ({ page, serve, write }) => {
+  const rows = Array.from({ length: 30 }, (_, number) => `shop${number},${100 - number}`);
+  await write("sales.csv", ["shop,sales", ...rows].join("\n"));
+  const pie = { ...chart({}), type: "chart", chart: { mark: "arc", x: "shop", y: "sales" } };
+  const spec = {
+    sources: { books: { type: "file", files: ["sales.csv"] } },
+    layouts: [{ views: [pie, TABLE] }],
+  };
+  await serve([await write("sales.yaml", JSON.stringify(spec))]);
+  await marksOf(tile(page, "Chart"), "others").dispatchEvent("click");
+  await marksOf(tile(page, "Chart"), "shop0").dispatchEvent("click", { shiftKey: true });
+  await expectRows(page, [["shop0", "100"]]);
+  await expect(selections(page)).toHaveText("shop: shop0");
+});
+
 test("a selection's chip shows only on the tabs that it filters", async ({
   page,
   serve,

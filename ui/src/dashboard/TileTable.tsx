@@ -12,10 +12,11 @@ interface Props {
   query: PageQuery;
   onQuery: (query: PageQuery) => void;
   loading: boolean;
+  failure: { message: string; retry: () => void } | undefined;
 }
 
 /** The row filter is in the dashboard's state, by the columns' names, so that links and downloads have it. */
-export function TileTable({ dashboard, tile, content, query, onQuery, loading }: Props) {
+export function TileTable({ dashboard, tile, content, query, onQuery, loading, failure }: Props) {
   const { page, page_size } = content;
   const key = tile.row_filter;
   const names = page.columns.map(({ name }) => name);
@@ -35,7 +36,21 @@ export function TileTable({ dashboard, tile, content, query, onQuery, loading }:
       query={{ ...query, filters }}
       onQuery={change}
       loading={loading}
+      failure={failure}
     />
+  );
+}
+
+/** A link may hold a row filter that is refused, and then there is no table to clear it in. */
+export function ClearRowFilter({ dashboard, tile }: Pick<Props, "dashboard" | "tile">) {
+  const key = tile.row_filter;
+  if (!key || dashboard.draft[key] === undefined) return null;
+  return (
+    <p class="tile-text">
+      <button type="button" class="button" onClick={() => dashboard.changeNow(key, undefined)}>
+        Clear the row filter
+      </button>
+    </p>
   );
 }
 

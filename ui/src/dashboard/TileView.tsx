@@ -1,3 +1,4 @@
+import { Download } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useState } from "preact/hooks";
 import type { View } from "vega";
@@ -5,11 +6,12 @@ import { firstPage } from "../api/paging";
 import type { Content, Tile } from "../api/types";
 import { useLoad } from "../lib/use-load";
 import { Markdown } from "../markdown/Markdown";
+import { DownloadLink } from "../widgets/DownloadLink";
 import { CannotShow, Failure, Loading } from "../widgets/Notice";
 import { useShownTile } from "./shown-selections";
 import { TileChart } from "./TileChart";
 import { TileFrame } from "./TileFrame";
-import { TileTable } from "./TileTable";
+import { ClearRowFilter, TileTable } from "./TileTable";
 import type { Dashboard } from "./use-dashboard";
 
 interface Props {
@@ -46,6 +48,7 @@ export function TileView({ dashboard, tile, tools }: Props) {
             query={query}
             onQuery={(query) => setPaging({ key: tile.key, query })}
             loading={loading}
+            failure={error ? { message: error, retry: reload } : undefined}
           />
         );
       case "chart":
@@ -74,6 +77,17 @@ export function TileView({ dashboard, tile, tools }: Props) {
             <Markdown text={content.text} />
           </div>
         );
+      case "download":
+        return (
+          <p class="tile-text">
+            <DownloadLink class="button" href={api.tileUrl(tile.id, state, content.format)}>
+              <Download />
+              <span class="truncate">
+                Download {content.file_name}.{content.format}
+              </span>
+            </DownloadLink>
+          </p>
+        );
       default:
         return (
           <div class="tile-text">
@@ -93,7 +107,8 @@ export function TileView({ dashboard, tile, tools }: Props) {
       loading={loading}
       tools={tools}
     >
-      <Failure message={error} retry={reload} />
+      {content?.kind !== "table" && <Failure message={error} retry={reload} />}
+      {error && !data && <ClearRowFilter dashboard={dashboard} tile={tile} />}
       {!data && loading && <Loading />}
       {/* After an error old figures would mislead; a table stays, as its filter may be the cause. */}
       {data && (!error || content?.kind === "table") && show(data.content, data.state)}
