@@ -35,7 +35,10 @@ impl Chart {
     #[doc(hidden)]
     pub fn checked_and_explained(&self, columns: &[Column]) -> Result<Self> {
         let mut chart = self.checked(columns)?;
-        let mut sentences = Vec::from_iter(chart.left_out.take());
+        // A model that must fill every key may write that nothing was left out.
+        let says_something =
+            |words: &String| !text::listed("none null nothing n/a", words.to_lowercase().trim_end_matches('.'));
+        let mut sentences = Vec::from_iter(chart.left_out.take().filter(says_something));
         let unmet = self.unmet_by(&chart);
         if !unmet.is_empty() {
             sentences.push(format!("This kind of chart cannot have {}.", unmet.join(" or ")));

@@ -138,6 +138,9 @@ impl Input<'_> {
                 Some(nature @ (Nature::Mean { .. } | Nature::Never(Statistic::Average | Statistic::Quantile))) => {
                     Nature::Never(nature.statistic())
                 }
+                Some(nature @ (Nature::Ratio { .. } | Nature::Never(Statistic::DistinctCount))) => {
+                    Nature::Never(nature.statistic())
+                }
                 _ => Nature::Sum,
             },
             "avg" | "mean" => Nature::Mean { count: quantity("count") },
@@ -214,6 +217,7 @@ fn arithmetic(left: Figure, operator: Operator, right: Figure) -> Figure {
         (_, Divide, _) => Never(Statistic::Ratio),
         (first, _, second) if first.is_plain() && second.is_plain() => Values,
         (Sum | Values, Plus | Minus, Sum | Values) | (Sum, Multiply, Values) | (Values, Multiply, Sum) => Sum,
+        (Nature::Mean { .. }, Multiply, Sum) | (Sum, Multiply, Nature::Mean { .. }) => Sum,
         // An amount at a rate is an amount.
         (Values, Multiply, Never(Statistic::Ratio)) | (Never(Statistic::Ratio), Multiply, Values) => Values,
         (first, _, second) => first.mixed_with(second),

@@ -12,7 +12,7 @@ pub(super) use unplanned::of_query as without_plan;
 use crate::{
     Data, Table,
     data::{Rollup, Statistic},
-    syntax,
+    saved_query, syntax,
 };
 use datafusion::logical_expr::{
     Aggregate, Distinct, Expr, Join, LogicalPlan, MaterializedCteId, MaterializedCtePlan, TableScan, Union,
@@ -134,9 +134,10 @@ impl Tracer<'_> {
     fn table(&self, scan: &TableScan, step: Identity) -> Vec<Figure> {
         let number = syntax::number_in_table_name(scan.table_name.table());
         let Some(table) = number.and_then(|number| self.uniqueness.tables.get(number)) else { return Vec::new() };
+        let known = table.data.as_ref().map(|data| &data.rollups[..]).or_else(|| saved_query::rollups_of(table));
         let mut figures = Vec::new();
         for (position, column) in table.columns().iter().enumerate() {
-            let rollup = match table.data.as_ref().and_then(|data| data.rollups.get(position)) {
+            let rollup = match known.and_then(|known| known.get(position)) {
                 None | Some(Rollup::Values) => Rollup::of_stored(column),
                 Some(known) => known.clone(),
             };
