@@ -4,7 +4,7 @@ use crate::{feed::ResultRecord, query, turn::Turn};
 use anyhow::bail;
 use candela_engine::{
     Column, Data, Error, Kind,
-    chart::is_same_cell,
+    chart::{Chart, Mark, is_same_cell},
     data::Rollup,
     sql::{PickedCell, RowsBehind},
     text::{self, quote_text, sql_name},
@@ -40,14 +40,17 @@ pub struct MarkOffers {
     pub breakdowns: IndexMap<String, String>,
 }
 
-pub async fn offers(turn: &Turn, record: ResultRecord, mark: &PickedMark) -> anyhow::Result<MarkOffers> {
+pub async fn offers(turn: &Turn, record: ResultRecord, chart: &Chart, mark: &PickedMark) -> anyhow::Result<MarkOffers> {
     let result = turn.load_result(record).await?;
     let data = result.data.with_unique_names()?;
     let pick = Pick::find(&data, mark)?;
     let label: String = pick.words.join(", ").replace(char::is_control, " ");
     let sql = result.record.standalone_sql();
-    let of_source = sql.and_then(|sql| RowsBehind::of(sql, &pick.cells, pick.rest_of_row.as_deref()));
-    for behind in of_source.into_iter().chain([rows_of_result(turn, &result.record, &data, &pick.cells)]) {
+    let mut of_source = sql.and_then(|sql| RowsBehind::of(sql, &pick.cells, pick.rest_of_row.as_deref()));
+    if of_source.is_none() && aggregate_of_values(chart).is_none() {
+        of_source = sql.and_then(|sql| RowsBehind::of_plain_query(sql, &pick.cells));
+    }
+    for behind in of_source.into_iter().chain([rows_of_result(turn, &result.record, &data, chart, &pick.cells)]) {
         let probe = behind.query("*", &format!("\nLIMIT {SAMPLE_ROWS}"));
         let results = query::results_named_in(turn, &probe, None);
         let Ok(sample) = query::run(turn, turn.gate().all_tables(), &results, &probe).await else { continue };
@@ -137,7 +140,17 @@ fn cell_at(column: &Column, position: usize, cell: Option<&str>) -> PickedCell {
     PickedCell { name: column.name.clone(), position: Some(position), tests: vec![test] }
 }
 
-fn rows_of_result(turn: &Turn, record: &ResultRecord, data: &Data, cells: &[PickedCell]) -> RowsBehind {
+/// What a chart computes from a column of stored values. The others count rows, or draw each.
+fn aggregate_of_values(chart: &Chart) -> Option<String> {
+    let function = match chart.mark {
+        Mark::Line | Mark::Area if !chart.stacked => "avg",
+        Mark::Bar | Mark::Area | Mark::Arc => "sum",
+        _ => return None,
+    };
+    Some(format!("{function}({})", sql_name(chart.y.as_ref()?)))
+}
+
+fn rows_of_result(turn: &Turn, record: &ResultRecord, data: &Data, chart: &Chart, cells: &[PickedCell]) -> RowsBehind {
     // A later result or a table may have taken its name.
     let named = turn.feed().read(|log| log.result_named(&record.name, None));
     let has_its_name =
@@ -149,7 +162,11 @@ fn rows_of_result(turn: &Turn, record: &ResultRecord, data: &Data, cells: &[Pick
     let kept: Vec<usize> = cells.iter().filter_map(|cell| cell.position).collect();
     let mut measures = Vec::new();
     for (index, column) in data.columns().iter().enumerate().filter(|(_, column)| column.is_measure()) {
-        let aggregate = data.combining_sql(index, &kept).filter(|_| data.rollup(index) != Rollup::Values);
+        let aggregate = match data.rollup(index) {
+            Rollup::Values if Some(&column.name) == chart.y.as_ref() => aggregate_of_values(chart),
+            Rollup::Values => None,
+            _ => data.combining_sql(index, &kept),
+        };
         measures.extend(aggregate.map(|aggregate| format!("{aggregate} AS {}", sql_name(&column.name))));
     }
     let conditions = cells.iter().flat_map(|cell| cell.conditions(&sql_name(&cell.name))).collect();

@@ -55,6 +55,27 @@ async fn a_question_may_say_how_its_chart_looks() {
 }
 
 #[tokio::test]
+async fn a_line_at_the_average_changes_neither_the_measure_nor_the_mark() {
+    let place = Place::new();
+    let server = place.serve(&[EXAMPLE_SHOP]).await;
+    let seen = server.chat().await.ask("bar chart of revenue by country with a line at the average").await;
+    let chart = &seen.last("chart")["chart"];
+    assert_eq!([&chart["mark"], &chart["y"], &chart["references"][0]["at"]], ["bar", "total_revenue", "average"]);
+}
+
+#[tokio::test]
+async fn a_bin_of_a_histogram_offers_whole_rows() {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let chat = server.chat().await;
+    let route = format!("POST /items/{}/mark", chat.ask("histogram of body mass").await.last("chart")["id"]);
+    let offers = chat.call(&route, json!({ "values": { "body_mass_g": "6000" }, "up_to": 6200 })).await;
+    let seen = chat.ask(offers["rows"].as_str().unwrap()).await;
+    assert_eq!(seen.last("result")["rows"], 3);
+    assert_has(&seen.last("result")["columns"], "island");
+}
+
+#[tokio::test]
 async fn words_add_a_reference_line_without_a_model() {
     let place = Place::new();
     let server = place.serve(&[PENGUINS]).await;

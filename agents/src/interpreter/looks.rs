@@ -11,7 +11,7 @@ use std::sync::LazyLock;
 
 /// What may lead up to a phrase.
 const LEAD: &str = r"(?:(?:,|\b(?:and|with|add|as|on|use|using|a|an|the)\b)\s*)*";
-const VALUE: &str = r#"(?:"[^"]+"|[-$€£]?[\w%]+(?:[-.,:]\d+)*[km%]?)"#;
+const VALUE: &str = r#"(?:"[^"]+"|[a-z]{3,9} (?:19|20)\d\d\b|[-$€£]?[\w%]+(?:[-.,:]\d+)*[km%]?)"#;
 const COLOR: &str = "orange|blue|teal|magenta|purple|red|olive|brown|cyan|gr[ae]y|green|yellow|gold|pink|violet|navy\
     |black|#[0-9a-f]{3,6}";
 const MARKS: &str = "it|this|them|bars?|lines?|points?|chart|area";
@@ -279,7 +279,7 @@ mod tests {
 
     #[test]
     fn a_reference_keeps_its_whole_value() {
-        for at in ["4,000", "$1.5m", "20%", "2024-03-01", "average"] {
+        for at in ["4,000", "March 2024", "$1.5m", "20%", "2024-03-01", "average"] {
             let (looks, rest) = take_looks(&format!("Add a target line at {at}."));
             assert_eq!(looks, [Look::Line { at: at.into(), kind: "target".into() }]);
             assert_eq!(rest, "");

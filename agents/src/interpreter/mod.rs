@@ -107,13 +107,19 @@ pub(crate) async fn interpret(turn: &Turn) -> anyhow::Result<Interpretation> {
             &"I understand short questions in plain words.".into(),
         ));
     }
+    plan_question(turn, earlier_chart).await
+}
+
+/// Words such as "stacked" or "in red" are about the chart only if they mean nothing in the table.
+async fn plan_question(turn: &Turn, earlier_chart: Option<Chart>) -> anyhow::Result<Interpretation> {
+    let message = turn.message();
     let understanding = Understanding::of(turn, message).await;
-    let puzzle = match understanding.read() {
-        Ok(reading) => return plan_for(turn, &understanding, reading, earlier_chart).await,
-        Err(puzzle) => puzzle,
+    let question = match (understanding.read(), restyle::without_looks(message)) {
+        (Err(_), Some(question)) => question,
+        (Ok(_), Some(question)) if restyle::adds_a_reference(message) => question,
+        (Ok(reading), _) => return plan_for(turn, &understanding, reading, earlier_chart).await,
+        (Err(puzzle), None) => return Ok(declined(&understanding, &puzzle)),
     };
-    // Words such as "stacked" or "in red" are about the chart only if they mean nothing in the table.
-    let Some(question) = restyle::without_looks(message) else { return Ok(declined(&understanding, &puzzle)) };
     let understanding = Understanding::of(turn, &question).await;
     let mut interpretation = match understanding.read() {
         Ok(reading) => plan_for(turn, &understanding, reading, earlier_chart).await?,

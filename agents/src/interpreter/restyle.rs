@@ -35,6 +35,13 @@ pub(super) fn may_mean_rows(message: &str) -> bool {
         && !split(message).iter().any(names_the_chart)
 }
 
+/// Whether a question adds a reference to its chart. Its "line" and "average" would also make sense, and the wrong one.
+pub(super) fn adds_a_reference(message: &str) -> bool {
+    let is_addition = |pair: &[String]| text::listed("with add and", &pair[0]) && text::listed("a an", &pair[1]);
+    let is_reference = |look: &Look| matches!(look, Look::Line { .. } | Look::Range(..));
+    split(message).windows(2).any(is_addition) && take_looks(message).0.iter().any(is_reference)
+}
+
 /// A question without its words about the chart's look, if it has any. It still asks for a chart.
 pub(super) fn without_looks(message: &str) -> Option<String> {
     let (looks, rest) = take_looks(message);

@@ -9,6 +9,9 @@ const MOST_TICKS: i64 = 8;
 
 /// A year, a month, a day or a time, as its first moment.
 pub(super) fn parse_time(text: &str) -> Option<NaiveDateTime> {
+    if let Ok(month) = NaiveDate::parse_from_str(&format!("1 {}", text.trim()), "%d %B %Y") {
+        return Some(month.and_time(NaiveTime::MIN));
+    }
     let text = text.trim().trim_end_matches('Z').replace(' ', "T");
     let day = ["", "-01", "-01-01"].iter().find_map(|rest| format!("{text}{rest}").parse::<NaiveDate>().ok());
     let time = || ["", ":00"].iter().find_map(|rest| format!("{text}{rest}").parse().ok());

@@ -50,6 +50,24 @@ impl RowsBehind {
         on_deep_stack(search).flatten()
     }
 
+    /// The whole rows behind a query that only picks columns and rows of tables.
+    pub fn of_plain_query(sql: &str, picked: &[PickedCell]) -> Option<Self> {
+        let search = || {
+            let query = parse(sql).ok()?;
+            let SetExpr::Select(select) = query.body.as_ref() else { return None };
+            let is_cut = query.limit_clause.is_some() || query.fetch.is_some() || select.qualify.is_some();
+            let is_column = |item: &SelectItem| output_expression(item).is_none_or(|it| column_name(it).is_some());
+            let is_ungrouped = matches!(&select.group_by, GroupByExpr::Expressions(keys, _) if keys.is_empty());
+            let is_plain = query.with.is_none() && select.distinct.is_none() && is_ungrouped && !is_cut;
+            if !is_plain || !select.projection.iter().all(is_column) {
+                return None;
+            }
+            Descent { with: None, picked: picked.to_vec(), rest_of_row: None, drops_groups: false }
+                .rows_of_groups(select)
+        };
+        on_deep_stack(search).flatten()
+    }
+
     /// A query over these rows. `ending` follows the conditions.
     pub fn query(&self, select_list: &str, ending: &str) -> String {
         let Self { with, from, conditions, .. } = self;

@@ -141,9 +141,11 @@ impl Conversation {
 
     /// What a click on a mark of a chart offers.
     pub async fn mark_offers(self: &Arc<Self>, id: u32, mark: &PickedMark) -> anyhow::Result<MarkOffers> {
-        let (turn, Item::Chart { result, .. }) = self.item(id)? else { return Err(Failure::not_found("chart").into()) };
+        let (turn, Item::Chart { result, chart, .. }) = self.item(id)? else {
+            return Err(Failure::not_found("chart").into());
+        };
         let turn = Turn::open(self.turn_setup(turn, "", true).await?).await?;
-        marks::offers(&turn, self.result_record(&result)?, mark).await
+        marks::offers(&turn, self.result_record(&result)?, &chart.unwrap_or_default(), mark).await
     }
 
     fn result_record(&self, id: &str) -> Result<ResultRecord, Failure> {

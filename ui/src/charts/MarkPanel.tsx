@@ -4,6 +4,7 @@ import { useId, useMemo, useState } from "preact/hooks";
 import type { Chart, Column, JsonValue } from "../api/types";
 import { type Chat, useChat } from "../chat/chat";
 import { type ResultMessage, resultName } from "../feed/results";
+import { focusOnMount, revealOnMount } from "../lib/events";
 import { useLoad } from "../lib/use-load";
 import { IconButton } from "../widgets/IconButton";
 import { Menu } from "../widgets/Menu";
@@ -70,6 +71,7 @@ export function MarkPanel({ id, chart, spec, result, datum, onClose }: Props) {
   return (
     // biome-ignore lint/a11y/useSemanticElements: most of it is buttons, and a fieldset would need a legend
     <div
+      ref={revealOnMount}
       class="mark-panel"
       role="group"
       aria-label="Explore a mark"
@@ -97,10 +99,6 @@ export function MarkPanel({ id, chart, spec, result, datum, onClose }: Props) {
       <IconButton icon={X} label="Close" onClick={onClose} />
     </div>
   );
-}
-
-function focusOnMount(element: HTMLElement | null): void {
-  element?.focus();
 }
 
 interface OffersProps extends Pick<Props, "id" | "chart" | "spec" | "result"> {

@@ -79,6 +79,7 @@ export function chartConfig(theme: Theme): Config {
       labelPadding: 4,
       titlePadding: 8,
     },
+    axisX: { labelSeparation: 8 },
     axisY: { domain: false, ticks: false, labelPadding: 8 },
     legend: { ...guide, symbolOpacity: 1, columnPadding: 14 },
     header: { ...guide, labelColor: text, labelFontSize: 12 },

@@ -31,6 +31,13 @@ export interface DrawnChart {
   destroy(): void;
 }
 
+/** The layout goes by estimates of text. A picture that comes out a little too wide is scaled down. */
+function shrinkSlightOverflow(container: HTMLElement): void {
+  const picture = container.querySelector("svg");
+  const excess = Number(picture?.getAttribute("width")) / container.clientWidth;
+  container.classList.toggle("shrunk", excess > 1 && excess < 1.2);
+}
+
 /** `redraw` is called when the chart's width has changed so much that it needs another layout. */
 export function drawChart(
   container: HTMLElement,
@@ -57,7 +64,7 @@ export function drawChart(
 
   return {
     view,
-    ready: runWithoutOverprint(view),
+    ready: runWithoutOverprint(view).then(() => shrinkSlightOverflow(container)),
     destroy() {
       resizes.disconnect();
       view.finalize();

@@ -14,7 +14,13 @@ const LARGEST_FACET = 460;
 const NARROW = 520;
 /** The least room for a category whose label is slanted, and for one whose label stands upright. */
 const SLANTED_STEP = 19;
+const SLANTED_LIMIT = 110;
+const NARROW_STACK = 36;
+const PIE_WIDTH = 240;
 const UPRIGHT_STEP = 12;
+const MONTH_STEP = 30;
+const MONTH_OVER_YEAR =
+  "[utcFormat(datum.value, '%b'), datum.index === 0 || utcmonth(datum.value) === 0 ? utcFormat(datum.value, '%Y') : '']";
 const LABELLED_TILE_WIDTH = 40;
 const LEGEND_SYMBOL_WIDTH = 30;
 const LONGEST_LEGEND_LABEL = 150;
@@ -72,7 +78,9 @@ function placeLegend(spec: Part, rows: Row[], width: number): number {
   const isPie = channelsOf(spec, "theta").length > 0;
   const fitsAbove = isDiscrete(color) && !isPie && labels.length <= columns * 2;
   if (!fitsAbove && width >= NARROW) return isDiscrete(color) ? entry + 20 : 110;
-  const legend = { orient: "top", columns, labelLimit: LONGEST_LEGEND_LABEL, offset: 14 };
+  // A reference's label may stand above the marks.
+  const offset = unitsOf(spec).some((unit) => unit.data) ? 22 : 14;
+  const legend = { orient: "top", columns, labelLimit: LONGEST_LEGEND_LABEL, offset };
   spec.config = { legend, ...part(spec.config) } as JsonValue;
   return 0;
 }
@@ -109,10 +117,15 @@ function turnLabels(spec: Part, rows: Row[], plotWidth: number): void {
   for (const axis of channels.map((channel) => part(channel.axis))) {
     // Any other angle is a person's own.
     if (axis.labelAngle !== 0 && axis.labelAngle !== -40) continue;
-    if (widest(labels) + 4 <= step || axis.labelOverlap === true) {
+    if (channels[0]?.timeUnit === "utcyearmonth" && step >= MONTH_STEP) {
+      Object.assign(axis, { labelAngle: 0, labelSeparation: 0, labelExpr: MONTH_OVER_YEAR });
+    } else if (widest(labels) + 4 <= step || axis.labelOverlap === true) {
       Object.assign(axis, { labelAngle: 0, labelSeparation: 8 });
     } else {
-      Object.assign(axis, { labelAngle: step >= SLANTED_STEP ? -40 : -90, labelLimit: 110 });
+      Object.assign(axis, {
+        labelAngle: step >= SLANTED_STEP ? -40 : -90,
+        labelLimit: SLANTED_LIMIT,
+      });
     }
   }
 }
@@ -121,18 +134,52 @@ function turnLabels(spec: Part, rows: Row[], plotWidth: number): void {
 function arrangeFacets(spec: Part, rows: Row[], room: number): number {
   const count = Math.max(1, labelsOf(part(spec.facet), rows).length);
   const smallest = Math.max(SMALLEST_FACET, neededWidth(spec, rows, SLANTED_STEP));
-  const most = Math.max(1, Math.floor((room + FACET_GAP) / (smallest + FACET_GAP)));
+  const labels = labelsOf(channelsOf(spec, "x").find(isDiscrete), rows);
+  const willSlant = smallest > SMALLEST_FACET || widest(labels) * labels.length > smallest;
+  // The first slanted label sticks out to the left of its facet.
+  const overhang = willSlant && count > 2 ? Math.min(widest(labels), SLANTED_LIMIT) * 0.7 : 0;
+  const most = Math.max(1, Math.floor((room + FACET_GAP) / (smallest + overhang + FACET_GAP)));
   // Four facets look better as two and two than as three and one.
   const columns = Math.ceil(count / Math.ceil(count / most));
-  const share = Math.floor((room - FACET_GAP * (columns - 1)) / columns / 10) * 10;
+  const between = FACET_GAP + overhang;
+  const lost = columns > 1 ? between * columns - FACET_GAP : overhang / 3;
+  const share = Math.floor((room - lost) / columns / 10) * 10;
   const needed = neededWidth(spec, rows, UPRIGHT_STEP);
   const width = Math.max(Math.min(share, Math.max(LARGEST_FACET, smallest)), needed, 100);
   spec.columns = columns;
+  // The labels of the last row would be too far from the first.
+  if (columns < count) spec.resolve ??= { axis: { x: "independent" } };
   part(spec.spec).width = width;
   const facet = part(spec.facet);
   if (facet.header !== null)
     facet.header = { labelLimit: width, ...part(facet.header) } as JsonValue;
   return width;
+}
+
+/** Values that are wider than their bars are written upright, or most of them would be hidden. */
+function turnValues(spec: Part, rows: Row[], plotWidth: number): void {
+  const count = (name: string) => {
+    const channels = channelsOf(spec, name);
+    const titles = new Set(channels.map(({ datum }) => datum));
+    return Math.max(1, labelsOf(channels.find(isDiscrete), rows).length, titles.size);
+  };
+  const barWidth = plotWidth / count("x") / (count("xOffset") > 1 ? count("xOffset") * 1.25 : 1);
+  for (const unit of unitsOf(spec)) {
+    const mark = part(unit.mark);
+    const side = part(mark.baseline).expr;
+    const { field, bandPosition } = part(part(unit.encoding).y);
+    const isInStack = mark.type === "text" && bandPosition === 0.5 && count("x") > 1;
+    if (isInStack && barWidth < NARROW_STACK && channelsOf(spec, "x").some(isDiscrete)) {
+      Object.assign(mark, { angle: -90, fontSize: 10 });
+    }
+    if (typeof side !== "string" || typeof field !== "string") continue;
+    const sizes = rows.map((row) => Math.abs(Number(row[columnName(field)])) || 0);
+    const digits = Math.min(6, String(Math.round(Math.max(0, ...sizes))).length);
+    if (barWidth < UPRIGHT_STEP || barWidth >= (digits * 1.3 + 1) * CHARACTER_WIDTH * 0.8) continue;
+    const align = { expr: side.replace("'top' : 'bottom'", "'right' : 'left'") };
+    const dx = { expr: side.replace("'top' : 'bottom'", "-4 : 4") };
+    Object.assign(mark, { angle: -90, baseline: "middle", align, dx, dy: 0 });
+  }
 }
 
 function limitTicks(spec: Part, plotWidth: number): void {
@@ -157,12 +204,16 @@ export function fitted(original: JsonValue, width: number): JsonValue {
   let room = width - placeLegend(spec, rows, width) - limitSideLabels(spec, rows, width) - 12;
   if (spec.columns === 3 && part(spec.spec).width === 200) {
     room = arrangeFacets(spec, rows, room - 12);
+  } else if (spec.width === "container" && channelsOf(spec, "theta").length > 0) {
+    // It keeps the legend beside the pie.
+    spec.width = PIE_WIDTH;
   } else if (spec.width === "container" && neededWidth(spec, rows, UPRIGHT_STEP) > room) {
     // The chart scrolls, which is better than labels that overprint or go missing.
     room = neededWidth(spec, rows, UPRIGHT_STEP);
     spec.width = room;
   }
   turnLabels(spec, rows, room);
+  turnValues(spec, rows, room);
   limitTicks(spec, room);
   return { ...spec, data } as JsonValue;
 }

@@ -143,7 +143,8 @@ impl Plot {
         }
         tile["width"] = json!(200);
         let order: Vec<Option<String>> = self.texts("label");
-        let facet = json!({ "field": "label", "type": "nominal", "sort": order, "header": null });
+        let header = json!({ "title": null, "labels": false });
+        let facet = json!({ "field": "label", "type": "nominal", "sort": order, "header": header });
         json!({ "facet": facet, "columns": 3, "spec": tile })
     }
 }
