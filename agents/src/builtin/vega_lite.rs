@@ -17,7 +17,7 @@ use candela_engine::{
     Data,
     chart::{Chart, Mark},
 };
-use serde_json::json;
+use serde_json::{Value, json};
 use std::sync::LazyLock;
 
 const TRIES: usize = 2;
@@ -36,8 +36,27 @@ static SHAPE: LazyLock<Shape> = LazyLock::new(|| {
     if let Some(required) = shape.schema["required"].as_array_mut() {
         required.retain(|name| !NOT_ASKED.iter().any(|unasked| name == unasked));
     }
+    remove_descriptions(&mut shape.schema);
     shape
 });
+
+/// The prompt explains the fields in fewer tokens.
+fn remove_descriptions(schema: &mut Value) {
+    match schema {
+        Value::Object(members) => {
+            members.shift_remove("description");
+            for member in members.values_mut() {
+                remove_descriptions(member);
+            }
+        }
+        Value::Array(cases) => {
+            for case in cases {
+                remove_descriptions(case);
+            }
+        }
+        _ => {}
+    }
+}
 
 pub(super) struct VegaLite;
 

@@ -27,6 +27,7 @@ impl Chart {
             refuse!(Invalid, "{problem}");
         }
         chart.drop_what_cannot_be_drawn();
+        chart.drop_what_needs_a_measure(columns);
         chart.check_additions(columns)?;
         Ok(chart)
     }
@@ -60,7 +61,7 @@ impl Chart {
             (has_other_measures && drawn.layers.is_empty(), "more measures"),
             ((self.stacked || self.normalized) && !can_stack, "stacks"),
             (self.horizontal && (is_map || !matches!(drawn.mark, Mark::Bar | Mark::Box)), "its marks on their side"),
-            (self.labels && (is_map || drawn.mark == Mark::Box), "value labels"),
+            (self.labels && (is_map || drawn.mark == Mark::Box || !drawn.labels), "value labels"),
             (self.log_y && !drawn.log_y, "a logarithmic scale"),
             (!self.references.is_empty() && drawn.references.is_empty(), "reference lines"),
             (!self.colors.is_empty() && drawn.colors.is_empty(), "other colours"),
@@ -172,6 +173,19 @@ impl Chart {
             _ => return None,
         };
         Some(problem)
+    }
+
+    /// A scatter plot may have categories or dates for `y`.
+    fn drop_what_needs_a_measure(&mut self, columns: &[Column]) {
+        if self.mark == Mark::Scatter && !is_numeric(self.y.as_deref(), columns) {
+            self.labels = false;
+            self.layers.clear();
+            self.band = None;
+            self.references.retain(|reference| reference.on_x);
+        }
+        if self.mark == Mark::Box && self.color == self.y {
+            self.color = None;
+        }
     }
 
     fn drop_what_cannot_be_drawn(&mut self) {

@@ -55,7 +55,12 @@ fn sized(plot: &Plot, view: Value) -> Value {
     let height = height_for_bands(plot);
     if let Some(facet) = &plot.chart.facet {
         let small_view = merge(view, json!({ "width": 200, "height": height.max(FACET_HEIGHT) }));
-        return json!({ "facet": plot.facet(facet), "columns": 3, "spec": small_view });
+        let mut facets = json!({ "facet": plot.facet(facet), "columns": 3, "spec": small_view });
+        // Vega-Lite cannot share two axes among facets.
+        if plot.has_second_axis() {
+            facets["resolve"] = json!({ "scale": { plot.measure_axis(): "independent" } });
+        }
+        return facets;
     }
     let mut view = merge(view, json!({ "width": "container" }));
     if plot.lies_on_its_side() && plot.chart.x.is_none() {

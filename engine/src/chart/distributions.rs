@@ -47,7 +47,9 @@ impl Plot {
         if let Some(x) = self.chart.x.clone() {
             self.keep_top(engine, &x, MOST_CATEGORIES, Ranking::Commonest).await?;
         }
-        if self.data.rows() > MOST_POINTS {
+        // Vega-Lite's own box plot fails on a name with a quote in it.
+        let has_quote = self.chart.y.as_ref().is_some_and(|y| y.contains(['\'', '"']));
+        if self.data.rows() > MOST_POINTS || has_quote {
             self.keep_quartiles(engine).await?;
         }
         Ok(())

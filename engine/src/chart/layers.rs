@@ -21,6 +21,13 @@ impl Plot {
             layer.second_axis.get_or_insert(is_unlike);
         }
         self.chart.layers = layers;
+        if self.has_second_axis() && self.chart.facet.is_some() {
+            self.notes.push("With a second axis, each facet has scales of its own.".into());
+        }
+    }
+
+    pub fn has_second_axis(&self) -> bool {
+        self.chart.form.is_none() && self.chart.layers.iter().any(|layer| layer.second_axis == Some(true))
     }
 
     fn is_unlike(&self, first: &str, second: &str) -> bool {

@@ -117,7 +117,9 @@ impl Plot {
             measure["stack"] = json!("normalize");
             measure["axis"] = json!({ "format": ".0%" });
             measure["title"] = json!(format!("Share of {}", text::spoken(y)));
-        } else if matches!(mark, Mark::Bar | Mark::Area) && !self.is_stacked() {
+        } else if !self.is_stacked()
+            && (matches!(mark, Mark::Bar | Mark::Area) || (mark == Mark::Histogram && chart.log_y))
+        {
             measure["stack"] = Value::Null;
         }
         let is_on_second_axis = chart.layers.iter().any(|layer| layer.y == y && layer.second_axis == Some(true));

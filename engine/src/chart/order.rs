@@ -45,8 +45,7 @@ impl Plot {
         let is_layered = chart.labels || !chart.layers.is_empty() || !chart.references.is_empty();
         let has_several_rows = chart.color.is_some() || chart.facet.is_some() || chart.mark == Mark::Scatter;
         let would_add = has_several_rows && self.measure().is_some_and(|measure| self.ranker(measure) != "sum");
-        let is_summarized = chart.mark == Mark::Box && self.measure().is_some_and(|y| self.position(y).is_none());
-        is_layered || would_add || is_summarized || chart.form.is_some() || chart.mark == Mark::Heatmap
+        is_layered || would_add || chart.form.is_some() || matches!(chart.mark, Mark::Box | Mark::Heatmap)
     }
 
     async fn sort_rows(&mut self, engine: &Engine) -> Result<()> {

@@ -195,7 +195,7 @@ impl Plot {
         let has_series = chart.color.is_some() && chart.color != chart.x && chart.color != chart.y;
         match chart.mark {
             Mark::Bar | Mark::Area => has_series && chart.stacked && !chart.log_y,
-            Mark::Histogram => has_series,
+            Mark::Histogram => has_series && !chart.log_y,
             _ => false,
         }
     }

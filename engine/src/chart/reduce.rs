@@ -11,6 +11,7 @@ use crate::{
 };
 
 const MOST_STRETCHES: usize = 1000;
+const MOST_LABELS: usize = 1000;
 
 pub(super) async fn reduce(engine: &Engine, data: &Data, chart: Chart) -> Result<Plot> {
     let mut plot = Plot::new(data, chart);
@@ -65,6 +66,10 @@ impl Plot {
         if self.data.rows() > MOST_POINTS {
             self.notes.push(sample_note(self.data.rows()));
             self.set_rows(sample(engine, &self.data).await?);
+        }
+        if self.chart.labels && self.chart.mark != Mark::Box && self.data.rows() > MOST_LABELS {
+            self.notes.push(format!("Past {} marks, there is no room for their values.", text::grouped(MOST_LABELS)));
+            self.chart.labels = false;
         }
         Ok(())
     }

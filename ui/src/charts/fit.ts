@@ -133,16 +133,18 @@ function turnLabels(spec: Part, rows: Row[], plotWidth: number): void {
 /** Returns the width of one facet. */
 function arrangeFacets(spec: Part, rows: Row[], room: number): number {
   const count = Math.max(1, labelsOf(part(spec.facet), rows).length);
+  const hasOwnAxes = part(part(spec.resolve).scale).y === "independent";
   const smallest = Math.max(SMALLEST_FACET, neededWidth(spec, rows, SLANTED_STEP));
   const labels = labelsOf(channelsOf(spec, "x").find(isDiscrete), rows);
   const willSlant = smallest > SMALLEST_FACET || widest(labels) * labels.length > smallest;
   // The first slanted label sticks out to the left of its facet.
-  const overhang = willSlant && count > 2 ? Math.min(widest(labels), SLANTED_LIMIT) * 0.7 : 0;
+  const slant = willSlant && count > 2 ? Math.min(widest(labels), SLANTED_LIMIT) * 0.7 : 0;
+  const overhang = hasOwnAxes ? 2 * AXIS_WIDTH : slant;
   const most = Math.max(1, Math.floor((room + FACET_GAP) / (smallest + overhang + FACET_GAP)));
   // Four facets look better as two and two than as three and one.
   const columns = Math.ceil(count / Math.ceil(count / most));
   const between = FACET_GAP + overhang;
-  const lost = columns > 1 ? between * columns - FACET_GAP : overhang / 3;
+  const lost = columns > 1 ? between * (columns - 1) + slant : slant / 3;
   const share = Math.floor((room - lost) / columns / 10) * 10;
   const needed = neededWidth(spec, rows, UPRIGHT_STEP);
   const width = Math.max(Math.min(share, Math.max(LARGEST_FACET, smallest)), needed, 100);

@@ -109,3 +109,12 @@ async fn no_rows_says_so() {
         assert_eq!(drawing.note.unwrap(), "There are no rows to draw.", "{mark}");
     }
 }
+
+#[tokio::test]
+async fn facets_with_a_second_axis_have_their_own_scales() {
+    let layers = json!([{"mark": "line", "y": "n", "second_axis": true}]);
+    let chart = json!({"mark": "bar", "x": "year", "y": "v", "facet": "region", "layers": layers});
+    let drawing = draw(&sales("year, region", "sum(amount) AS v, count(*) AS n"), chart).await.unwrap();
+    assert_eq!(drawing.spec["resolve"]["scale"]["y"], "independent");
+    assert!(drawing.note.unwrap().contains("scales of its own"));
+}

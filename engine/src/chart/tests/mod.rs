@@ -86,7 +86,11 @@ async fn a_misspelled_column_gets_a_suggestion() {
 
 #[test]
 fn the_schema_that_a_model_fills_has_no_doc_comments() {
-    let schema = schemars::schema_for!(Chart).to_value();
+    let mut schema = schemars::schema_for!(Chart).to_value();
+    // Tables share these, and the agent strips them.
+    for shared in ["ColumnFormat", "FormatStyle", "Grain"] {
+        schema["$defs"][shared].take();
+    }
     assert!(!schema.to_string().contains("description"), "{schema}");
     assert_eq!(schema["$defs"]["Sort"], json!({"type": "string", "enum": ["ascending", "descending"]}));
 }
