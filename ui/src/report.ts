@@ -1,4 +1,6 @@
 // Draws the charts of an exported HTML report, which has no server behind it.
+import { fitted } from "./charts/fit";
+import { runWithoutOverprint } from "./charts/overprint";
 import { createView } from "./charts/view";
 
 async function drawChart(container: HTMLElement) {
@@ -6,7 +8,8 @@ async function drawChart(container: HTMLElement) {
     const spec = JSON.parse(container.querySelector("script")?.textContent ?? "");
     // Vega turns its container into an inline block, which would have no width to fill.
     container.style.width = "100%";
-    await createView(container, spec, { theme: "light", renderer: "svg" }).runAsync();
+    const laidOut = fitted(spec, container.clientWidth);
+    await runWithoutOverprint(createView(container, laidOut, { theme: "light", renderer: "svg" }));
   } catch (error) {
     container.textContent = `This chart could not be drawn: ${error}`;
   }

@@ -116,6 +116,7 @@ impl Input<'_> {
             if fallback.nature != Nature::Constant(Some(0.0)) {
                 figure.quantity = identity((figure.signature(), fallback.signature()));
                 figure.may_repeat |= fallback.may_repeat;
+                figure.joined_on.clear();
                 figure.nature = figure.nature.or(fallback.nature);
             }
         }

@@ -46,6 +46,8 @@ pub(super) struct Figure {
     pub factor: f64,
     /// A join may have copied it into several rows.
     pub may_repeat: bool,
+    /// The pairs of columns that this join matched. Rows that differ in those have different figures.
+    pub joined_on: Vec<[Identity; 2]>,
 }
 
 impl Nature {
@@ -104,7 +106,7 @@ impl Nature {
 
 impl Figure {
     pub fn new(nature: Nature, quantity: Identity) -> Self {
-        Self { nature, quantity, factor: 1.0, may_repeat: false }
+        Self { nature, quantity, factor: 1.0, may_repeat: false, joined_on: Vec::new() }
     }
 
     /// A column of an earlier result. `identify` gives the identity of the column at a position.

@@ -41,9 +41,14 @@ impl Traced {
         if self.0.len() != data.schema.fields().len() {
             return data;
         }
+        let quantities: Vec<Identity> = self.0.iter().map(|figure| figure.quantity).collect();
         for (index, figure) in self.0.iter_mut().enumerate() {
             let can_combine = !matches!(figure.nature, Nature::Never(_) | Nature::Least | Nature::Greatest);
-            if figure.may_repeat && can_combine && has_repeats(&data, index) {
+            if figure.may_repeat
+                && can_combine
+                && has_repeats(&data, index)
+                && !differs_in_keys(&data, figure, &quantities)
+            {
                 figure.nature = Nature::Never(Statistic::Repeated);
             }
         }
@@ -56,6 +61,15 @@ fn has_repeats(data: &Data, column: usize) -> bool {
     let mut seen = HashSet::new();
     let numbers = data.numbers(column).unwrap_or_default();
     numbers.into_iter().flatten().any(|number| number != 0.0 && !seen.insert(number.to_bits()))
+}
+
+/// Whether the result shows the keys that a figure was joined on, and no two rows agree in them.
+fn differs_in_keys(data: &Data, figure: &Figure, quantities: &[Identity]) -> bool {
+    let cells_of =
+        |pair: &[Identity; 2]| data.column_texts(quantities.iter().position(|quantity| pair.contains(quantity))?).ok();
+    let keys: Vec<Vec<Option<String>>> = figure.joined_on.iter().filter_map(cells_of).collect();
+    let mut seen = HashSet::new();
+    !keys.is_empty() && (0..data.rows()).all(|row| seen.insert(keys.iter().map(|key| key.get(row)).collect::<Vec<_>>()))
 }
 
 struct Tracer<'a> {
@@ -160,13 +174,33 @@ impl Tracer<'_> {
     }
 
     fn join(&mut self, join: &Join) -> Vec<Figure> {
-        let left = self.joined_side(join, &join.left, &join.right);
-        let right = self.joined_side(join, &join.right, &join.left);
+        let left = self.figures(&join.left);
+        let right = self.figures(&join.right);
+        let mut joined_on = Vec::new();
+        for (first, second) in uniqueness::equated(join) {
+            let pair = |on_left: &Expr, on_right: &Expr| {
+                let on_left = left.get(uniqueness::position(on_left, &join.left)?)?;
+                let on_right = right.get(uniqueness::position(on_right, &join.right)?)?;
+                Some([on_left.quantity, on_right.quantity])
+            };
+            joined_on.extend(pair(first, second).or_else(|| pair(second, first)));
+        }
+        // The keys say nothing of the copies that an earlier step made.
+        let with_keys = |figure: Figure| {
+            if figure.may_repeat { figure } else { Figure { joined_on: joined_on.clone(), ..figure } }
+        };
+        let left = self.joined_side(join, left.into_iter().map(with_keys).collect(), &join.left, &join.right);
+        let right = self.joined_side(join, right.into_iter().map(with_keys).collect(), &join.right, &join.left);
         [left, right].concat()
     }
 
-    fn joined_side(&mut self, join: &Join, side: &LogicalPlan, other: &LogicalPlan) -> Vec<Figure> {
-        let mut figures = self.figures(side);
+    fn joined_side(
+        &self,
+        join: &Join,
+        mut figures: Vec<Figure>,
+        side: &LogicalPlan,
+        other: &LogicalPlan,
+    ) -> Vec<Figure> {
         let is_computed = |figure: &Figure| !matches!(figure.nature, Nature::Never(_)) && !figure.nature.is_plain();
         if !figures.iter().any(is_computed) || self.uniqueness.matches_once(join, other) {
             return figures;

@@ -131,6 +131,14 @@ async fn equal_counts_that_a_join_matches_once_add_up() {
 }
 
 #[tokio::test]
+async fn equal_counts_on_a_calendar_add_up() {
+    let sql = "WITH t AS (SELECT customer, channel, count(*) AS n FROM sales GROUP BY 1, 2) \
+        SELECT c.day, k.channel, coalesce(t.n, 0) AS v FROM generate_series(1, 3) c(day) \
+        CROSS JOIN (VALUES ('web'), ('shop')) k(channel) LEFT JOIN t ON t.customer = c.day AND t.channel = k.channel";
+    assert_eq!(last_rollup(&query(sql).await), Rollup::Sum);
+}
+
+#[tokio::test]
 async fn rows_of_totals_are_not_added_to_their_parts() {
     for sql in [
         "SELECT region, sum(amount) FROM sales GROUP BY ROLLUP (region)",

@@ -20,15 +20,7 @@ pub(super) struct Uniqueness<'a> {
 impl Uniqueness<'_> {
     /// Whether `side` has at most one row for each row of the join's other side.
     pub fn matches_once(&self, join: &Join, side: &LogicalPlan) -> bool {
-        let mut pairs: Vec<(&Expr, &Expr)> = join.on.iter().map(|(left, right)| (left, right)).collect();
-        for condition in join.filter.iter().flat_map(split_conjunction) {
-            if let Expr::BinaryExpr(binary) = condition
-                && matches!(binary.op, Operator::Eq | Operator::IsNotDistinctFrom)
-            {
-                pairs.push((&binary.left, &binary.right));
-            }
-        }
-        let ends = pairs.into_iter().flat_map(|(left, right)| [left, right]);
+        let ends = equated(join).into_iter().flat_map(|(left, right)| [left, right]);
         let keys: Vec<usize> = ends.filter_map(|end| position(end, side)).collect();
         self.is_unique(side, &keys)
     }
@@ -68,7 +60,20 @@ impl Uniqueness<'_> {
     }
 }
 
-fn position(expression: &Expr, plan: &LogicalPlan) -> Option<usize> {
+/// The pairs of expressions that a join makes equal.
+pub(super) fn equated(join: &Join) -> Vec<(&Expr, &Expr)> {
+    let mut pairs: Vec<(&Expr, &Expr)> = join.on.iter().map(|(left, right)| (left, right)).collect();
+    for condition in join.filter.iter().flat_map(split_conjunction) {
+        if let Expr::BinaryExpr(binary) = condition
+            && matches!(binary.op, Operator::Eq | Operator::IsNotDistinctFrom)
+        {
+            pairs.push((&binary.left, &binary.right));
+        }
+    }
+    pairs
+}
+
+pub(super) fn position(expression: &Expr, plan: &LogicalPlan) -> Option<usize> {
     match expression {
         Expr::Column(column) => plan.schema().maybe_index_of_column(column),
         Expr::Alias(alias) => position(&alias.expr, plan),
