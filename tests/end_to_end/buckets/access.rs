@@ -105,3 +105,28 @@ async fn a_visitor_cannot_name_a_bucket() {
     assert_has(view, "cannot be used here");
     assert!(heard.lock().unwrap().is_empty());
 }
+
+#[tokio::test]
+async fn a_bucket_is_added_on_the_page_with_its_own_key() {
+    let bucket = Seaweed::start().await;
+    bucket.put("lake/t.csv", "n\n5\n").await;
+    let place = bucket.place().with("AWS_SECRET_ACCESS_KEY", "another");
+    let server = place.serve(&[]).await;
+    let endpoint = bucket.endpoint();
+    let source = json!({ "address": "s3://lake/", "endpoint": endpoint, "key_id": "reader", "secret": SECRET_KEY });
+    server.call("POST api/setup/sources", source).await;
+    assert_eq!(server.chat().await.ask_for_rows("SELECT n FROM t").await, json!([["5"]]));
+}
+
+#[tokio::test]
+async fn the_environments_key_is_not_sent_to_an_endpoint_from_the_page() {
+    let (endpoint, heard) = listener().await;
+    let place = Place::new().with("AWS_ENDPOINT_URL", &endpoint);
+    let place = place.with("AWS_ACCESS_KEY_ID", "reader").with("AWS_SECRET_ACCESS_KEY", SECRET_KEY);
+    let server = place.serve(&[]).await;
+    let source = json!({ "address": "s3://lake/", "endpoint": endpoint });
+    let (_, refusal) = server.try_call("POST api/setup/source-test", source).await;
+    assert_has(refusal, "no credentials are given");
+    let heard = heard.lock().unwrap();
+    assert!(!heard.is_empty() && heard.iter().all(|headers| !headers.contains_key("authorization")));
+}

@@ -107,3 +107,18 @@ async fn a_missing_sqlite_file_is_not_created() {
     sql("SELECT 1", &[&address]).await.assert_fails("cannot be opened");
     assert!(!place.path("missing.db").exists());
 }
+
+#[tokio::test]
+async fn the_environments_password_is_not_used_for_an_address_from_the_page() {
+    let database = Postgres::start(NUMBERS).await;
+    let place = Place::new().with("CANDELA_PYTHON", python_with_drivers().to_str().unwrap());
+    let place = place.with("PGPASSWORD", PASSWORD);
+    let server = place.serve(&[]).await;
+    for scheme in ["postgres", "adbc+postgresql"] {
+        let address = format!("{scheme}://ada@127.0.0.1:{}/shop", database.port());
+        assert_eq!(place.run(&["sql", "SELECT count(*) FROM numbers", &address]).await.code, 0);
+        let source = serde_json::json!({ "address": address });
+        let (status, refusal) = server.try_call("POST api/setup/source-test", source).await;
+        assert!(status >= 400 && refusal.to_string().contains("password"), "{refusal}");
+    }
+}
