@@ -162,3 +162,33 @@ async fn a_repaired_query_keeps_the_formats_of_its_plan() {
     let seen = chat.ask("Sales by month, in dollars").await;
     assert_eq!(sales_format(&chat, &seen).await["symbol"], "$");
 }
+
+/// The currency of `sales` in a query that follows one whose `sales` was put in dollars.
+async fn symbol_after_dollars(later_sql: &str) -> Value {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let chat = server.chat().await;
+    let seen = chat.ask("SELECT species, sum(body_mass_g) AS sales FROM penguins GROUP BY 1").await;
+    chat.call(&format_route(&seen), json!({ "column": 1, "format": dollars() })).await;
+    sales_format(&chat, &chat.ask(later_sql).await).await["symbol"].clone()
+}
+
+#[tokio::test]
+async fn a_choice_goes_on_to_the_same_figure_in_the_next_answer() {
+    assert_eq!(symbol_after_dollars("SELECT SUM(body_mass_g) AS sales FROM penguins WHERE year = 2008").await, "$");
+}
+
+#[tokio::test]
+async fn a_choice_does_not_go_on_to_another_figure_of_the_same_name() {
+    assert_eq!(symbol_after_dollars("SELECT sum(body_mass_g) * 0.9 AS sales FROM penguins").await, Value::Null);
+}
+
+#[tokio::test]
+async fn a_change_is_explained_in_its_measures_currency() {
+    let place = Place::new();
+    place.write("fees.csv", "day,kind,fee\n2017-01-05,a,$1200.50\n2017-01-31,b,$10\n2017-02-28,a,$200.00\n");
+    let server = place.serve(&["fees.csv"]).await;
+    let seen = server.chat().await.ask("Why did total fee drop in February 2017?").await;
+    assert_has(&seen.last("text")["text"], "fell by **$1,010.50");
+    assert_lacks(&seen.last("text")["figures"], "\"supported\":false");
+}

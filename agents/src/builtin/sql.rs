@@ -17,8 +17,9 @@ use crate::{
 use anyhow::bail;
 use candela_derive::Keys;
 use candela_engine::{
-    Catalog, Source,
+    Catalog, Column, Data, Source,
     insight::{Review, WarningKind},
+    sql::is_computed_alike,
 };
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -82,7 +83,7 @@ impl Agent for Sql {
         let arguments = input.candela_step.unwrap_or_default();
         let solver = Solver { turn, catalog: Catalog::new(&input.sources), arguments: &arguments, reads: input.reads };
         let (run, formats) = solver.solve().await?;
-        let (data, format_notes) = formats.apply(&run.data)?;
+        let (data, format_notes) = formats.apply(&with_earlier_formats(turn, &run))?;
         let record = ResultRecord {
             name: arguments.name.clone().unwrap_or_default(),
             title: Some(turn.instruction().to_string()).filter(|title| !title.is_empty()),
@@ -95,6 +96,25 @@ impl Agent for Sql {
         let result = turn.show_result(record, &data).await?;
         Ok(result.keys(turn.engine(), &solver.catalog))
     }
+}
+
+/// A format that was chosen in the last answer goes on, as in "now only 2008", while the column is the same figure.
+fn with_earlier_formats(turn: &Turn, run: &QueryRun) -> Data {
+    let Some(earlier) = turn.feed().read(|log| log.last_result_before(turn.number())) else { return run.data.clone() };
+    let origins_of = |record: &ResultRecord, columns: &[Column], name: &str| {
+        let index = columns.iter().position(|column| column.name == name)?;
+        record.lineage.as_ref()?.origins.get(index).filter(|origins| !origins.is_empty()).cloned()
+    };
+    let mut formats = Column::chosen_formats(&earlier.columns);
+    let columns = run.data.columns();
+    formats.retain(|name, _| {
+        let origins = origins_of(&run.record, &columns, name);
+        let (Some(earlier_sql), Some(sql)) = (&earlier.sql, &run.record.sql) else { return false };
+        origins.is_some()
+            && origins == origins_of(&earlier, &earlier.columns, name)
+            && is_computed_alike(name, earlier_sql, sql)
+    });
+    run.data.with_more_formats(&formats)
 }
 
 struct Solver<'a> {

@@ -121,7 +121,10 @@ fn anomalies(columns: &[Column], data: &Data) -> anyhow::Result<String> {
     let keys: Vec<&Column> = keys.iter().collect();
     let mut lines = vec!["These periods are unusual:\n".to_string()];
     for row in rows_of(&data.slice(0, MOST_LINES))? {
-        let figures = [row.written(&value.name), row.written_like(&value.name, row.number("expected"))];
+        let figures = [
+            row.written_like(&value.name, row.number(&value.name)),
+            row.written_like(&value.name, row.number("expected")),
+        ];
         lines.push(format!("- **{}**: {}, where {} was expected.", labels(&keys, &row), figures[0], figures[1]));
     }
     if data.rows() > MOST_LINES {

@@ -4,7 +4,8 @@ use super::{
     meaning::{Aggregate, Condition, Derived, Filter, Joiner, Measure, Question},
     sql::Writer,
 };
-use crate::view::{FieldId, Frame, View};
+use crate::view::{FieldId, FieldSource, Frame, View};
+use candela_engine::UnitKind;
 use regex::Regex;
 use std::sync::LazyLock;
 
@@ -56,6 +57,15 @@ impl<'a> Comparison<'a> {
 
     pub fn measure_name(&self) -> String {
         self.question.measures[0].spoken(self.view)
+    }
+
+    /// The currency of the measure, if it is a total or an average of a column that has one.
+    pub fn currency(&self) -> Option<&'a str> {
+        let Measure::Of(_, id) = self.question.measures[0] else { return None };
+        let field = &self.view.fields[id];
+        let FieldSource::Stored(_) = field.source else { return None };
+        let unit = self.view.relations[field.relation].table.units.get(&field.name)?;
+        (unit.kind == UnitKind::Currency).then_some(unit.symbol.as_str())
     }
 
     pub fn counts_rows(&self) -> bool {

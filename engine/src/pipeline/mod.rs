@@ -37,8 +37,9 @@ pub use lumen::EARTH_RADIUS;
 pub use period::Period;
 pub use transform::{How, Method, Transform};
 
-use crate::{Catalog, Column, Data, Engine, Error, Result, Table, http, lock};
+use crate::{Catalog, Column, Data, Engine, Error, Format, Result, Table, http, lock};
 use futures::{FutureExt, future::BoxFuture};
+use indexmap::IndexMap;
 use polars_core::frame::DataFrame;
 use rows::Rows;
 use serde_json::Value;
@@ -77,9 +78,11 @@ impl Stage {
     fn take_parent(&mut self) -> Option<Pipeline> {
         match std::mem::replace(&mut self.step, Step::Start(Err(Error::new(String::new())))) {
             Step::Start(_) => None,
-            Step::Filter(parent, _) | Step::Transform(parent, _) | Step::Custom(parent, _) | Step::With(parent, ..) => {
-                Some(parent)
-            }
+            Step::Filter(parent, _)
+            | Step::Transform(parent, _)
+            | Step::Custom(parent, _)
+            | Step::With(parent, ..)
+            | Step::Formats(parent, _) => Some(parent),
         }
     }
 }
@@ -92,6 +95,7 @@ enum Step {
     Transform(Pipeline, Transform),
     Custom(Pipeline, FrameFunction),
     With(Pipeline, String, Pipeline),
+    Formats(Pipeline, IndexMap<String, Format>),
 }
 
 impl std::fmt::Debug for Pipeline {
@@ -102,6 +106,7 @@ impl std::fmt::Debug for Pipeline {
             Step::Transform(parent, transform) => write!(formatter, "{parent:?} → {transform:?}"),
             Step::With(parent, name, other) => write!(formatter, "{parent:?} with {name} ({other:?})"),
             Step::Custom(parent, _) => write!(formatter, "{parent:?} → a function"),
+            Step::Formats(parent, _) => write!(formatter, "{parent:?}"),
         }
     }
 }
@@ -146,8 +151,22 @@ impl Pipeline {
         Self::new(Step::With(self.clone(), name.into(), other.clone()), None)
     }
 
+    /// The same rows, with these formats chosen for their columns.
+    #[doc(hidden)]
+    pub fn with_formats(&self, formats: IndexMap<String, Format>) -> Self {
+        if formats.is_empty() { self.clone() } else { Self::new(Step::Formats(self.clone(), formats), None) }
+    }
+
     /// The result, computed once.
     pub async fn data(&self) -> Result<Data> {
+        match &self.0.step {
+            // The parent keeps the rows, as others may share it.
+            Step::Formats(parent, formats) => Ok(parent.kept_data().await?.with_more_formats(formats)),
+            _ => self.kept_data().await,
+        }
+    }
+
+    async fn kept_data(&self) -> Result<Data> {
         let compute = || async { self.rows().await?.data().await };
         self.0.data.get_or_try_init(compute).await.cloned()
     }
@@ -261,6 +280,13 @@ impl Pipeline {
             Step::With(parent, name, other) => {
                 let table = other.as_table(name).await?;
                 parent.rows().await?.beside(name, &table).await
+            }
+            Step::Formats(parent, formats) => {
+                let rows = parent.rows().await?;
+                match &rows.held {
+                    Some(data) => rows.holding(&data.with_more_formats(formats)),
+                    None => Ok(rows),
+                }
             }
             Step::Custom(parent, function) => {
                 let frame = parent.frame().await?;

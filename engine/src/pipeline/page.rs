@@ -1,6 +1,6 @@
 //! One page of a pipeline's result.
 
-use super::{Pipeline, rows::Rows};
+use super::{Pipeline, Step, rows::Rows};
 use crate::{
     Format, Kind, Result,
     data::{Page, PageQuery},
@@ -18,12 +18,14 @@ impl Pipeline {
     /// Leafing through a large table fetches one page of it, and not the whole.
     #[doc(hidden)]
     pub async fn page(&self, query: &PageQuery) -> Result<Page> {
-        self.page_in_formats(query, &IndexMap::new()).await
+        // The parent keeps what was fetched, as others may share it.
+        match &self.0.step {
+            Step::Formats(parent, formats) => parent.page_in_formats(query, formats).await,
+            _ => self.page_in_formats(query, &IndexMap::new()).await,
+        }
     }
 
-    /// A page with these formats chosen for its columns.
-    #[doc(hidden)]
-    pub async fn page_in_formats(&self, query: &PageQuery, formats: &IndexMap<String, Format>) -> Result<Page> {
+    async fn page_in_formats(&self, query: &PageQuery, formats: &IndexMap<String, Format>) -> Result<Page> {
         let rows = self.rows().await?;
         let is_unfiltered = matches!(query.filters.as_deref(), None | Some("{}"));
         if rows.held.is_none() && query.sort.is_none() && is_unfiltered {

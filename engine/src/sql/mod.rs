@@ -28,6 +28,7 @@ mod rollups;
 mod rounding;
 mod run;
 mod scope;
+mod select_list;
 mod set_functions;
 mod shapes;
 mod sharing;
@@ -49,6 +50,7 @@ pub(crate) use facts::{Facts, JoinSide, Joined, Measure};
 pub use guide::{dialect_guide, dialect_guide_for};
 pub use outline::unqualified_table_names;
 pub(crate) use parse::parse;
+pub use select_list::is_computed_alike;
 pub use table_names::{NamedTable, PlainlyNamed, defines_name};
 pub use wording::{Wording, classify};
 

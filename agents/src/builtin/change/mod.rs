@@ -67,6 +67,7 @@ impl Agent for ExplainChange {
         let gate = turn.gate();
         let mut run = crate::query::run(turn, gate.visible_tables(), &[], &sql).await?;
         step.done();
+        run.data = run.data.with_more_formats(&query::formats(&comparison));
         run.record.notes.splice(0..0, why.notes().iter().cloned());
         if let Some(lineage) = &mut run.record.lineage {
             mark_quoted_values(lineage, &sql, &comparison, &findings);

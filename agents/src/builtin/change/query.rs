@@ -3,7 +3,11 @@
 use super::search::{Findings, Segment};
 use crate::{interpreter::Comparison, view::View};
 use anyhow::anyhow;
-use candela_engine::text::{self, quote_text};
+use candela_engine::{
+    Format, FormatStyle,
+    text::{self, quote_text},
+};
+use indexmap::IndexMap;
 
 pub(super) const PART: &str = "part";
 pub(super) const CONTRIBUTION: &str = "contribution";
@@ -44,6 +48,18 @@ const LAST_COLUMNS: &str = "
   overall_before, overall_after, 100.0 * (overall_after - overall_before) / ABS(overall_before) AS overall_percent
 FROM split
 ORDER BY place";
+
+/// The columns that are in the measure's unit.
+const AMOUNTS: &str = "value_before value_after contribution from_count from_size from_mix from_rate running_total \
+    overall_before overall_after";
+
+/// The query's arithmetic hides the measure's currency, so its columns are told it.
+pub(super) fn formats(comparison: &Comparison) -> IndexMap<String, Format> {
+    let Some(symbol) = comparison.currency() else { return IndexMap::new() };
+    let mut money = Format::new(FormatStyle::Currency);
+    money.symbol = Some(symbol.into());
+    AMOUNTS.split(' ').map(|name| (name.into(), money.clone())).collect()
+}
 
 /// A segment in words: "country Germany, category Toys".
 pub(super) fn label(view: &View, segment: &Segment) -> String {

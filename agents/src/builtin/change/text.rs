@@ -1,6 +1,6 @@
 //! Says in words what the parts of a change show.
 
-use super::search::Findings;
+use super::{query::CONTRIBUTION, search::Findings};
 use crate::{
     builtin::numbers::{Row, number, rows_of},
     interpreter::Comparison,
@@ -32,11 +32,11 @@ pub(super) fn explain(
         if let Some(rest) = parts.get(findings.segments.len()) {
             paragraphs.push(format!(
                 "Everything else adds {}. I looked in {looked_in}.",
-                signed(rest.number("contribution"))
+                signed(rest, rest.number("contribution"))
             ));
         }
     } else {
-        let largest = format!("**{}** ({})", escape(first.text("part")), signed(first.number("contribution")));
+        let largest = format!("**{}** ({})", escape(first.text("part")), signed(first, first.number("contribution")));
         paragraphs.push(format!(
             "Nothing stands out: no value or pair of {looked_in} moved apart from the rest by more than chance would \
              allow. For what it is worth, one of the largest parts is {largest}."
@@ -45,8 +45,13 @@ pub(super) fn explain(
     Ok(paragraphs.join("\n\n"))
 }
 
-fn signed(value: f64) -> String {
-    if value > 0.0 { format!("+{}", number(value)) } else { number(value) }
+/// A value of the measure, with its currency if it has one.
+fn amount(part: &Row, value: f64) -> String {
+    part.written_like(CONTRIBUTION, value)
+}
+
+fn signed(part: &Row, value: f64) -> String {
+    if value > 0.0 { format!("+{}", amount(part, value)) } else { amount(part, value) }
 }
 
 fn whole_change(comparison: &Comparison, part: &Row) -> String {
@@ -55,13 +60,13 @@ fn whole_change(comparison: &Comparison, part: &Row) -> String {
     let before = part.number("overall_before");
     let after = part.number("overall_after");
     if before == after {
-        return format!("The {measure} is {} for both {before_name} and {after_name}.", number(after));
+        return format!("The {measure} is {} for both {before_name} and {after_name}.", amount(part, after));
     }
-    let mut size = number((after - before).abs());
+    let mut size = amount(part, (after - before).abs());
     if before > 0.0 {
         size += &format!(" ({:.1}%)", 100.0 * (after - before).abs() / before);
     }
-    let sides = [number(before), number(after)];
+    let sides = [amount(part, before), amount(part, after)];
     if comparison.is_over_time() {
         let verb = if after < before { "fell" } else { "rose" };
         return format!(
@@ -78,7 +83,7 @@ fn whole_change(comparison: &Comparison, part: &Row) -> String {
 
 fn cause(comparison: &Comparison, part: &Row) -> String {
     let mut sentence =
-        format!("**{}** accounts for {}", escape(part.text("part")), signed(part.number("contribution")));
+        format!("**{}** accounts for {}", escape(part.text("part")), signed(part, part.number("contribution")));
     let share = part.number("percent_of_change");
     if share > 0.0 {
         sentence +=
@@ -95,7 +100,8 @@ fn cause(comparison: &Comparison, part: &Row) -> String {
     if comparison.counts_rows() {
         return format!("{sentence}: {counts}.");
     }
-    let values = format!("{} against {}", number(part.number("value_after")), number(part.number("value_before")));
+    let values =
+        format!("{} against {}", amount(part, part.number("value_after")), amount(part, part.number("value_before")));
     let effects = if part.has("from_mix") {
         [
             (part.number("from_mix"), format!("its weight in the mix ({counts})")),
@@ -114,8 +120,8 @@ fn cause(comparison: &Comparison, part: &Row) -> String {
             let [(first, first_reason), (second, second_reason)] = &effects;
             format!(
                 "{sentence}. Of that, {} comes from {first_reason}, and {} from {second_reason}.",
-                signed(*first),
-                signed(*second)
+                signed(part, *first),
+                signed(part, *second)
             )
         }
     }
