@@ -19,6 +19,7 @@ mod outbound;
 mod paging;
 pub mod params;
 pub mod pipeline;
+pub mod pivot;
 pub mod read;
 mod remote;
 mod saved_query;

@@ -164,7 +164,7 @@ async fn export(
 }
 
 /// The owner never asked for a probe, and may not have opened it, so a link does not give its rows away.
-fn check_may_see(viewed: &ViewedConversation, result: &str) -> Result<(), Failure> {
+pub(super) fn check_may_see(viewed: &ViewedConversation, result: &str) -> Result<(), Failure> {
     let ViewedConversation(conversation, link) = viewed;
     if link.is_some() && conversation.feed.read(|log| log.result(result)).is_some_and(|record| record.probe) {
         return Err(Failure::forbidden("The rows of a probe are shown only to the conversation's owner."));

@@ -15,6 +15,7 @@ pub(crate) mod library;
 mod owned;
 pub(crate) mod page;
 mod pins;
+mod pivots;
 pub(crate) mod reports;
 mod serving;
 pub(crate) mod setup;

@@ -1,8 +1,8 @@
 //! Puts the routes together, listens, and drains on a signal.
 
 use super::{
-    Api, conversations, dashboards, error, functions, info, items, knowledge, library, page, pins, sign_in, tables,
-    turns,
+    Api, conversations, dashboards, error, functions, info, items, knowledge, library, page, pins, pivots, sign_in,
+    tables, turns,
 };
 use crate::{
     access::{self, Access},
@@ -40,6 +40,7 @@ fn router(app: &Arc<App>, access: Access) -> Router {
         conversations::routes,
         turns::routes,
         items::routes,
+        pivots::routes,
         tables::routes,
         functions::routes,
         knowledge::routes,

@@ -120,3 +120,36 @@ test("a figure turns to the page that holds its cell", async ({ page, serve, cha
   await expect(rowCount(turn)).toHaveText("51–60 of 60 rows");
   await expect(page.locator("td mark")).toHaveText("57,057");
 });
+
+test("a pivot crosses counts, with their totals", async ({ page, serve, chat }) => {
+  await serve([PENGUINS]);
+  const turn = await chat.ask(
+    "SELECT species, island, count(*) AS n FROM penguins GROUP BY 1, 2 ORDER BY 1, 2",
+  );
+  await button(turn, "Pivot").click();
+  const pivot = turn.locator(".pivot");
+  await expectRows(pivot, [
+    ["Adelie", "44", "56", "52", "152"],
+    ["Chinstrap", "", "68", "", "68"],
+    ["Gentoo", "124", "", "", "124"],
+  ]);
+  await expect(pivot.locator("tfoot td")).toHaveText(["168", "124", "52", "344"]);
+  await expect(field(pivot, "Rows")).toBeFocused();
+  await expectAccessible(page);
+  await field(pivot, "Rows").selectOption("island");
+  await expect(pivot.locator("tfoot td")).toHaveText(["152", "68", "124", "344"]);
+  await button(pivot, "Back to the rows").click();
+  await expect(button(turn, "Pivot")).toBeFocused();
+});
+
+test("a pivot does not add averages", async ({ serve, chat }) => {
+  await serve([PENGUINS]);
+  const turn = await chat.ask(
+    "SELECT species, year, avg(body_mass_g) AS mass FROM penguins GROUP BY 1, 2",
+  );
+  await button(turn, "Pivot").click();
+  const pivot = turn.locator(".pivot");
+  await expect(pivot).toContainText('"mass" is an average');
+  await expect(pivot.getByRole("columnheader")).toHaveText(["species", "2007", "2008", "2009"]);
+  await expect(pivot.locator("tfoot")).toHaveCount(0);
+});

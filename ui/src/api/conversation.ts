@@ -15,6 +15,8 @@ import type {
   MarkOffers,
   Page,
   PickedMark,
+  Pivot,
+  PivotMethod,
   Preview,
   Profile,
   Reaction,
@@ -33,7 +35,22 @@ export type ChartChange =
   { chart: Chart } | { spec: JsonValue } | { words: string } | Record<string, never>;
 export type PinTarget = ({ dashboard: string } | { title: string }) & { allow_changed: boolean };
 export type ConversationApi = ReturnType<typeof conversationApi>;
+export type PivotApi = ReturnType<ConversationApi["pivot"]>;
 export type TableApi = ReturnType<ConversationApi["table"]>;
+
+/** What a pivot crosses, by column index. With no value, it counts rows. */
+export interface PivotChoice {
+  down: number[];
+  across?: number | null;
+  value?: number | null;
+  method?: PivotMethod;
+}
+
+function pivotParameters(choice: PivotChoice | undefined): Query {
+  if (!choice) return {};
+  const { down, across, value, method } = choice;
+  return { down: down.join(), across: across ?? undefined, value: value ?? undefined, method };
+}
 
 /** Such as `Europe/Paris`. It decides which day "today" is. */
 function timeZone(): string {
@@ -102,6 +119,22 @@ export function conversationApi(id: string) {
     /** Null hands the column back to inference. */
     changeFormat: (item: number, column: number, format: ColumnFormat | null) =>
       request("PUT", url(["items", item, "format"]), { column, format }),
+    pivot: (result: string) => ({
+      page: (choice: PivotChoice | undefined, query: PageQuery, signal?: AbortSignal) =>
+        get<Pivot>(
+          url(["results", result, "pivot"], {
+            ...pivotParameters(choice),
+            ...pageParameters(query),
+          }),
+          signal,
+        ),
+      exportUrl: (format: FileFormat, choice: PivotChoice | undefined, query: PageQuery) =>
+        url(["results", result, "pivot", "export"], {
+          format,
+          ...pivotParameters(choice),
+          ...viewParameters(query),
+        }),
+    }),
 
     uploadUrl: (name: string, ifExists: IfExists) =>
       url(["uploads"], { name, if_exists: ifExists }),

@@ -82,6 +82,34 @@ export type Grain = "year" | "quarter" | "month" | "day" | "minute" | "second";
  */
 export type Page = { columns: Array<Column>, rows: Array<Array<string | null>>, offset: number, matched: number, total: number, };
 /**
+ * How the values of several rows become one.
+ */
+export type PivotMethod = "query" | "sum" | "mean" | "median" | "min" | "max";
+/**
+ * A query with nothing left open.
+ */
+export type PivotLayout = { down: Array<number>, across: number | null, value: number | null, method: PivotMethod, 
+/**
+ * The methods that suit the value.
+ */
+methods: Array<PivotMethod>, };
+/**
+ * The columns are those that go down, one for each value that goes across, and then the rows' totals.
+ */
+export type Pivot = { layout: PivotLayout, page: Page, 
+/**
+ * Whether the last column holds the rows' totals.
+ */
+has_total_column: boolean, 
+/**
+ * The columns' totals, over all pages. The list is empty where they cannot be computed.
+ */
+totals: Array<string | null>, 
+/**
+ * Why totals are missing.
+ */
+note: string | null, };
+/**
  * The body of every reply that is not a success.
  */
 export type Problem = { error: string, 

@@ -172,8 +172,8 @@ export function CellText({ text, column, onOpen }: CellProps) {
   if (!start) return text;
   return (
     <button type="button" class="long-cell" title="Show the whole cell" onClick={onOpen}>
-      {start}
       <Maximize2 />
+      {start}
     </button>
   );
 }

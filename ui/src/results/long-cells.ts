@@ -3,7 +3,7 @@ export const LONGEST_CELL = 200;
 /** A longer cell shows only its start in the table. */
 const LONGEST_SHOWN = 100;
 const MOST_LINES_SHOWN = 3;
-const START_LENGTH = 60;
+const START_LENGTH = 50;
 
 /** Whether the server may have cut this cell. */
 export function mayBeCut(text: string | null | undefined): boolean {
