@@ -1,7 +1,11 @@
 //! Checks what a pivot was asked to cross, and chooses where it was not told.
 
 use super::{PivotLayout, PivotMethod, PivotQuery};
-use crate::{Column, Data, Kind, Result, data::Rollup, refuse};
+use crate::{
+    Column, Data, Kind, Result,
+    data::{Rollup, Statistic},
+    refuse,
+};
 use std::collections::HashSet;
 
 const MOST_DOWN: usize = 4;
@@ -37,12 +41,15 @@ pub(super) fn settle(data: &Data, query: &PivotQuery) -> Result<PivotLayout> {
     let rollup = data.rollup(value);
     layout.methods = if matches!(rollup, Rollup::Values | Rollup::Sum) {
         vec![PivotMethod::Sum, PivotMethod::Mean, PivotMethod::Median, PivotMethod::Min, PivotMethod::Max]
+    } else if rollup == Rollup::Never(Statistic::Ratio) && !is_computed(data, value) {
+        // Stored rates, such as a price per kilo, are values like any other, but for their sum.
+        vec![PivotMethod::Mean, PivotMethod::Median, PivotMethod::Min, PivotMethod::Max]
     } else {
         vec![PivotMethod::Query, PivotMethod::Min, PivotMethod::Max]
     };
     layout.method = query.method.filter(|method| *method != PivotMethod::Query).unwrap_or(layout.methods[0]);
     if !layout.methods.contains(&layout.method) {
-        refuse!(Invalid, "\"{name}\" is {}, so it cannot be added up or averaged.", rollup.noun());
+        refuse!(Invalid, "\"{name}\" is {}, so it cannot be combined in that way.", rollup.noun());
     }
     Ok(layout)
 }
