@@ -244,9 +244,11 @@ impl Pipeline {
     fn parent(&self) -> Option<&Self> {
         match &self.0.step {
             Step::Start(_) => None,
-            Step::Filter(parent, _) | Step::Transform(parent, _) | Step::Custom(parent, _) | Step::With(parent, ..) => {
-                Some(parent)
-            }
+            Step::Filter(parent, _)
+            | Step::Transform(parent, _)
+            | Step::Custom(parent, _)
+            | Step::With(parent, ..)
+            | Step::Formats(parent, _) => Some(parent),
         }
     }
 
