@@ -432,6 +432,14 @@ pub(crate) struct Frame {
     pub height: Option<u32>,
 }
 
+/// A key that every built-in view of rows has.
+#[derive(Deserialize, JsonSchema)]
+pub(crate) struct ViewFormats {
+    /// How columns are written, by name.
+    #[serde(default)]
+    pub formats: IndexMap<String, candela_engine::Format>,
+}
+
 /// A view as a tile of the page.
 #[derive(Default, Deserialize, JsonSchema)]
 #[serde(default, deny_unknown_fields)]

@@ -103,7 +103,7 @@ async fn a_forecast_is_drawn_with_its_history_and_its_band() {
     let chat = server.chat().await;
     let seen = chat.ask("Forecast revenue for the next 3 months").await;
     assert_eq!(seen.last("result")["rows"], 36 + 3);
-    assert_has_all(text_of(&seen), &["2025-03-01", "season of 12 months"]);
+    assert_has_all(text_of(&seen), &["Mar 2025", "season of 12 months"]);
     let layers = drawing(&chat, &seen).await["layer"].clone();
     let fields: Vec<&Value> = layers.as_array().unwrap().iter().map(|layer| &layer["encoding"]["y"]["field"]).collect();
     assert_eq!(fields, ["low", "total_revenue", "forecast"]);

@@ -192,3 +192,45 @@ async fn a_change_is_explained_in_its_measures_currency() {
     assert_has(&seen.last("text")["text"], "fell by **$1,010.50");
     assert_lacks(&seen.last("text")["figures"], "\"supported\":false");
 }
+
+async fn first_view(server: &Server, dashboard: &str) -> (u16, Value) {
+    let board = server.get(&format!("api/dashboards/{dashboard}")).await;
+    let tile = board["board"]["sections"][0]["cards"][0]["rows"][0][0]["id"].as_str().unwrap();
+    server.try_call(&format!("GET api/dashboards/{dashboard}/views/{tile}"), Value::Null).await
+}
+
+#[tokio::test]
+async fn a_pin_keeps_a_chosen_format_and_what_its_query_says() {
+    let place = Place::new();
+    let server = place.serve(&[WEATHER]).await;
+    let chat = server.chat().await;
+    let sql = "SELECT date_trunc('quarter', date) AS period, sum(wind) AS sales FROM seattle_weather GROUP BY 1";
+    let seen = chat.ask(sql).await;
+    chat.call(&format_route(&seen), json!({ "column": 1, "format": dollars() })).await;
+    let pinned = chat.call(&format!("POST /items/{}/pin", seen.last("result")["id"]), json!({})).await;
+    let (_, view) = first_view(&server, pinned["id"].as_str().unwrap()).await;
+    assert_eq!(view["page"]["columns"][0]["format"]["grain"], "quarter", "{view}");
+    assert_eq!(view["page"]["columns"][1]["format"]["symbol"], "$");
+}
+
+async fn view_of_spec(view: &str) -> (u16, Value) {
+    let place = Place::new();
+    place.write("fees.csv", "kind,fee\na,1200.5\n");
+    let sources = "sources:\n  fees: {type: file, tables: [fees.csv]}";
+    place.write("fees.yaml", format!("{sources}\nlayouts:\n  - title: Fees\n    source: fees\n    views: [{view}]\n"));
+    let server = place.serve(&["fees.yaml"]).await;
+    let dashboards = server.get("api/dashboards").await;
+    first_view(&server, dashboards[0]["id"].as_str().unwrap()).await
+}
+
+#[tokio::test]
+async fn a_spec_chooses_the_format_of_a_figure() {
+    let (_, view) = view_of_spec("{type: indicator, field: fee, formats: {fee: {style: currency, symbol: €}}}").await;
+    assert_eq!(view["value"], "€1,200.50");
+}
+
+#[tokio::test]
+async fn a_format_in_a_spec_that_does_not_fit_says_why() {
+    let (_, view) = view_of_spec("{type: table, formats: {kind: {style: percent}}}").await;
+    assert_has(&view["error"], "holds text");
+}

@@ -1,6 +1,6 @@
 //! What the reader of a shared link gets: the rows that are drawn, and no error that could quote other rows.
 
-use super::{Evaluator, flow::Flow};
+use super::{Evaluator, flow::Flow, formats::Formats};
 use crate::{
     model::ViewDef,
     parts::View,
@@ -31,10 +31,12 @@ impl Evaluator {
     }
 
     /// A pinned chart with nothing but its marks.
-    pub(super) async fn draw_for_link(&self, view: &View, mut flow: Flow) -> Result<DrawnRows> {
+    pub(super) async fn draw_for_link(&self, view: &View, mut flow: Flow, formats: Formats) -> Result<DrawnRows> {
         let engine = &self.spec.engine;
         let spec = match view {
-            View::Chart { chart } => return engine.draw_without_details(&flow.pipeline.data().await?, chart).await,
+            View::Chart { chart } => {
+                return engine.draw_without_details(&flow.pipeline.with_formats(formats).data().await?, chart).await;
+            }
             View::Vegalite { spec } => Value::Object(spec.clone()),
             _ => refuse!("A link shows only the kinds of view that can be pinned."),
         };

@@ -1,6 +1,6 @@
 //! Rows that leave a dashboard whole: as a download, or as the tables of a question.
 
-use super::{Evaluator, flow::Focus, indicator};
+use super::{Evaluator, flow::Focus, formats::Formats, indicator};
 use crate::{
     Download, claims,
     model::{DownloadDef, DownloadRows, LayoutDef, ViewDef},
@@ -102,18 +102,21 @@ impl Evaluator {
 
     pub(super) async fn rows_of_view(&self, view: &ViewDef, focus: &Focus<'_>) -> Result<Data> {
         let mut flow = self.flow(view.view_stage, focus).await?;
-        match self.built_in_view(view).await? {
+        let built_in = self.built_in_view(view).await?;
+        let formats = if built_in.is_some() { self.formats_of(view, &flow).await? } else { Formats::new() };
+        match built_in {
             Some(View::Table(options)) => {
-                self.row_filtered(view, self.table_rows(&options, flow).await?.data().await?).await
+                self.row_filtered(view, self.table_rows(&options, flow).await?.with_formats(formats).data().await?)
+                    .await
             }
             Some(View::Indicator { field, .. }) if self.visitor.by_link => {
                 self.select_columns(&mut flow, vec![field]);
                 Ok(indicator::last_row(&flow.pipeline.data().await?))
             }
-            Some(chart) if self.visitor.by_link => Ok(self.draw_for_link(&chart, flow).await?.rows),
+            Some(chart) if self.visitor.by_link => Ok(self.draw_for_link(&chart, flow, formats).await?.rows),
             _ => {
                 self.drop_hidden_columns(&mut flow, |_| false).await?;
-                flow.pipeline.data().await
+                flow.pipeline.with_formats(formats).data().await
             }
         }
     }

@@ -13,6 +13,7 @@ mod facets;
 mod files;
 mod filters;
 mod flow;
+mod formats;
 mod freshness;
 mod hidden;
 pub(crate) mod indicator;

@@ -3,6 +3,7 @@
 use super::{
     Evaluator,
     flow::{Flow, Focus},
+    formats::Formats,
     indicator, map_plot, plot,
     tile_id::ViewPlace,
 };
@@ -79,12 +80,15 @@ impl Evaluator {
         let content = match built_in {
             View::Markdown { text } => Content::Markdown { text },
             View::Table(options) => {
-                let rows = self.table_rows(&options, self.flow(view.view_stage, focus).await?).await?;
+                let flow = self.flow(view.view_stage, focus).await?;
+                let formats = self.formats_of(view, &flow).await?;
+                let rows = self.table_rows(&options, flow).await?.with_formats(formats);
                 let page_size = options.page_size.unwrap_or(PAGE_SIZE).clamp(1, LARGEST_PAGE);
                 return Ok(Computed::Table { rows, page_size });
             }
             View::Indicator { field, label, format } => {
-                let data = self.flow(view.view_stage, focus).await?.pipeline.data().await?;
+                let flow = self.flow(view.view_stage, focus).await?;
+                let data = flow.pipeline.with_formats(self.formats_of(view, &flow).await?).data().await?;
                 indicator::content(&data, &field, label, format.as_deref())?
             }
             View::String { field } => {
@@ -100,7 +104,8 @@ impl Evaluator {
             }
             View::Vegalite { .. } | View::Altair(_) | View::Chart { .. } | View::Hvplot(_) => {
                 let flow = self.flow(view.view_stage, focus).await?;
-                let mut drawing = self.draw(&built_in, flow.clone()).boxed().await?;
+                let formats = self.formats_of(view, &flow).await?;
+                let mut drawing = self.draw(&built_in, flow.clone(), formats).boxed().await?;
                 // The chart is right without it, as when only the filtered rows fit the limits.
                 let _ = self.keep_colours(view, &flow, &mut drawing.spec).boxed().await;
                 let selector = match &view.selection {
@@ -129,14 +134,15 @@ impl Evaluator {
         Ok(flow.pipeline)
     }
 
-    async fn draw(&self, view: &View, mut flow: Flow) -> Result<Drawing> {
+    async fn draw(&self, view: &View, mut flow: Flow, formats: Formats) -> Result<Drawing> {
         if self.visitor.by_link {
-            return Ok(self.draw_for_link(view, flow).await?.drawing);
+            return Ok(self.draw_for_link(view, flow, formats).await?.drawing);
         }
         let default_axis = if matches!(view, View::Hvplot(_)) { flow.index.clone() } else { Vec::new() };
         let is_asked_for = |column: &str| view.names_column(column) || default_axis.iter().any(|name| name == column);
         self.drop_hidden_columns(&mut flow, is_asked_for).await?;
         self.drop_unread_text(view, &mut flow, is_asked_for).await?;
+        flow.pipeline = flow.pipeline.with_formats(formats);
         let engine = &self.spec.engine;
         match view {
             View::Hvplot(options) if options.is_map() => map_plot::draw(engine, &flow, options).await,

@@ -24,6 +24,8 @@ pub struct NewPin {
     pub rows: PinnedRows,
     /// What casts doubt on its numbers. Anyone who sees the pin sees these.
     pub warnings: Vec<String>,
+    /// The formats that were chosen for its columns, by name.
+    pub formats: IndexMap<String, candela_engine::Format>,
 }
 
 /// Where a pin gets its rows.
@@ -83,9 +85,9 @@ impl Pinboard {
     ) -> Result<Vec<String>> {
         let mut copier = Copier::new(engine, folder, served);
         let mut ids = Vec::new();
-        for NewPin { title, look, figure, rows, warnings } in new_pins {
+        for NewPin { title, look, figure, rows, warnings, formats } in new_pins {
             self.check_room()?;
-            let mut pin = Pin { title, has_automatic_title: true, look, figure, warnings, ..Pin::default() };
+            let mut pin = Pin { title, has_automatic_title: true, look, figure, warnings, formats, ..Pin::default() };
             match rows {
                 PinnedRows::Query { sql, catalog } => {
                     self.link_query(&mut pin, &mut copier, &catalog, &[], &sql).await?;

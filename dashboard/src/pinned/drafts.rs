@@ -151,6 +151,7 @@ fn drafted_pin(earlier: Option<&Pin>, draft: &TileDraft, checked: &CheckedLook, 
     if !has_same_query {
         pin.warnings.clone_from(&rows.warnings);
     }
+    pin.formats = rows.data.with_more_formats(&pin.formats).chosen_formats();
     let columns = rows.data.columns();
     let title_before = title_for(&pin.look, pin.figure.as_ref(), &columns, Some(&draft.sql));
     let title = title_for(&checked.look, checked.figure.as_ref(), &columns, Some(&draft.sql));

@@ -91,6 +91,9 @@ struct Pin {
     reads: IndexMap<String, String>,
     #[serde(default)]
     warnings: Vec<String>,
+    /// The formats that were chosen for its columns, by name.
+    #[serde(default, skip_serializing_if = "IndexMap::is_empty")]
+    formats: IndexMap<String, candela_engine::Format>,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]

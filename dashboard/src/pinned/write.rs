@@ -143,6 +143,9 @@ impl Pinboard {
         }
         let mut view = look_of(pin, place);
         view["title"] = json!(pin.title);
+        if !pin.formats.is_empty() {
+            view["formats"] = json!(pin.formats);
+        }
         view["pipeline"] = json!(pin.reads.values().next());
         if let Some(sql) = &pin.sql {
             view["transforms"] = json!([self.sql_transform(pin, sql)?]);

@@ -54,6 +54,10 @@ impl Family {
                 }
                 (Self::Filter, name) if name != Some("param") => require_field(type_schema),
                 (Self::Transform, Some("sql")) => type_schema["properties"]["with"] = joined_pipelines(),
+                (Self::View, name) if name != Some("markdown") => {
+                    let mut schema = schema_of::<parts::ViewFormats>();
+                    type_schema["properties"]["formats"] = schema["properties"]["formats"].take();
+                }
                 _ => {}
             }
         }

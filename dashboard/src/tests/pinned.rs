@@ -21,7 +21,14 @@ async fn pinned(folder: &SpecFolder, sql: &str, origin: Origin) -> (Pinboard, Se
     let catalog = Catalog::new(&[Source::new("books", [read("sales.csv").await]), Source::new("mine", [shops])]);
     std::fs::remove_file(folder.0.path().join("shops.csv")).unwrap();
     let rows = PinnedRows::Query { sql: sql.into(), catalog: catalog.clone() };
-    let pin = NewPin { title: "A pin".into(), look: Look::Table, figure: None, rows, warnings: Vec::new() };
+    let pin = NewPin {
+        title: "A pin".into(),
+        look: Look::Table,
+        figure: None,
+        rows,
+        warnings: Vec::new(),
+        formats: Default::default(),
+    };
     let mut board = Pinboard::new("Mine");
     board.pin(&engine, folder.0.path(), &catalog, pin).await.unwrap();
     (board, ServerTables { served: catalog, ..ServerTables::default() }, engine)

@@ -59,7 +59,14 @@ fn pin_of(tile: &DraftedTile, catalog: &Catalog) -> anyhow::Result<NewPin> {
     let automatic = || title_for(&look, figure.as_ref(), &tile.data.columns(), Some(sql));
     let title = tidy_title(&tile.title).unwrap_or_else(automatic);
     let rows = PinnedRows::Query { sql: sql.into(), catalog: catalog.clone() };
-    Ok(NewPin { title, look, figure, rows, warnings: super::pinning::warnings_of(&tile.result) })
+    Ok(NewPin {
+        title,
+        look,
+        figure,
+        rows,
+        warnings: super::pinning::warnings_of(&tile.result),
+        formats: tile.data.chosen_formats(),
+    })
 }
 
 /// The figures come first and fill their rows. The other tiles stand in pairs, after one wide one if they are odd.

@@ -52,7 +52,7 @@ pub(crate) async fn pin_item(
         rows = PinnedRows::QueryOfOwnTables { sql: sql.clone(), catalog: catalog.clone() };
     }
     let warnings = result.as_ref().map(warnings_of).unwrap_or_default();
-    let pin = NewPin { title, look, figure: None, rows, warnings };
+    let pin = NewPin { title, look, figure: None, rows, warnings, formats: data.chosen_formats() };
 
     app.reserve_disk(&conversation.owner, data.bytes() as u64).await?;
     let mut editing = match target {

@@ -20,7 +20,7 @@ export function dashboardApi(id: string) {
 
   return {
     load: (state: Values, signal?: AbortSignal) => get<DashboardState>(url([], state), signal),
-    view: (tile: string, state: Values, query: PageQuery, signal: AbortSignal) =>
+    view: (tile: string, state: Values, query: PageQuery, signal?: AbortSignal) =>
       get<Content>(url(["views", tile], state, pageParameters(query)), signal),
     downloadUrl: (download: string, state: Values) => url(["downloads", download], state),
     tileUrl: (tile: string, state: Values, format: string) =>

@@ -28,6 +28,13 @@ export function TileTable({ dashboard, tile, content, query, onQuery, loading, f
     else dashboard.changeNow(key, byName(next.filters, names));
   }
 
+  async function loadPage(wanted: PageQuery, signal?: AbortSignal) {
+    const ownFilters = { ...wanted, filters: query.filters };
+    const loaded = await dashboard.api.view(tile.id, dashboard.state, ownFilters, signal);
+    if (loaded.kind !== "table") throw new Error("This view is no longer a table.");
+    return loaded.page;
+  }
+
   return (
     <DataTable
       label={tile.title ?? "Table"}
@@ -37,6 +44,7 @@ export function TileTable({ dashboard, tile, content, query, onQuery, loading, f
       onQuery={change}
       loading={loading}
       failure={failure}
+      load={loadPage}
     />
   );
 }

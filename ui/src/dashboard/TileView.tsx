@@ -6,6 +6,7 @@ import { firstPage } from "../api/paging";
 import type { Content, Tile } from "../api/types";
 import { useLoad } from "../lib/use-load";
 import { Markdown } from "../markdown/Markdown";
+import { LONGEST_CELL } from "../results/long-cells";
 import { DownloadLink } from "../widgets/DownloadLink";
 import { CannotShow, Failure, Loading } from "../widgets/Notice";
 import { useShownTile } from "./shown-selections";
@@ -32,7 +33,7 @@ export function TileView({ dashboard, tile, tools }: Props) {
   const { data, error, loading, reload } = useLoad(
     JSON.stringify([tile.key, query]),
     async (signal) => ({
-      content: await api.view(tile.id, state, query, signal),
+      content: await api.view(tile.id, state, { ...query, longestCell: LONGEST_CELL }, signal),
       state,
     }),
   );
@@ -110,7 +111,7 @@ export function TileView({ dashboard, tile, tools }: Props) {
       {content?.kind !== "table" && <Failure message={error} retry={reload} />}
       {error && !data && <ClearRowFilter dashboard={dashboard} tile={tile} />}
       {!data && loading && <Loading />}
-      {/* After an error old figures would mislead; a table stays, as its filter may be the cause. */}
+      {/* After an error old figures would mislead; a table's head stays, as its filter may be the cause. */}
       {data && (!error || content?.kind === "table") && show(data.content, data.state)}
     </TileFrame>
   );

@@ -1,4 +1,4 @@
-import { ListFilter, Settings2 } from "lucide-preact";
+import { ListFilter } from "lucide-preact";
 import type { ComponentChildren } from "preact";
 import { useEffect, useState } from "preact/hooks";
 import { activeFilters, type PageQuery, toggleSort } from "../api/paging";
@@ -103,10 +103,6 @@ export function DataTable({
             aria-pressed={filtering}
             onClick={toggleFilters}
           />
-          {/* One value may be shown without its heading, which is where that button is. */}
-          {onFormat && page.total === 1 && page.columns.length === 1 && page.columns[0]?.format && (
-            <IconButton icon={Settings2} label="Format the value" onClick={() => onFormat(0)} />
-          )}
           {tools}
         </div>
       </div>
