@@ -65,9 +65,10 @@ function asJson(value: Scalar, isDate: boolean): JsonValue {
 
 /** A brush on a map in Mercator's projection, as a range of degrees for each of its two columns. */
 export function mapSelectionState(view: View, { param, fields }: Selector): JsonValue | undefined {
+  // These signals hold pixels, despite their names.
   const ends = (axis: string): number[] => view.signal(`${param}_${axis}`) ?? [];
-  const [left = 0, right = 0] = ends("x").toSorted((a, b) => a - b);
-  const [top = 0, bottom = 0] = ends("y").toSorted((a, b) => a - b);
+  const [left = 0, right = 0] = ends("longitude").toSorted((a, b) => a - b);
+  const [top = 0, bottom = 0] = ends("latitude").toSorted((a, b) => a - b);
   if (left === right || top === bottom) return undefined;
   const projection = view.scale("projection");
   // Inverting wraps around the globe, but a brush may reach beyond the map's edge.
