@@ -10,7 +10,8 @@ const LONGEST_HEADING: usize = 110;
 const MOST_NAMED_COLUMNS: usize = 6;
 const QUESTION_WORDS: &str = "why how which what who when where is are do does did";
 const AGGREGATE_WORDS: &str = "total sum average avg mean median min max value count number of n";
-const CHART: &str = r"(?:(?:horizontal|stacked|grouped|bar|line|area|pie|scatter|box) )*(?:chart|plot|graph)";
+const CHART: &str =
+    r"(?:(?:horizontal|stacked|grouped|bar|line|area|pie|scatter|box) )*(?:chart|plot|graph|heatmap|map|histogram)";
 
 /// How a question asks, as opposed to what it asks for.
 static PHRASING: LazyLock<Option<Regex>> = LazyLock::new(|| {

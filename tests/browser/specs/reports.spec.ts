@@ -54,6 +54,17 @@ test("an edited text has its figures linked or marked", async ({ page, serve, wr
   await expect(page.locator("td.cited")).toBeFocused();
 });
 
+test("a text is added by mouse", async ({ page, serve, write, chat }) => {
+  await serve([await write("sales.csv", SALES)]);
+  await writeUp(page, chat);
+  await block(page, "summary").hover();
+  await button(block(page, "summary"), "Add below").click();
+  await button(page, "Text").click();
+  await field(page, "Text").fill("A word first.");
+  await button(page, "Save").click();
+  await expect(block(page, "text").locator(".markdown")).toHaveText("A word first.");
+});
+
 test("a section is moved, removed and brought back by keyboard", async ({
   page,
   serve,
@@ -126,7 +137,7 @@ test("a change on an old version is refused, and what was typed is kept", async 
   await expect(page.getByText("The report has changed since you opened it")).toBeVisible();
   await expect(field(page, "Text")).toHaveValue("Mine.");
   await button(page, "Save").click();
-  await expect(block(page, "text")).toHaveText("Mine.");
+  await expect(block(page, "text").locator(".markdown")).toHaveText("Mine.");
 });
 
 test("a link's reader has no tools, also on a phone", async ({
