@@ -58,6 +58,19 @@ async fn every_tile_of_a_databases_dashboard_draws() {
 }
 
 #[tokio::test]
+async fn a_filter_on_a_joined_table_leaves_no_nameless_group() {
+    let place = Place::new();
+    let server = place.serve(&[EXAMPLE_SHOP]).await;
+    let id = built_id(&server.chat().await.ask(BUILD).await);
+    add_filters(&server, &id, &["country"]).await;
+    let state = json!({ "country": ["Spain"] });
+    let board = board(&server, &id, &state).await;
+    let by_country = tiles_of(&board).into_iter().find(|tile| tile["title"] == "Total revenue by country").unwrap();
+    let rows = csv(&server, &id, &id_of(by_country), &state).await;
+    assert_eq!(rows.lines().count(), 2, "{rows}");
+}
+
+#[tokio::test]
 async fn words_that_were_not_understood_are_owned_up_to() {
     let place = Place::new();
     let server = place.serve(&[PENGUINS]).await;

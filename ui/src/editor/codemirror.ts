@@ -16,6 +16,8 @@ export interface EditorOptions {
   initial: string;
   /** The tables whose names and columns are completed. */
   tables?: KnownTable[];
+  /** Leaves the focus where it is, in a form that has other fields. */
+  leavesFocus?: boolean;
   onChange: (text: string) => void;
   onRun: (text: string) => void;
 }
@@ -66,7 +68,7 @@ export function createEditor(parent: HTMLElement, options: EditorOptions): Edito
     ],
   });
   // The JSON editor sits in a tab, and must not take the focus from the tab list.
-  if (options.language === "sql") view.focus();
+  if (options.language === "sql" && !options.leavesFocus) view.focus();
 
   return {
     showProblem: (problem) =>

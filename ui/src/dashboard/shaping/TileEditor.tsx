@@ -115,6 +115,7 @@ export function TileEditor(props: Props) {
             key={given}
             language="sql"
             label="Query"
+            leavesFocus
             initial={given}
             problem={sql === ran ? (failure ?? null) : null}
             onChange={setSql}
