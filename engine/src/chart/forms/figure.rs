@@ -143,7 +143,8 @@ impl Plot {
         }
         tile["width"] = json!(200);
         let order: Vec<Option<String>> = self.texts("label");
-        let header = json!({ "title": null, "labels": false });
+        // Facets that wrap ignore `labels: false`.
+        let header = json!({ "title": null, "labelExpr": "''" });
         let facet = json!({ "field": "label", "type": "nominal", "sort": order, "header": header });
         json!({ "facet": facet, "columns": 3, "spec": tile })
     }
