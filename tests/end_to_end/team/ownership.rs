@@ -35,21 +35,22 @@ impl Furnished {
         Self { _place: place, server, ada, bob, ids, openapi }
     }
 
-    /// `kind` is `conversation` or `dashboard`.
+    /// `kind` is `conversation`, `dashboard` or `report`.
     fn path_of(&self, kind: &str) -> String {
         format!("api/{kind}s/{}", self.ids[kind])
     }
 
-    async fn adas_things(&self) -> [Value; 4] {
+    async fn adas_things(&self) -> [Value; 5] {
         let conversation = self.ada.get(&self.path_of("conversation")).await;
         let dashboard = self.ada.get(&self.path_of("dashboard")).await;
-        [conversation, dashboard, self.ada.get("api/knowledge").await, self.ada.get("api/library").await]
+        let report = self.ada.get(&self.path_of("report")).await;
+        [conversation, dashboard, report, self.ada.get("api/knowledge").await, self.ada.get("api/library").await]
     }
 
-    /// Shares Ada's conversation and dashboard, and gives the ids with those of the links in their place.
+    /// Shares Ada's conversation, dashboard and report, and gives the ids with those of the links in their place.
     async fn share(&self) -> Parameters {
         let mut linked = self.ids.clone();
-        for kind in ["conversation", "dashboard"] {
+        for kind in ["conversation", "dashboard", "report"] {
             let share = format!("{}/share", self.path_of(kind));
             assert_eq!(self.ada.get(&share).await["link"], Value::Null);
             let shared = self.ada.call(&format!("PUT {share}"), Value::Null).await;
@@ -85,7 +86,11 @@ async fn make_one_of_everything(ada: &Server) -> Parameters {
     let entry = ada.call("POST api/knowledge", json!({"kind": "note", "name": "secret", "text": "secret"})).await;
     chat.call("PUT /turns/1/reaction", json!({"reaction": "up"})).await;
     let saved = chat.call("POST /tables/hers/save", json!({"name": "secret"})).await;
+    let report = chat.call("POST /reports", json!({"results": [seen.result_id()]})).await;
     HashMap::from([
+        ("report", report["id"].as_str().unwrap().into()),
+        // The report's chart.
+        ("block", "4".into()),
         ("saved", saved["id"].as_str().unwrap().into()),
         ("conversation", chat.id.clone()),
         ("dashboard", dashboard["id"].as_str().unwrap().into()),
@@ -109,7 +114,10 @@ async fn try_route(who: &Server, method: &str, route: &str, ids: &Parameters) ->
     }
     assert_lacks(&path, "{");
     let format = if route.contains("{result}") { "csv" } else { "markdown" };
-    let body = if method == "GET" { Value::Null } else { json!({"text": "SELECT 1", "title": "Taken"}) };
+    let mut body = if method == "GET" { Value::Null } else { json!({"text": "SELECT 1", "title": "Taken"}) };
+    if method == "PATCH" && route.contains("{report}") {
+        body = json!({"version": 1, "change": {"action": "edit", "block": 0, "text": "Taken"}});
+    }
     let reply = who.reply(&format!("{method} {path}?format={format}"), body).await;
     let status = reply.status().as_u16();
     if !route.contains('{') {
@@ -119,7 +127,7 @@ async fn try_route(who: &Server, method: &str, route: &str, ids: &Parameters) ->
 }
 
 fn is_owned(route: &str) -> bool {
-    ["{conversation}", "{dashboard}", "{entry}", "{saved}"].iter().any(|name| route.contains(name))
+    ["{conversation}", "{dashboard}", "{report}", "{entry}", "{saved}"].iter().any(|name| route.contains(name))
 }
 
 #[tokio::test]
@@ -169,6 +177,9 @@ async fn a_link_opens_only_the_reading_routes() {
             "GET conversations/{conversation}/results/{result}/export 200",
             "GET dashboards/{dashboard} 200",
             "GET dashboards/{dashboard}/views/{tile} 200",
+            "GET reports/{report} 200",
+            "GET reports/{report}/blocks/{block}/chart 200",
+            "GET reports/{report}/export 200",
         ]
     );
     let snapshot = team.bob.open(&linked["conversation"]).get("").await;
@@ -182,7 +193,7 @@ async fn revoking_a_link_ends_its_stream_and_closes_every_route() {
     let linked = team.share().await;
     let shared = team.bob.open(&linked["conversation"]);
     let stream = team.bob.reply(&format!("GET {}/events", shared.path), Value::Null).await;
-    for kind in ["conversation", "dashboard"] {
+    for kind in ["conversation", "dashboard", "report"] {
         team.ada.call(&format!("DELETE {}/share", team.path_of(kind)), Value::Null).await;
     }
     assert!(stream.text().await.is_ok(), "revoking ends the stream");
