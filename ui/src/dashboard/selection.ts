@@ -65,8 +65,9 @@ function asJson(value: Scalar, isDate: boolean): JsonValue {
 
 /** A brush on a map in Mercator's projection, as a range of degrees for each of its two columns. */
 export function mapSelectionState(view: View, { param, fields }: Selector): JsonValue | undefined {
-  // These signals hold pixels, despite their names.
-  const ends = (axis: string): number[] => view.signal(`${param}_${axis}`) ?? [];
+  // These signals hold pixels. Vega-Lite numbers one whose name a column has too.
+  const ends = (axis: string): number[] =>
+    view.signal(`${param}_${axis}${fields.includes(axis) ? "_1" : ""}`) ?? [];
   const [left = 0, right = 0] = ends("longitude").toSorted((a, b) => a - b);
   const [top = 0, bottom = 0] = ends("latitude").toSorted((a, b) => a - b);
   if (left === right || top === bottom) return undefined;
