@@ -469,10 +469,24 @@ values: Array<string | null>,
  */
 exclude: boolean, };
 /**
- * How to draw a result.
+ * What the rows of a map are.
  */
 export type MapKind = "points" | "areas" | "countries" | "us_states";
-export type ChartMap = { kind: MapKind, outline: string | null, };
+/**
+ * Draws a chart's rows on a map.
+ */
+export type ChartMap = { 
+/**
+ * What the rows are.
+ */
+kind: MapKind, 
+/**
+ * The column with each area's GeoJSON geometry, or with only its coordinates.
+ */
+outline: string | null, };
+/**
+ * How to draw a result.
+ */
 export type Chart = { 
 /**
  * The kind of chart.
@@ -577,7 +591,11 @@ filters?: Array<ChartFilter>,
 /**
  * What was asked for and could not be drawn. It is said under the chart.
  */
-left_out?: string, map?: ChartMap, };
+left_out?: string, 
+/**
+ * Draws the rows on a map.
+ */
+map?: ChartMap, };
 /**
  * A Vega-Lite spec with its data. `note` says how a large result was reduced.
  */
@@ -776,6 +794,98 @@ home: string | null,
  * Whether the caller may set up the model and the sources.
  */
 is_operator: boolean, };
+/**
+ * A provider that is known by its name.
+ */
+export type Provider = { name: string, 
+/**
+ * Null where each customer has their own.
+ */
+url: string | null, needs_key: boolean, 
+/**
+ * The model that it uses if none is chosen.
+ */
+model: string | null, };
+/**
+ * What a model made of the trial's question.
+ */
+export type ModelTrial = { model: string, question: string, 
+/**
+ * The query in its plan.
+ */
+sql: string | null, 
+/**
+ * Why the plan does not answer the question. Null if it does.
+ */
+doubt: string | null, milliseconds: number, };
+/**
+ * What the operator has entered. Whatever is fixed is passed over.
+ */
+export type ModelChoice = { 
+/**
+ * Null for a server that is known only by its URL.
+ */
+provider: string | null, url: string | null, 
+/**
+ * Null keeps the stored key, as long as the provider and the URL stay the same.
+ */
+key: string | null, model: string | null, context_tokens: number | null, };
+/**
+ * Which settings a flag or a variable has given.
+ */
+export type FixedSettings = { 
+/**
+ * The model is `none`, so nothing else counts.
+ */
+off: boolean, server: boolean, key: boolean, model: boolean, context_tokens: boolean, };
+/**
+ * The model's settings, without their secrets.
+ */
+export type ModelSetup = { provider: string | null, 
+/**
+ * Without its login and its query.
+ */
+url: string | null, has_key: boolean, model: string | null, context_tokens: number | null, 
+/**
+ * Whether anything here was set on the page.
+ */
+is_stored: boolean, fixed: FixedSettings, };
+/**
+ * Where a database or a bucket is. All but the address are for buckets.
+ */
+export type SourceAddress = { address: string, key_id: string | null, secret: string | null, token: string | null, endpoint: string | null, region: string | null, };
+/**
+ * A source, without its secrets.
+ */
+export type SourceSetup = { name: string, 
+/**
+ * Without its login and options.
+ */
+address: string, endpoint: string | null, region: string | null, is_opening: boolean, 
+/**
+ * Why it could not be opened.
+ */
+error: string | null, 
+/**
+ * All that it has.
+ */
+tables: Array<string>, 
+/**
+ * Null for all of them, also those that are made later.
+ */
+chosen: Array<string> | null, 
+/**
+ * Which of its files could not be read.
+ */
+skipped: Array<string>, };
+/**
+ * What is set up. It holds no secret.
+ */
+export type Setup = { providers: Array<Provider>, model: ModelSetup, sources: Array<SourceSetup>, 
+/**
+ * The sources that the command line or the spec gave.
+ */
+fixed_sources: Array<string>, };
 export type DashboardSummary = { id: string, title: string, pinned: boolean, };
 /**
  * How the sections share the page.
@@ -927,14 +1037,6 @@ on_map: boolean, fields: Array<string>, };
  * What a tile shows.
  */
 export type Content = { "kind": "table", page: Page, page_size: number, } | { "kind": "chart", drawing: Drawing, selector: Selector | null, } | { "kind": "indicator", label: string, value: string | null, } | { "kind": "text", text: string, } | { "kind": "markdown", text: string, } | { "kind": "download", format: string, file_name: string, };
-export type Provider = { name: string, url: string | null, needs_key: boolean, model: string | null, };
-export type ModelTrial = { model: string, question: string, sql: string | null, doubt: string | null, milliseconds: number, };
-export type ModelChoice = { provider: string | null, url: string | null, key: string | null, model: string | null, context_tokens: number | null, };
-export type FixedSettings = { off: boolean, server: boolean, key: boolean, model: boolean, context_tokens: boolean, };
-export type ModelSetup = { provider: string | null, url: string | null, has_key: boolean, model: string | null, context_tokens: number | null, is_stored: boolean, fixed: FixedSettings, };
-export type SourceAddress = { address: string, key_id: string | null, secret: string | null, token: string | null, endpoint: string | null, region: string | null, };
-export type SourceSetup = { name: string, address: string, endpoint: string | null, region: string | null, is_opening: boolean, error: string | null, tables: Array<string>, chosen: Array<string> | null, skipped: Array<string>, };
-export type Setup = { providers: Array<Provider>, model: ModelSetup, sources: Array<SourceSetup>, fixed_sources: Array<string>, };
 export type ReportSummary = { id: string, title: string, updated: string, };
 export type BlockKind = "title" | "summary" | "heading" | "text" | "chart" | "table" | "caveats" | "queries";
 export type ColumnView = { 
