@@ -111,7 +111,7 @@ impl Grid {
         Ok(arrays)
     }
 
-    /// One format for all cells: the source column's, with the decimals that the cells need.
+    /// One format for all cells: the source column's, with the decimals that the cells and totals need.
     fn value_format(&self) -> Option<Format> {
         let format = match &self.value {
             Some(Column { chosen_format: Some(chosen), .. }) => chosen.clone(),
@@ -121,8 +121,20 @@ impl Grid {
             _ => Format::new(FormatStyle::Number),
         };
         let name = self.value_name.clone();
-        let values = Data::from_arrays(vec![(name.clone(), self.cells.values().ok()?)]).ok()?;
+        let values = Data::from_arrays(vec![(name.clone(), self.all_values().ok()?)]).ok()?;
         values.with_chosen_formats(&IndexMap::from([(name, format)])).columns().pop()?.format
+    }
+
+    fn all_values(&self) -> Result<ArrayRef> {
+        let cells = self.cells.values()?;
+        let mut arrays = vec![cells.clone()];
+        for groups in [&self.by_row, &self.by_column, &self.grand] {
+            if groups.has_values {
+                arrays.push(cast_exactly(&groups.values()?, cells.data_type())?);
+            }
+        }
+        let parts: Vec<&dyn Array> = arrays.iter().map(|array| array.as_ref()).collect();
+        Ok(concat(&parts)?)
     }
 
     /// A one-row array for each column of values, or none at all.

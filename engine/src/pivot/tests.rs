@@ -53,7 +53,7 @@ async fn averages_get_no_totals_and_the_pivot_says_why() {
 #[tokio::test]
 async fn averages_with_their_counts_get_weighted_totals() {
     let pivot = pivot_of_summary("avg(amount) AS typical, count(amount)", PivotQuery::default()).await.unwrap();
-    assert_eq!(lines(&pivot)[1..], ["West 15 60 30", "East - 1,000 1,000", "- 15 530 272.5"]);
+    assert_eq!(lines(&pivot)[1..], ["West 15.0 60.0 30.0", "East - 1,000.0 1,000.0", "- 15.0 530.0 272.5"]);
 }
 
 #[tokio::test]
@@ -72,7 +72,7 @@ async fn distinct_counts_cannot_be_summed_on_request() {
 #[tokio::test]
 async fn the_mean_of_stored_rows_is_taken_over_the_rows_for_each_total() {
     let pivot = pivot("*", "", crossing(Some(1), Some(PivotMethod::Mean)), PageQuery::default()).await.unwrap();
-    assert_eq!(lines(&pivot)[1..], ["East - 1,000 1,000", "West 15 60 30", "- 15 530 272.5"]);
+    assert_eq!(lines(&pivot)[1..], ["East - 1,000.00 1,000.00", "West 15.00 60.00 30.00", "- 15.00 530.00 272.50"]);
 }
 
 #[tokio::test]
