@@ -26,6 +26,8 @@ pub mod model;
 mod plan;
 mod planner;
 mod query;
+#[doc(hidden)]
+pub mod reformat;
 mod result;
 mod turn;
 mod view;

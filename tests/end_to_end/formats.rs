@@ -234,3 +234,63 @@ async fn a_format_in_a_spec_that_does_not_fit_says_why() {
     let (_, view) = view_of_spec("{type: table, formats: {kind: {style: percent}}}").await;
     assert_has(&view["error"], "holds text");
 }
+
+const LEDGER: &str = "region,revenue\nNorth,1200.5\nSouth,80.25\nWest,-3400.75\n";
+
+/// The last text, and its figures as they stand in it.
+fn text_and_figures(seen: &Seen) -> (String, Vec<String>) {
+    let item = seen.last("text");
+    let text = item["text"].as_str().unwrap();
+    let units: Vec<u16> = text.encode_utf16().collect();
+    let place = |figure: &Value, end: &str| figure[end].as_u64().unwrap() as usize;
+    let written = |figure: &Value| String::from_utf16_lossy(&units[place(figure, "start")..place(figure, "end")]);
+    (text.into(), item["figures"].as_array().unwrap().iter().map(written).collect())
+}
+
+#[tokio::test]
+async fn the_interpreters_sentence_follows_each_chosen_format() {
+    let place = Place::new();
+    let server = place.write("ledger.csv", LEDGER).serve(&["ledger.csv"]).await;
+    let chat = server.chat().await;
+    let seen = chat.ask("total revenue by region").await;
+    let euros = json!({ "style": "currency", "symbol": "€", "decimals": 0 });
+    for (format, high, low) in [(euros, "€1,201", "-€3,401"), (Value::Null, "1,200.50", "-3,400.75")] {
+        chat.call(&format_route(&seen), json!({ "column": 1, "format": format })).await;
+        let (text, figures) = text_and_figures(&chat.seen(seen.turn).await);
+        assert_has(text, &format!("highest for **North** ({high}) and lowest for **West** ({low})."));
+        assert_eq!(figures, [high, low]);
+    }
+}
+
+#[tokio::test]
+async fn the_finding_of_typed_sql_follows_a_chosen_format() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = ask_in_dollars(&chat).await;
+    assert_has(&chat.seen(seen.turn).await.last("result")["finding"], "($53,781.30)");
+}
+
+#[tokio::test]
+async fn a_change_is_explained_with_the_cents_that_its_table_shows() {
+    let place = Place::new();
+    let orders = "day,revenue\n2024-01-01,9000.25\n2024-01-31,6000.25\n2024-02-01,3000.1\n2024-02-29,816.1\n";
+    let server = place.write("orders.csv", orders).serve(&["orders.csv"]).await;
+    let seen = server.chat().await.ask("Why did revenue drop in February 2024?").await;
+    assert_has(&seen.last("text")["text"], "fell by **11,184.30 (74.6%)**");
+}
+
+#[tokio::test]
+async fn a_result_whose_file_is_gone_says_what_to_do() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    let seen = chat.ask(SALES).await;
+    let id = chat.id.clone();
+    drop(server);
+    std::fs::remove_file(place.path(&format!("state/conversations/{id}/results/{}.arrow", seen.result_id()))).unwrap();
+    let server = place.serve(&[]).await;
+    let (status, body) = server.open(&id).try_call(&format!("GET /results/{}", seen.result_id()), Value::Null).await;
+    assert_eq!(status, 404);
+    assert_has(body, "Run its query again.");
+}

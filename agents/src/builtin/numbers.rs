@@ -39,10 +39,10 @@ impl Row {
         self.column(column).map_or_else(|| exact.into(), |column| column.write_in_text(exact))
     }
 
-    /// An amount that was computed from a column, with that column's currency or other sign.
+    /// An amount that was computed from a column, with that column's decimals and signs.
     pub fn written_like(&self, column: &str, amount: f64) -> String {
         match self.column(column).and_then(|column| column.format.as_ref()) {
-            Some(format) if !matches!(format.style, FormatStyle::Number | FormatStyle::Plain) && amount.is_finite() => {
+            Some(format) if format.style != FormatStyle::Plain && amount.is_finite() => {
                 format.clone().with_decimals(format.decimals.unwrap_or(0).max(2)).write_in_text(&amount.to_string())
             }
             _ => number(amount),

@@ -10,6 +10,7 @@ const SHEET_ROWS: usize = 1_048_575;
 /// Excel holds numbers as doubles, and shows this many digits.
 const EXCEL_DIGITS: usize = 15;
 const EXCEL_YEARS: RangeInclusive<i32> = 1901..=9999;
+const MOST_DECIMALS_OF_SMALL: f64 = 10.0;
 const LONGEST_TEXT: usize = 32_767;
 const ROWS_FOR_WIDTHS: usize = 200;
 
@@ -53,6 +54,8 @@ struct SheetColumn {
     column: Column,
     index: u16,
     cell_format: Format,
+    /// Excel's times have no zone, so the format names it.
+    utc_format: Format,
     /// The format would show a smaller number as 0.
     smallest_shown: f64,
 }
@@ -66,6 +69,8 @@ impl SheetColumn {
             Kind::Time => Some("hh:mm:ss".into()),
             _ => format.excel_code(),
         };
+        let utc_code = code.clone().map(|code| if code.contains("hh") { format!("{code} \"UTC\"") } else { code });
+        let utc_format = utc_code.map_or_else(Format::new, |code| Format::new().set_num_format(code));
         let cell_format = code.map_or_else(Format::new, |code| Format::new().set_num_format(code));
         let decimals = i32::from(format.decimals.unwrap_or(2));
         let smallest_shown = match format.style {
@@ -73,7 +78,18 @@ impl SheetColumn {
             FormatStyle::Fraction => 0.5 / 10_f64.powi(decimals + 2),
             _ => 0.5 / 10_f64.powi(decimals),
         };
-        Self { column, index, cell_format, smallest_shown }
+        Self { column, index, cell_format, utc_format, smallest_shown }
+    }
+
+    /// The column's format with two digits of a number that it would show as 0, so that a share stays in percent.
+    fn format_of_small(&self, number: f64) -> Format {
+        let format = self.column.format.clone().unwrap_or_default();
+        let shown = if format.style == FormatStyle::Fraction { 100.0 * number } else { number };
+        let decimals = 1.0 - shown.abs().log10().floor();
+        match format.with_decimals(decimals as u8).excel_code() {
+            Some(code) if decimals <= MOST_DECIMALS_OF_SMALL => Format::new().set_num_format(code),
+            _ => Format::new(),
+        }
     }
 
     /// A value that Excel's own types would change is written as text.
@@ -81,7 +97,7 @@ impl SheetColumn {
         let kind = self.column.kind;
         if let Some(number) = excel_number(&self.column, cell) {
             if number != 0.0 && number.abs() < self.smallest_shown {
-                sheet.write_number(row, self.index, number)?;
+                sheet.write_number_with_format(row, self.index, number, &self.format_of_small(number))?;
             } else {
                 sheet.write_number_with_format(row, self.index, number, &self.cell_format)?;
             }
@@ -96,7 +112,8 @@ impl SheetColumn {
             && let Ok(time) = cell.trim_end_matches('Z').parse::<NaiveDateTime>()
             && EXCEL_YEARS.contains(&time.year())
         {
-            sheet.write_datetime_with_format(row, self.index, time, &self.cell_format)?;
+            let cell_format = if cell.ends_with('Z') { &self.utc_format } else { &self.cell_format };
+            sheet.write_datetime_with_format(row, self.index, time, cell_format)?;
         } else if kind == Kind::Time
             && !cell.contains('.')
             && let Ok(time) = cell.parse::<NaiveTime>()
@@ -149,6 +166,23 @@ mod tests {
         book.worksheet_range_at(0).unwrap().unwrap()[(1, 0)].clone()
     }
 
+    async fn styles(sql: &str) -> String {
+        let mut archive = zip::ZipArchive::new(workbook(sql).await).unwrap();
+        read_to_string(archive.by_name("xl/styles.xml").unwrap()).unwrap()
+    }
+
+    #[tokio::test]
+    async fn a_tiny_share_stays_in_percent() {
+        let styles = styles("SELECT x::float / sum(x) OVER () FROM (VALUES (1), (100000), (200000)) t(x)").await;
+        assert!(styles.contains("\"#,##0.00000%\""), "{styles}");
+    }
+
+    #[tokio::test]
+    async fn a_zoned_time_names_its_zone() {
+        let styles = styles("SELECT TIMESTAMPTZ '2024-03-09 10:30:00+02'").await;
+        assert!(styles.contains("hh:mm &quot;UTC&quot;"), "{styles}");
+    }
+
     #[tokio::test]
     async fn a_computed_decimal_is_a_number() {
         let cell = first_cell("SELECT '3333.33333333333333333333'::numeric(30, 20)").await;
@@ -165,8 +199,7 @@ mod tests {
     async fn cells_have_their_columns_formats() {
         let sql = "SELECT x::float / sum(x) OVER () AS part, date_trunc('month', DATE '2024-03-09') AS month \
                    FROM (VALUES (1), (2)) t(x)";
-        let mut archive = zip::ZipArchive::new(workbook(sql).await).unwrap();
-        let styles = read_to_string(archive.by_name("xl/styles.xml").unwrap()).unwrap();
+        let styles = styles(sql).await;
         assert!(styles.contains("\"#,##0.0%\"") && styles.contains("\"mmm yyyy\""), "{styles}");
     }
 }

@@ -109,6 +109,8 @@ impl<'a> Filtered<'a> {
         } else if kind == Kind::Time {
             let is_plain = split_sign(filter).is_none() && !filter.contains("..");
             self.on_ordered(filter).or_else(|| is_plain.then(|| self.containing(filter)))
+        } else if kind == Kind::Boolean {
+            self.on_truth(filter)
         } else {
             self.on_text(filter)
         };
@@ -132,18 +134,29 @@ impl<'a> Filtered<'a> {
 
     /// A filter on numbers, dates or times: `5`, `>5`, `1..9` or `1..`.
     fn on_ordered(&self, filter: &str) -> Option<String> {
-        if let Some((low, high)) = filter.split_once("..") {
-            let mut conditions = Vec::new();
-            for (operator, end) in [(Operator::AtLeast, low), (Operator::AtMost, high)] {
-                if !end.trim().is_empty() {
-                    conditions.push(self.operand(end)?.compared(operator));
-                }
-            }
-            return (!conditions.is_empty()).then(|| conditions.join(" AND "));
+        if let Some((first, last)) = filter.split_once("..") {
+            return self.between(first.trim(), last.trim());
         }
         let negated = filter.strip_prefix('!').map(|rest| (Operator::Unequal, rest));
         let (operator, typed) = split_sign(filter).or(negated).unwrap_or((Operator::Equal, filter));
         Some(self.operand(typed)?.compared(operator))
+    }
+
+    /// Numbers may come in either order, as in `-1..-5`. `22:00..2:00` runs over midnight.
+    fn between(&self, first: &str, last: &str) -> Option<String> {
+        match (first, last) {
+            ("", end) => return Some(self.operand(end)?.compared(Operator::AtMost)),
+            (start, "") => return Some(self.operand(start)?.compared(Operator::AtLeast)),
+            _ => {}
+        }
+        let mut ends = [self.operand(first)?, self.operand(last)?];
+        if self.column.kind.is_numeric() && ends[0].value.parse::<f64>().ok() > ends[1].value.parse::<f64>().ok() {
+            ends.reverse();
+        }
+        let passes_midnight = moments::clock(first).zip(moments::clock(last)).is_some_and(|(start, end)| start > end);
+        let joint = if passes_midnight && !self.column.kind.is_numeric() { "OR" } else { "AND" };
+        let [low, high] = ends;
+        Some(format!("({} {joint} {})", low.compared(Operator::AtLeast), high.compared(Operator::AtMost)))
     }
 
     fn operand(&self, typed: &str) -> Option<Operand> {
@@ -153,6 +166,20 @@ impl<'a> Filtered<'a> {
         } else {
             moments::operand(&self.name, self.data_type, typed)
         }
+    }
+
+    /// The start of a word is enough, since a filter applies while it is typed.
+    fn on_truth(&self, filter: &str) -> Option<String> {
+        let negated = filter.strip_prefix('!').map(|rest| (Operator::Unequal, rest));
+        let (operator, typed) = split_sign(filter).or(negated).unwrap_or((Operator::Equal, filter));
+        let typed = typed.trim().to_lowercase();
+        if typed.is_empty() || !matches!(operator, Operator::Equal | Operator::Unequal) {
+            return None;
+        }
+        let meanings = [("true", true), ("yes", true), ("1", true), ("false", false), ("no", false), ("0", false)];
+        let (_, truth) = meanings.iter().find(|(word, _)| word.starts_with(&typed))?;
+        let operand = Operand { subject: self.name.clone(), value: truth.to_string(), reach: Reach::Itself };
+        Some(operand.compared(operator))
     }
 
     fn on_text(&self, filter: &str) -> Option<String> {

@@ -160,3 +160,19 @@ async fn a_long_cell_is_cut_only_on_request() {
         assert_eq!(page.rows[0][0].as_ref().unwrap().chars().count(), length);
     }
 }
+
+#[tokio::test]
+async fn a_range_of_numbers_may_start_at_either_end() {
+    assert_filters("x", &["-7", "-3", "2"], &[("-1..-5", "2"), ("-5..-1", "2"), ("..", "refused")]).await;
+}
+
+#[tokio::test]
+async fn a_range_of_times_may_run_over_midnight() {
+    assert_filters("x::time", &["'01:00:00'", "'12:00:00'", "'23:00:00'"], &[("22:00..2:00", "13")]).await;
+}
+
+#[tokio::test]
+async fn true_and_false_have_other_names() {
+    let cases = [("Yes", "1"), ("0", "2"), ("=TRUE", "1"), ("f", "2"), ("!no", "13"), ("maybe", "refused")];
+    assert_filters("x", &["true", "false", "NULL"], &cases).await;
+}

@@ -2,7 +2,7 @@
 
 use super::Conversation;
 use crate::failure::Failure;
-use candela_agents::feed::Item;
+use candela_agents::{feed::Item, reformat};
 use candela_engine::{Column, Format};
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -41,6 +41,8 @@ impl Conversation {
         if !is_current {
             return Err(Failure::conflict("The result's query was just changed. Choose the format again.").into());
         }
+        let reformatted = self.result(&record.id).await?;
+        reformat::follow_format(&self.feed, &record, edit.column, &data, &reformatted);
         self.app.store.flush().await
     }
 }

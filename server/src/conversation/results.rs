@@ -1,7 +1,7 @@
 //! Results are Arrow files. The recently used ones are also held in memory.
 
 use super::{Conversation, new_id};
-use crate::failure::Failure;
+use crate::failure::{Failure, FailureKind};
 use candela_agents::feed::Item;
 use candela_engine::{
     Column, Data,
@@ -44,6 +44,10 @@ impl Conversation {
             return Ok(data);
         }
         if !path.exists() {
+            if self.feed.read(|log| log.result(id)).is_some() {
+                let message = "The rows of this result are no longer on the server. Run its query again.";
+                return Err(Failure::new(FailureKind::NotFound, message).into());
+            }
             return Err(Failure::not_found("result").into());
         }
         let file = path.clone();

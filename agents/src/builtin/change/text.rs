@@ -30,13 +30,10 @@ pub(super) fn explain(
         let lines: Vec<String> = causes.iter().map(|part| format!("- {}", cause(comparison, part))).collect();
         paragraphs.push(lines.join("\n"));
         if let Some(rest) = parts.get(findings.segments.len()) {
-            paragraphs.push(format!(
-                "Everything else adds {}. I looked in {looked_in}.",
-                signed(rest, rest.number("contribution"))
-            ));
+            paragraphs.push(format!("Everything else adds {}. I looked in {looked_in}.", signed(rest, CONTRIBUTION)));
         }
     } else {
-        let largest = format!("**{}** ({})", escape(first.text("part")), signed(first, first.number("contribution")));
+        let largest = format!("**{}** ({})", escape(first.text("part")), signed(first, CONTRIBUTION));
         paragraphs.push(format!(
             "Nothing stands out: no value or pair of {looked_in} moved apart from the rest by more than chance would \
              allow. For what it is worth, one of the largest parts is {largest}."
@@ -45,13 +42,9 @@ pub(super) fn explain(
     Ok(paragraphs.join("\n\n"))
 }
 
-/// A value of the measure, with its currency if it has one.
-fn amount(part: &Row, value: f64) -> String {
-    part.written_like(CONTRIBUTION, value)
-}
-
-fn signed(part: &Row, value: f64) -> String {
-    if value > 0.0 { format!("+{}", amount(part, value)) } else { amount(part, value) }
+fn signed(part: &Row, column: &str) -> String {
+    let plus = if part.number(column) > 0.0 { "+" } else { "" };
+    format!("{plus}{}", part.written(column))
 }
 
 fn whole_change(comparison: &Comparison, part: &Row) -> String {
@@ -60,13 +53,13 @@ fn whole_change(comparison: &Comparison, part: &Row) -> String {
     let before = part.number("overall_before");
     let after = part.number("overall_after");
     if before == after {
-        return format!("The {measure} is {} for both {before_name} and {after_name}.", amount(part, after));
+        return format!("The {measure} is {} for both {before_name} and {after_name}.", part.written("overall_after"));
     }
-    let mut size = amount(part, (after - before).abs());
+    let mut size = part.written_like(CONTRIBUTION, (after - before).abs());
     if before > 0.0 {
         size += &format!(" ({:.1}%)", 100.0 * (after - before).abs() / before);
     }
-    let sides = [amount(part, before), amount(part, after)];
+    let sides = [part.written("overall_before"), part.written("overall_after")];
     if comparison.is_over_time() {
         let verb = if after < before { "fell" } else { "rose" };
         return format!(
@@ -82,8 +75,7 @@ fn whole_change(comparison: &Comparison, part: &Row) -> String {
 }
 
 fn cause(comparison: &Comparison, part: &Row) -> String {
-    let mut sentence =
-        format!("**{}** accounts for {}", escape(part.text("part")), signed(part, part.number("contribution")));
+    let mut sentence = format!("**{}** accounts for {}", escape(part.text("part")), signed(part, CONTRIBUTION));
     let share = part.number("percent_of_change");
     if share > 0.0 {
         sentence +=
@@ -100,28 +92,22 @@ fn cause(comparison: &Comparison, part: &Row) -> String {
     if comparison.counts_rows() {
         return format!("{sentence}: {counts}.");
     }
-    let values =
-        format!("{} against {}", amount(part, part.number("value_after")), amount(part, part.number("value_before")));
+    let values = format!("{} against {}", part.written("value_after"), part.written("value_before"));
     let effects = if part.has("from_mix") {
-        [
-            (part.number("from_mix"), format!("its weight in the mix ({counts})")),
-            (part.number("from_rate"), format!("its own figure ({values})")),
-        ]
+        [("from_mix", format!("its weight in the mix ({counts})")), ("from_rate", format!("its own figure ({values})"))]
     } else {
-        [
-            (part.number("from_count"), format!("the number of {rows} ({counts})")),
-            (part.number("from_size"), "their size".into()),
-        ]
+        [("from_count", format!("the number of {rows} ({counts})")), ("from_size", "their size".into())]
     };
-    let both = effects[0].0.abs() + effects[1].0.abs();
-    match effects.iter().find(|(effect, _)| effect.abs() >= DOMINANT * both) {
+    let size_of = |column: &str| part.number(column).abs();
+    let both = size_of(effects[0].0) + size_of(effects[1].0);
+    match effects.iter().find(|(column, _)| size_of(column) >= DOMINANT * both) {
         Some((_, reason)) => format!("{sentence}. That comes mostly from {reason}."),
         None => {
             let [(first, first_reason), (second, second_reason)] = &effects;
             format!(
                 "{sentence}. Of that, {} comes from {first_reason}, and {} from {second_reason}.",
-                signed(part, *first),
-                signed(part, *second)
+                signed(part, first),
+                signed(part, second)
             )
         }
     }

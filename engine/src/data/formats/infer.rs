@@ -12,7 +12,7 @@ use std::ops::RangeInclusive;
 const LIKELY_YEARS: RangeInclusive<f64> = 1900.0..=2100.0;
 const POSSIBLE_YEARS: RangeInclusive<f64> = 1000.0..=2999.0;
 const CODES: &str = "zip zipcode postcode postal plz phone telephone fax sku upc ean gtin isbn fips geoid naics pin \
-    ssn iban pid port yearmonth yyyymm yyyymmdd epoch";
+    ssn iban pid port yearmonth yyyymm yyyymmdd ym ymd epoch";
 const WORDS_ENDING_IN_ID: &str = "paid unpaid prepaid bid valid invalid acid liquid solid grid covid aid hybrid mid";
 const PERIODS: &str = "date day week month quarter period season";
 const COORDINATES: &str = "latitude longitude lat lon lng";
@@ -153,7 +153,8 @@ fn decimals(column: &Column, style: FormatStyle, rounded_to: Option<u8>, numbers
     let sensible = if style == FormatStyle::Plain && ends_with_word(&column.name, COORDINATES) {
         COORDINATE_DECIMALS
     } else {
-        sensible_decimals(typical, (numbers.high - numbers.low) * scale, is_percent)
+        let for_digits = sensible_decimals(typical, (numbers.high - numbers.low) * scale, is_percent);
+        for_digits.max(decimals_short_of_whole(numbers.high * scale, is_percent))
     };
     let Some(exact) = numbers.exact_decimals.map(|exact| exact.saturating_sub(shift)) else { return sensible };
     let is_money = style == FormatStyle::Currency || (style == FormatStyle::Number && has_word(&column.name, MONEY));
@@ -175,4 +176,12 @@ fn sensible_decimals(typical: f64, spread: f64, is_percent: bool) -> u8 {
         decimals = decimals.max(for_digits(spread, 2));
     }
     decimals.clamp(0, MOST_SENSIBLE_DECIMALS) as u8
+}
+
+/// Enough that a share just under the whole, such as an uptime of 99.996%, is not shown as all of it.
+fn decimals_short_of_whole(highest: f64, is_percent: bool) -> u8 {
+    let whole = if is_percent { 100.0 } else { 1.0 };
+    let gap = whole - highest;
+    let is_told_apart = |decimals: &i32| gap > 0.5 / 10_f64.powi(*decimals);
+    (0..=MOST_SENSIBLE_DECIMALS).find(is_told_apart).unwrap_or(0) as u8
 }

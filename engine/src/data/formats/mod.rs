@@ -124,7 +124,7 @@ impl Format {
         self.write(&format!("{number:?}"))
     }
 
-    /// Writes a cell for a sentence, where no column needs lining up: 12.50 is 12.5, but $12.50 keeps its cents.
+    /// Writes a cell for a sentence, where no column needs lining up: 12.00 is 12, but 12.50 stays as the table has it.
     pub fn write_in_text(&self, exact: &str) -> String {
         numbers::needed_in_text(exact, self).write(exact)
     }

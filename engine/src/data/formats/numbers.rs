@@ -34,15 +34,14 @@ pub(super) fn write(exact: &str, format: &Format) -> Option<String> {
     Some(format!("{sign}{}{digits}{suffix}", format.prefix()))
 }
 
-/// The format without the decimals that would only be zeros.
+/// The format without its decimals, if all of them would be zeros.
 pub(super) fn needed_in_text(exact: &str, format: &Format) -> Format {
     let (Some(number), Some(decimals)) = (as_shown(exact, format), format.decimals) else { return format.clone() };
-    let needed = number.rounded(decimals.into()).decimals();
-    let has_cents = format.style == FormatStyle::Currency && needed > 0;
-    if has_cents || format.compact || format.style == FormatStyle::Scientific {
+    let has_fraction = number.rounded(decimals.into()).decimals() > 0;
+    if has_fraction || format.compact || format.style == FormatStyle::Scientific {
         return format.clone();
     }
-    format.clone().with_decimals(u8::try_from(needed).unwrap_or(decimals))
+    format.clone().with_decimals(0)
 }
 
 fn as_shown(exact: &str, format: &Format) -> Option<Digits> {

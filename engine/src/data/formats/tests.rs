@@ -69,6 +69,7 @@ async fn years_and_codes_get_no_separators() {
         ("x::float AS postal_code", "90210", "90210"),
         ("x AS order_no", "536365", "536365"),
         ("x AS month", "202401", "202401"),
+        ("x AS ym", "202401", "202401"),
         ("extract(year FROM x::date) AS y", "'1850-03-01'", "1850"),
         ("x::float AS latitude", "51.50735091", "51.50735"),
     ])
@@ -181,9 +182,19 @@ async fn a_symbol_that_is_no_currency_is_refused() {
 }
 
 #[test]
-fn a_sentence_drops_zeros_but_keeps_cents() {
+fn a_sentence_has_the_decimals_of_its_table_unless_all_are_zeros() {
     let number = Format::new(FormatStyle::Number).with_decimals(2);
     let dollars = dollars_for("x")["x"].clone().with_decimals(2);
-    assert_eq!(["12.5", "12", "0.001"].map(|exact| number.write_in_text(exact)), ["12.5", "12", "0.001"]);
+    assert_eq!(["12.5", "12", "0.001"].map(|exact| number.write_in_text(exact)), ["12.50", "12", "0.001"]);
     assert_eq!(["12.5", "12"].map(|exact| dollars.write_in_text(exact)), ["$12.50", "$12"]);
+}
+
+#[tokio::test]
+async fn what_is_nearly_all_is_not_shown_as_all() {
+    assert_written(&[
+        ("100.0 * x / 30001 AS uptime_pct", "30000", "99.997%"),
+        ("x::float / 30001", "30000, 15000", "0.99997 | 0.49998"),
+        ("x::float / 3", "3, 1", "1.000 | 0.333"),
+    ])
+    .await;
 }
