@@ -288,7 +288,7 @@ async fn a_result_whose_file_is_gone_says_what_to_do() {
     let seen = chat.ask(SALES).await;
     let id = chat.id.clone();
     drop(server);
-    std::fs::remove_file(place.path(&format!("state/conversations/{id}/results/{}.arrow", seen.result_id()))).unwrap();
+    std::fs::remove_file(place.path(&format!(".state/conversations/{id}/results/{}.arrow", seen.result_id()))).unwrap();
     let server = place.serve(&[]).await;
     let (status, body) = server.open(&id).try_call(&format!("GET /results/{}", seen.result_id()), Value::Null).await;
     assert_eq!(status, 404);
