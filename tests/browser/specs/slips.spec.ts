@@ -141,6 +141,34 @@ test("Stop ends a running SQL edit, and keeps its text", async ({ page, serve, c
   await expect(turn.getByRole("alert")).toHaveCount(0);
 });
 
+test("a double click on Stop does not run the edit again", async ({ page, serve, chat }) => {
+  await serve([PENGUINS]);
+  const turn = await chat.ask(ONE);
+  await editSql(turn, RUNAWAY);
+  await expect.poll(() => runningTurns(page)).toBe("1");
+  await button(turn, "Stop").hover();
+  for (const clickCount of [1, 2]) {
+    await page.mouse.down({ clickCount });
+    await page.mouse.up({ clickCount });
+    await expect(button(turn, "Run")).toBeVisible();
+  }
+  await chat.ask(TWO);
+  await expect.poll(() => runningTurns(page)).toBe("0");
+});
+
+test("a double click on Send does not stop the answer", async ({ page, serve, chat }) => {
+  const planning = new Gate();
+  const model = new ScriptedModel().plan(["SQL"], MASS_SQL, planning);
+  await serve([PENGUINS], { model });
+  const turn = await chat.send(PLOT_MASS);
+  await planning.reached;
+  await button(page, "Stop").dispatchEvent("click", { detail: 2 });
+  await button(page, "Knowledge").click();
+  await expect(chat.dialog).toBeVisible();
+  planning.open();
+  await ended(turn);
+});
+
 test("Stop ends a chart change in words, with its model request", async ({ serve, chat }) => {
   const changing = new Gate();
   const model = new ScriptedModel()

@@ -153,3 +153,47 @@ test("a pivot does not add averages", async ({ serve, chat }) => {
   await expect(pivot.getByRole("columnheader")).toHaveText(["species", "2007", "2008", "2009"]);
   await expect(pivot.locator("tfoot")).toHaveCount(0);
 });
+
+test("a share is filtered by the number that it shows", async ({ serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(
+    "SELECT x::float / sum(x) OVER () AS part FROM (VALUES (1), (3)) t(x)",
+  );
+  await filter(turn, "part", ">50");
+  await expectRows(turn, [["75%"]]);
+  await expect(field(turn, "Filter part")).toHaveValue(">50");
+});
+
+test("opening the filters puts the focus in the first", async ({ serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(SALES);
+  await button(turn, "Filter rows").press("Enter");
+  await expect(field(turn, "Filter month")).toBeFocused();
+});
+
+test("a long figure stays on one line on a phone", async ({ page, serve, chat }) => {
+  await page.setViewportSize({ width: 360, height: 720 });
+  await serve([]);
+  const turn = await chat.ask("SELECT 9223372036854775807 AS largest");
+  const figure = turn.getByText("9,223,372,036,854,775,807");
+  await expect.poll(() => figure.evaluate((text) => text.getClientRects().length)).toBe(1);
+});
+
+const TOP_SALES =
+  "SELECT region, sum(amount::float) AS sales FROM (VALUES ('A', 1000.125), ('B', 2000.5), ('C', 1)) t(region, amount) GROUP BY 1 ORDER BY 2 DESC LIMIT 2";
+
+test("a copied pivot has its totals, with every digit", async ({ page, serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(TOP_SALES);
+  await button(turn, "Pivot").click();
+  await turn.getByRole("table", { name: "Pivot" }).selectText();
+  await page.keyboard.press("ControlOrMeta+c");
+  expect(await clipboardOf(page)).toContain("A\t1000.125\nTotal\t3000.625");
+});
+
+test("the totals of a ranking say that they leave rows out", async ({ serve, chat }) => {
+  await serve([]);
+  const turn = await chat.ask(TOP_SALES);
+  await button(turn, "Pivot").click();
+  await expect(turn.getByText("The totals cover only the rows that the query kept.")).toBeVisible();
+});

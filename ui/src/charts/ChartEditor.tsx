@@ -5,7 +5,7 @@ import type { Column, JsonValue, Problem } from "../api/types";
 import { useChat } from "../chat/chat";
 import { CodeEditor } from "../editor/CodeEditor";
 import type { ItemOf } from "../feed/feed";
-import { revealOnMount, submitting } from "../lib/events";
+import { onFirstClick, revealOnMount, submitting } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { useLoad } from "../lib/use-load";
 import { confirmFirst } from "../widgets/Confirmation";
@@ -120,7 +120,7 @@ function Words({
         Apply
       </button>
       {busy && (
-        <button type="button" class="button" onClick={() => attempt(stop)}>
+        <button type="button" class="button" onClick={onFirstClick(() => attempt(stop))}>
           Stop
         </button>
       )}

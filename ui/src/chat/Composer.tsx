@@ -1,7 +1,7 @@
 import { ArrowUp, Square } from "lucide-preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import { typedAnswer } from "../feed/typed-answer";
-import { isSendKey, submitting } from "../lib/events";
+import { isSendKey, onFirstClick, submitting } from "../lib/events";
 import { IconButton } from "../widgets/IconButton";
 import { attempt } from "../widgets/notifications";
 import { useChat } from "./chat";
@@ -53,7 +53,7 @@ export function Composer() {
       </div>
       {answer && ready && <IconButton icon={ArrowUp} label="Send" type="submit" />}
       {chat.stoppable.value ? (
-        <IconButton key="stop" icon={Square} label="Stop" onClick={stop} />
+        <IconButton key="stop" icon={Square} label="Stop" onClick={onFirstClick(stop)} />
       ) : (
         <IconButton key="send" icon={ArrowUp} label="Send" type="submit" disabled={!ready} />
       )}

@@ -20,3 +20,10 @@ export function revealOnMount(element: HTMLElement | null): void {
 export function focusOnMount(element: HTMLElement | null): void {
   element?.focus();
 }
+
+/** For a button that has just taken another's place: the second half of a double click was not meant for it. */
+export function onFirstClick(act: () => void): (event: MouseEvent) => void {
+  return ({ detail }) => {
+    if (detail < 2) act();
+  };
+}

@@ -1,6 +1,6 @@
 import { ListFilter } from "lucide-preact";
 import type { ComponentChildren } from "preact";
-import { useEffect, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import { activeFilters, type PageQuery, toggleSort } from "../api/paging";
 import type { Cell, Column, Page } from "../api/types";
 import { sameJson } from "../lib/json";
@@ -9,6 +9,7 @@ import { useLatest } from "../lib/use-latest";
 import { IconButton } from "../widgets/IconButton";
 import { Failure } from "../widgets/Notice";
 import { PAGE_SIZES, Pager } from "./Pager";
+import { isShare, withPercentSigns } from "./percent-filters";
 import { RowGrid } from "./RowGrid";
 import { describeRows } from "./row-count";
 
@@ -45,6 +46,7 @@ export function DataTable({
 }: Props) {
   const hasFilters = activeFilters(query).length > 0;
   const [opened, setOpened] = useState(hasFilters);
+  const [takesFocus, setTakesFocus] = useState(false);
   const filtering = opened || hasFilters;
   // A size that the person chose keeps its control, so that it can be changed back.
   const maySplit = page.total > Math.min(...PAGE_SIZES) && PAGE_SIZES.includes(pageSize);
@@ -52,6 +54,7 @@ export function DataTable({
 
   function toggleFilters() {
     setOpened(!filtering);
+    setTakesFocus(!filtering);
     if (filtering) onQuery({ ...query, offset: 0, filters: {} });
   }
 
@@ -77,7 +80,12 @@ export function DataTable({
         marked={marked}
       >
         {filtering && (
-          <FilterRow columns={page.columns} filters={query.filters} onChange={changeFilters} />
+          <FilterRow
+            columns={page.columns}
+            filters={query.filters}
+            takesFocus={takesFocus}
+            onChange={changeFilters}
+          />
         )}
       </RowGrid>
       <Failure {...failure} />
@@ -113,14 +121,24 @@ export function DataTable({
 interface FilterRowProps {
   columns: Column[];
   filters: PageQuery["filters"];
+  /** The button that opens the row comes after the whole table in the order of the keyboard. */
+  takesFocus: boolean;
   onChange: (filters: PageQuery["filters"]) => void;
 }
 
-function FilterRow({ columns, filters, onChange }: FilterRowProps) {
+function FilterRow({ columns, filters, takesFocus, onChange }: FilterRowProps) {
+  const row = useRef<HTMLTableRowElement>(null);
+  useLayoutEffect(() => {
+    if (takesFocus) row.current?.querySelector("input")?.focus();
+  }, [takesFocus]);
   // Holds what was typed only until it has been passed on.
   const [typed, setTyped] = useState<PageQuery["filters"] | null>(null);
+  // The fields keep the person's spelling for as long as it is what the table is filtered by.
+  const [passed, setPassed] = useState({ asTyped: filters, asMeant: filters });
   const passOn = useLatest((next: PageQuery["filters"]) => {
-    if (!sameJson(next, filters)) onChange(next);
+    const asMeant = withPercentSigns(next, columns);
+    if (!sameJson(asMeant, filters)) onChange(asMeant);
+    setPassed({ asTyped: next, asMeant });
     setTyped((latest) => (latest === next ? null : latest));
   });
   useEffect(() => {
@@ -128,15 +146,15 @@ function FilterRow({ columns, filters, onChange }: FilterRowProps) {
     const timer = setTimeout(() => passOn.current(typed), TYPING_PAUSE_MS);
     return () => clearTimeout(timer);
   }, [typed, passOn]);
-  const shown = typed ?? filters;
+  const shown = typed ?? (sameJson(passed.asMeant, filters) ? passed.asTyped : filters);
 
   return (
-    <tr class="filter-row">
+    <tr ref={row} class="filter-row">
       {columns.map(({ name }, column) => (
         <td key={column}>
           <input
             aria-label={`Filter ${name}`}
-            placeholder="Filter"
+            placeholder={isShare(columns[column]) ? "In %" : "Filter"}
             value={shown[column] ?? ""}
             onInput={(event) => setTyped({ ...shown, [column]: event.currentTarget.value })}
           />

@@ -11,11 +11,12 @@ import { Select } from "../widgets/Select";
 import { DownloadMenu } from "./DownloadMenu";
 import { LONGEST_CELL } from "./long-cells";
 import { Pager } from "./Pager";
-import { alignmentOf, CellText, RowGrid } from "./RowGrid";
+import { RowGrid } from "./RowGrid";
 import { describeRows } from "./row-count";
 
 const PAGE_SIZE = 100;
 const MOST_DOWN = 4;
+const LEAVES_ROWS_OUT = /\b(limit|fetch|having|qualify|place_in_ranking)\b/i;
 const METHOD_NAMES: Record<PivotMethod, string> = {
   query: "As in the query",
   sum: "Sum",
@@ -29,6 +30,8 @@ interface Props {
   api: PivotApi;
   /** The result's. */
   columns: Column[];
+  /** The query that made it. */
+  sql: string | null;
   /** The filters on the result's rows. */
   filters: PageQuery["filters"];
   /** When this changes, the same pivot is loaded again. */
@@ -40,7 +43,16 @@ interface Props {
 }
 
 /** A result as a cross table. The server computes every cell and total from the result's rows. */
-export function PivotView({ api, columns, filters, version, choice, onChoice, onClose }: Props) {
+export function PivotView({
+  api,
+  columns,
+  sql,
+  filters,
+  version,
+  choice,
+  onChoice,
+  onClose,
+}: Props) {
   const box = useRef<HTMLDivElement>(null);
   const [paging, setPaging] = useState(firstPage(PAGE_SIZE));
   const query = { ...paging, filters };
@@ -78,11 +90,14 @@ export function PivotView({ api, columns, filters, version, choice, onChoice, on
               (await api.page(choice, { ...query, offset, limit }, signal)).page
             }
             blankFrom={pivot.layout.down.length}
-            foot={pivot.totals.length > 0 && <Totals pivot={pivot} />}
+            foot={rowOfTotals(pivot)}
           />
         </div>
       )}
       {pivot?.note && <p class="hint filter-help">{pivot.note}</p>}
+      {pivot && pivot.totals.length > 0 && LEAVES_ROWS_OUT.test(sql ?? "") && (
+        <p class="hint filter-help">The totals cover only the rows that the query kept.</p>
+      )}
       <div class="card-bar">
         <span class="row-count" role="status">
           {pivot && describeRows(pivot.page)}
@@ -110,20 +125,11 @@ export function PivotView({ api, columns, filters, version, choice, onChoice, on
   );
 }
 
-function Totals({ pivot: { layout, page, totals } }: { pivot: Pivot }) {
+function rowOfTotals({ layout, totals }: Pivot): (string | null)[] | undefined {
+  if (totals.length === 0) return undefined;
   const isPlainTotal = layout.method === "sum" || layout.value === null;
-  return (
-    <tr>
-      <th scope="row" colSpan={layout.down.length}>
-        {isPlainTotal ? "Total" : "Overall"}
-      </th>
-      {page.columns.slice(layout.down.length).map((column, index) => (
-        <td key={index} class={alignmentOf(column)}>
-          {totals[index] && <CellText text={totals[index]} column={column} />}
-        </td>
-      ))}
-    </tr>
-  );
+  const blanks = layout.down.slice(1).map(() => null);
+  return [isPlainTotal ? "Total" : "Overall", ...blanks, ...totals];
 }
 
 interface ControlsProps {

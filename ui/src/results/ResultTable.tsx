@@ -89,6 +89,7 @@ function RowsOrPivot({ result, charted, citation }: Props) {
         <pivot.data.PivotView
           api={api.pivot(item.result)}
           columns={item.columns}
+          sql={item.sql}
           filters={query.filters}
           version={formatsVersion(item)}
           choice={choice}

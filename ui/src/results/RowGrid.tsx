@@ -31,8 +31,8 @@ interface Props {
   blankFrom?: number;
   /** A further row for the table's head. */
   children?: ComponentChildren;
-  /** A row for the table's foot. */
-  foot?: ComponentChildren;
+  /** A last row of totals, whose first cell is its label. */
+  foot?: (string | null)[];
 }
 
 export function alignmentOf(column: Column | undefined): string | undefined {
@@ -44,7 +44,13 @@ export function RowGrid(props: Props) {
   const { label, page, loadWhole, marked = [], blankFrom = Infinity, children, foot } = props;
   const [opened, setOpened] = useState<Place>();
   const markedKeys = new Set(marked.map(({ row, column }) => `${row - page.offset}:${column}`));
-  const cellAt = ({ row, column }: Place) => page.rows[row]?.[column];
+  const withFoot = (whole: Page) => (foot ? { ...whole, rows: [...whole.rows, foot] } : whole);
+  const cellAt = ({ row, column }: Place) => withFoot(page).rows[row]?.[column];
+
+  // A lone number is set large, but no larger than fits on a line.
+  const isOneCell = page.rows.length === 1 && page.columns.length === 1;
+  const onlyCell = isOneCell && formatCell(page.rows[0]?.[0] ?? "", page.columns[0]);
+  const style = onlyCell ? { "--characters": onlyCell.length } : undefined;
 
   async function wholeCell(place: Place, signal: AbortSignal): Promise<string> {
     if (!loadWhole || !mayBeCut(cellAt(place))) return cellAt(place) ?? "";
@@ -63,18 +69,18 @@ export function RowGrid(props: Props) {
     if (places.length === 1 && isShownAsStored) return;
     event.preventDefault();
     if (!loadWhole || !places.some((place) => mayBeCut(cellAt(place)))) {
-      event.clipboardData?.setData("text/plain", textOf(page, places));
+      event.clipboardData?.setData("text/plain", textOf(withFoot(page), places));
       return;
     }
     void attempt(async () =>
-      copyText(textOf(await loadWhole(page.offset, page.rows.length), places)),
+      copyText(textOf(withFoot(await loadWhole(page.offset, page.rows.length)), places)),
     );
   }
 
   return (
     <>
       <Scrollable label={`${label}, scrollable`} class="grid">
-        <table aria-label={label} onCopy={copyStoredValues}>
+        <table aria-label={label} style={style} onCopy={copyStoredValues}>
           <thead>
             <tr data-row={-1}>
               {page.columns.map((column, index) => (
@@ -103,7 +109,7 @@ export function RowGrid(props: Props) {
               </tr>
             ))}
           </tbody>
-          {foot && <tfoot>{foot}</tfoot>}
+          {foot && <Foot page={page} cells={foot} />}
         </table>
       </Scrollable>
       {opened && (
@@ -114,6 +120,21 @@ export function RowGrid(props: Props) {
         />
       )}
     </>
+  );
+}
+
+function Foot({ page, cells: [label, ...totals] }: { page: Page; cells: (string | null)[] }) {
+  return (
+    <tfoot>
+      <tr data-row={page.rows.length}>
+        <th scope="row">{label}</th>
+        {page.columns.slice(1).map((column, index) => (
+          <td key={index} class={alignmentOf(column)}>
+            {totals[index] && <CellText text={totals[index]} column={column} />}
+          </td>
+        ))}
+      </tr>
+    </tfoot>
   );
 }
 

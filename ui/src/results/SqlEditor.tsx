@@ -2,7 +2,7 @@ import { useState } from "preact/hooks";
 import { useChat } from "../chat/chat";
 import { CodeEditor } from "../editor/CodeEditor";
 import { resultName } from "../feed/results";
-import { revealOnMount } from "../lib/events";
+import { onFirstClick, revealOnMount } from "../lib/events";
 import { useAction } from "../lib/use-action";
 import { Failure } from "../widgets/Notice";
 import { attempt } from "../widgets/notifications";
@@ -63,11 +63,7 @@ export function SqlEditor({ id, sql, onDone }: Props) {
         <button
           type="button"
           class="button primary"
-          onClick={({ detail }) => {
-            // The second half of a double click on Run must not stop it.
-            if (busy && detail < 2) stop();
-            else runSql(text);
-          }}
+          onClick={onFirstClick(busy ? stop : () => runSql(text))}
         >
           {busy ? "Stop" : "Run"}
         </button>
