@@ -1,7 +1,7 @@
 //! Runs a query over the tables and the earlier results, and traces what it read.
 
 use crate::{
-    feed::{ColumnRead, Lineage, Quotation, ResultRecord, TableRead, keep_new_caveats},
+    feed::{ColumnRead, Lineage, Quotation, ResultRecord, TableRead, keep_new_caveats, repeats_skipped_rows},
     turn::Turn,
 };
 use candela_engine::{
@@ -156,6 +156,9 @@ impl<'a> Tracer<'a> {
         }
         self.notes.extend(review.notes.iter().cloned());
         for text in answer.relevant_notes() {
+            if repeats_skipped_rows(&text, &review.notes) {
+                continue;
+            }
             let mut columns = Vec::new();
             for table in &answer.tables {
                 for note in table.notes.iter().filter(|note| text.ends_with(&note.text)) {

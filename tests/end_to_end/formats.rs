@@ -294,3 +294,11 @@ async fn a_result_whose_file_is_gone_says_what_to_do() {
     assert_eq!(status, 404);
     assert_has(body, "Run its query again.");
 }
+
+#[tokio::test]
+async fn missing_values_get_one_note() {
+    let place = Place::new();
+    place.write("birds.csv", "name,mass\nAda,10\nBo,NA\nCy,30\n");
+    let answer = place.json(&["ask", "average mass", "birds.csv"]).await;
+    assert_eq!(answer["notes"], json!(["Skipped 1 of 3 rows, in which mass is missing."]));
+}

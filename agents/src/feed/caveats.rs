@@ -1,6 +1,13 @@
 //! Says each note and warning of an answer once, however many of its results have it.
 
 use super::ResultRecord;
+use regex::Regex;
+use std::sync::LazyLock;
+
+/// Other marks, such as `-` or `?`, may have meant something else, so their note stays.
+static READ_AS_MISSING: LazyLock<Option<Regex>> = LazyLock::new(|| {
+    Regex::new(r#"^Column "(?<column>.*)": (?<count>[0-9,]+) values? read as missing \((?i:NA|N/A|null)\)\.$"#).ok()
+});
 
 /// Whether two caveats say the same. One may have a result's or a table's name before it, as `In by_month: …` does.
 pub fn is_same_caveat(first: &str, second: &str) -> bool {
@@ -17,6 +24,14 @@ pub(crate) fn keep_new_caveats(caveats: &mut Vec<String>, said: &mut Vec<String>
         }
         is_new
     });
+}
+
+/// Whether a file's note on a column's plainly missing values only repeats a note on the rows that were skipped.
+pub(crate) fn repeats_skipped_rows(note: &str, said: &[String]) -> bool {
+    let Some(captures) = READ_AS_MISSING.as_ref().and_then(|pattern| pattern.captures(note)) else { return false };
+    let start = format!("Skipped {} of ", &captures["count"]);
+    let end = format!("in which {} is missing.", &captures["column"]);
+    said.iter().any(|earlier| earlier.starts_with(&start) && earlier.ends_with(&end))
 }
 
 /// For results that are shown together: each caveat stays only on the first result that has it.

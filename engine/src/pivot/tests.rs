@@ -1,5 +1,6 @@
 use super::{Pivot, PivotMethod, PivotQuery};
-use crate::{Catalog, Data, Engine, Result, data::PageQuery};
+use crate::{Catalog, Data, Engine, Result, Table, data::PageQuery};
+use std::sync::Arc;
 
 const SALES: &str = "(VALUES ('West', 2023, 10), ('West', 2023, 20), ('West', 2024, 60), ('East', 2024, 1000)) \
     sales(region, year, amount)";
@@ -100,4 +101,26 @@ async fn a_file_has_the_totals_as_its_last_row() {
     let rows = engine.pivot_rows(&data, &crossing(Some(1), None), &PageQuery::default()).await.unwrap();
     let last: Vec<String> = rows.texts().unwrap().pop().unwrap().into_iter().flatten().collect();
     assert_eq!(last, ["Total", "30", "1060", "1090"]);
+}
+
+async fn pivot_of_stored_rates(sql: &str, query: PivotQuery) -> Pivot {
+    let (engine, _folder) = Engine::scratch();
+    let stored = run(&engine, "region, year, amount AS margin_pct", "").await;
+    let catalog = Catalog::of([Arc::new(Table::in_memory("margins", &stored).unwrap())]);
+    let data = engine.query(&catalog, sql).await.unwrap().data;
+    engine.pivot(&data, &query, &PageQuery::default()).await.unwrap()
+}
+
+#[tokio::test]
+async fn a_tables_own_rates_are_averaged_but_not_summed() {
+    let pivot = pivot_of_stored_rates("SELECT * FROM margins", crossing(Some(1), None)).await;
+    assert_eq!(lines(&pivot)[2], "West 15 60 30");
+    assert!(!pivot.layout.methods.contains(&PivotMethod::Sum));
+}
+
+#[tokio::test]
+async fn rates_of_groups_are_not_averaged() {
+    let sql = "SELECT region, year, sum(margin_pct) / sum(year) AS rate FROM margins GROUP BY 1, 2";
+    let pivot = pivot_of_stored_rates(sql, crossing(Some(1), None)).await;
+    assert!(!pivot.layout.methods.contains(&PivotMethod::Mean));
 }

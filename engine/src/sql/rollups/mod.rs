@@ -10,7 +10,7 @@ mod unplanned;
 pub(super) use unplanned::of_query as without_plan;
 
 use crate::{
-    Data, Table,
+    Column, Data, Table,
     data::{Rollup, Statistic},
     saved_query, syntax,
 };
@@ -27,22 +27,27 @@ use std::{
 use uniqueness::Uniqueness;
 
 /// What the plan says of each column of the result.
-pub(super) struct Traced(Vec<Figure>);
+pub(super) struct Traced {
+    figures: Vec<Figure>,
+    has_summary: bool,
+}
 
 /// The plan must not be optimized yet. `tables` are those that it numbers.
 pub(super) fn trace(plan: &LogicalPlan, tables: &[Arc<Table>]) -> Traced {
     let uniqueness = Uniqueness { tables, shared_queries: HashMap::new() };
-    Traced(Tracer { uniqueness, shared_figures: HashMap::new(), steps: 0 }.figures(plan))
+    let mut tracer = Tracer { uniqueness, shared_figures: HashMap::new(), steps: 0, has_summary: false };
+    let figures = tracer.figures(plan);
+    Traced { figures, has_summary: tracer.has_summary }
 }
 
 impl Traced {
     /// The rows settle what the plan left open: a figure that a join may have copied adds up if none repeats.
     pub fn mark(mut self, data: Data) -> Data {
-        if self.0.len() != data.schema.fields().len() {
+        if self.figures.len() != data.schema.fields().len() {
             return data;
         }
-        let quantities: Vec<Identity> = self.0.iter().map(|figure| figure.quantity).collect();
-        for (index, figure) in self.0.iter_mut().enumerate() {
+        let quantities: Vec<Identity> = self.figures.iter().map(|figure| figure.quantity).collect();
+        for (index, figure) in self.figures.iter_mut().enumerate() {
             let can_combine = !matches!(figure.nature, Nature::Never(_) | Nature::Least | Nature::Greatest);
             if figure.may_repeat
                 && can_combine
@@ -52,7 +57,15 @@ impl Traced {
                 figure.nature = Nature::Never(Statistic::Repeated);
             }
         }
-        let rollups = self.0.iter().map(|figure| figure.rollup(&self.0)).collect();
+        let mut rollups: Vec<Rollup> = self.figures.iter().map(|figure| figure.rollup(&self.figures)).collect();
+        if !self.has_summary {
+            // A stored rate is known by its name again when it is needed, and until then differs from a computed one.
+            for (rollup, column) in rollups.iter_mut().zip(Column::all(&data.schema)) {
+                if *rollup == Rollup::of_stored(&column) {
+                    *rollup = Rollup::Values;
+                }
+            }
+        }
         data.with_rollups(rollups)
     }
 }
@@ -77,6 +90,8 @@ struct Tracer<'a> {
     /// Of the `WITH` queries that are computed once.
     shared_figures: HashMap<MaterializedCteId, Vec<Figure>>,
     steps: Identity,
+    /// Whether an aggregate or a window had a part in the rows, here or in an earlier result.
+    has_summary: bool,
 }
 
 impl Tracer<'_> {
@@ -84,6 +99,7 @@ impl Tracer<'_> {
     fn figures(&mut self, plan: &LogicalPlan) -> Vec<Figure> {
         self.steps += 1;
         let step = self.steps;
+        self.has_summary |= matches!(plan, LogicalPlan::Aggregate(_) | LogicalPlan::Window(_));
         let width = plan.schema().fields().len();
         let figures = self.figures_of_step(plan, step);
         if figures.len() == width {
@@ -145,10 +161,11 @@ impl Tracer<'_> {
         (figures, computed)
     }
 
-    fn table(&self, scan: &TableScan, step: Identity) -> Vec<Figure> {
+    fn table(&mut self, scan: &TableScan, step: Identity) -> Vec<Figure> {
         let number = syntax::number_in_table_name(scan.table_name.table());
         let Some(table) = number.and_then(|number| self.uniqueness.tables.get(number)) else { return Vec::new() };
         let known = table.data.as_ref().map(|data| &data.rollups[..]).or_else(|| saved_query::rollups_of(table));
+        self.has_summary |= known.is_some_and(|known| known.iter().any(|rollup| *rollup != Rollup::Values));
         let mut figures = Vec::new();
         for (position, column) in table.columns().iter().enumerate() {
             let rollup = match known.and_then(|known| known.get(position)) {
