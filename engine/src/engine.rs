@@ -1,8 +1,8 @@
 //! The handle through which work runs, with its limits and its threads.
 
 use crate::{
-    Error, ErrorKind, Result, SourceSettings, TimeZone, bounds::Allowance, data::batch_bytes, memory::QueryMemory,
-    refuse, session, text,
+    BucketAccess, Error, ErrorKind, Result, SourceSettings, TimeZone, bounds::Allowance, data::batch_bytes,
+    memory::QueryMemory, refuse, session, text,
 };
 use datafusion::{arrow::array::RecordBatch, execution::SessionState};
 use futures::{Stream, TryStreamExt};
@@ -107,6 +107,23 @@ impl Engine {
     #[must_use]
     pub fn in_time_zone(self, time_zone: Option<TimeZone>) -> Self {
         Self { time_zone, ..self }
+    }
+
+    #[must_use]
+    pub fn with_source_settings(mut self, settings: SourceSettings) -> Self {
+        self.source_settings = Arc::new(settings);
+        self
+    }
+
+    /// The same engine, which opens buckets with just these settings, and databases with just their address's password.
+    #[must_use]
+    pub fn with_bucket_access(&self, access: BucketAccess) -> Self {
+        self.clone().with_source_settings(SourceSettings {
+            bucket_access: Some(access),
+            uses_instance_credentials: false,
+            adbc_drivers: self.source_settings.adbc_drivers.clone(),
+            ignores_environment: true,
+        })
     }
 
     /// The zone that was chosen for its queries, if one was.

@@ -1,8 +1,7 @@
 //! What the operator has set for reaching buckets and databases.
 
-use crate::Engine;
 use serde::{Deserialize, Serialize};
-use std::{path::PathBuf, sync::Arc};
+use std::path::PathBuf;
 
 /// How to reach a bucket. Where it is given, nothing is taken from the environment.
 ///
@@ -38,23 +37,4 @@ pub struct SourceSettings {
     pub adbc_drivers: Vec<(String, PathBuf)>,
     /// Set for an address that comes with all of its secrets. Those of the environment are meant for other hosts.
     pub(crate) ignores_environment: bool,
-}
-
-impl Engine {
-    #[must_use]
-    pub fn with_source_settings(mut self, settings: SourceSettings) -> Self {
-        self.source_settings = Arc::new(settings);
-        self
-    }
-
-    /// The same engine, which opens buckets with just these settings, and databases with just their address's password.
-    #[must_use]
-    pub fn with_bucket_access(&self, access: BucketAccess) -> Self {
-        self.clone().with_source_settings(SourceSettings {
-            bucket_access: Some(access),
-            uses_instance_credentials: false,
-            adbc_drivers: self.source_settings.adbc_drivers.clone(),
-            ignores_environment: true,
-        })
-    }
 }

@@ -113,10 +113,15 @@ async fn try_route(who: &Server, method: &str, route: &str, ids: &Parameters) ->
         path = path.replace(&format!("{{{name}}}"), id);
     }
     assert_lacks(&path, "{");
-    let format = if route.contains("{result}") { "csv" } else { "markdown" };
+    let format = if route.contains("{result}") || route.contains("{tile}") { "csv" } else { "markdown" };
     let mut body = if method == "GET" { Value::Null } else { json!({"text": "SELECT 1", "title": "Taken"}) };
     if method == "PATCH" && route.contains("{report}") {
         body = json!({"version": 1, "change": {"action": "edit", "block": 0, "text": "Taken"}});
+    }
+    // A body that cannot be read would be refused before anyone asks whose dashboard it is.
+    if method == "POST" && ["/edits", "/previews", "/undo", "/redo"].iter().any(|end| route.ends_with(end)) {
+        let draft = json!({"sql": "SELECT 1", "look": {"kind": "table"}});
+        body = json!({"version": 1, "edit": {"action": "rename", "title": "Taken"}, "draft": draft});
     }
     let reply = who.reply(&format!("{method} {path}?format={format}"), body).await;
     let status = reply.status().as_u16();
@@ -175,11 +180,17 @@ async fn a_link_opens_only_the_reading_routes() {
             "GET conversations/{conversation}/items/{item}/chart 200",
             "GET conversations/{conversation}/results/{result} 200",
             "GET conversations/{conversation}/results/{result}/export 200",
+            "GET conversations/{conversation}/results/{result}/pivot 200",
+            "GET conversations/{conversation}/results/{result}/pivot/export 200",
             "GET dashboards/{dashboard} 200",
+            "GET dashboards/{dashboard}/events 200",
             "GET dashboards/{dashboard}/views/{tile} 200",
+            "GET dashboards/{dashboard}/views/{tile}/download 200",
             "GET reports/{report} 200",
             "GET reports/{report}/blocks/{block}/chart 200",
             "GET reports/{report}/export 200",
+            // It reads the tile's sources again, and changes nothing.
+            "POST dashboards/{dashboard}/views/{tile}/refresh 204",
         ]
     );
     let snapshot = team.bob.open(&linked["conversation"]).get("").await;
