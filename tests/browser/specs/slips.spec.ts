@@ -212,6 +212,17 @@ test("a term replaces its namesake only when asked to", async ({ page, serve, ch
   await expect(terms).toHaveText(["ChonkyOver 6 kg"]);
 });
 
+test("saving a term leaves the focus in the form", async ({ page, serve, chat }) => {
+  await serve([PENGUINS]);
+  const terms = await openKnowledgeWith(page, "chonky", "Over 5 kg");
+  const name = chat.dialog.getByRole("textbox", { name: "Term" });
+  await expect(name).toBeFocused();
+  await button(terms, "Edit chonky").press("Enter");
+  await button(chat.dialog, "Save").press("Enter");
+  await expect(button(chat.dialog, "Add")).toBeVisible();
+  await expect(name).toBeFocused();
+});
+
 test("a deleted term is restored", async ({ page, serve, chat }) => {
   await serve([PENGUINS]);
   const terms = await openKnowledgeWith(page, "chonky", "Over 5 kg");

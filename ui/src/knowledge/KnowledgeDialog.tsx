@@ -16,6 +16,7 @@ import { KIND_ORDER, KINDS } from "./kinds";
 export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
   const { data, error, loading, reload } = useLoad("knowledge", server.knowledge);
   const [editing, setEditing] = useState<Entry>();
+  const [followsEdit, setFollowsEdit] = useState(false);
   // A deleted entry keeps its place, and can be restored, until the dialog closes.
   const [deleted, setDeleted] = useState<{ entry: Entry; index: number }[]>([]);
   const { busy, problem, run } = useAction();
@@ -39,6 +40,7 @@ export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
   }
 
   function onSaved() {
+    setFollowsEdit(editing !== undefined);
     setEditing(undefined);
     reload();
   }
@@ -50,7 +52,13 @@ export function KnowledgeDialog({ onClose }: { onClose: () => void }) {
         thumbs-up on an answer saves its question and SQL here as an example.
       </p>
       <div class="knowledge">
-        <KnowledgeForm key={editing?.id} editing={editing} entries={data ?? []} onDone={onSaved} />
+        <KnowledgeForm
+          key={editing?.id}
+          editing={editing}
+          entries={data ?? []}
+          followsEdit={followsEdit && !editing}
+          onDone={onSaved}
+        />
         <div class="stack">
           <Failure message={error} retry={reload} />
           <Failure message={problem?.error} />

@@ -1,4 +1,4 @@
-import { useRef, useState } from "preact/hooks";
+import { useLayoutEffect, useRef, useState } from "preact/hooks";
 import { CONFLICT, hasStatus } from "../api/http";
 import { type NewKnowledge, server } from "../api/server";
 import type { Entry } from "../api/types";
@@ -12,14 +12,17 @@ interface Props {
   editing: Entry | undefined;
   /** All that the person has, to show the one that a new name would replace. */
   entries: Entry[];
+  /** It takes the place of a form that had the focus. */
+  followsEdit: boolean;
   onDone: () => void;
 }
 
-export function KnowledgeForm({ editing, entries, onDone }: Props) {
+export function KnowledgeForm({ editing, entries, followsEdit, onDone }: Props) {
   const [{ kind, name, text }, setEntry] = useState<NewKnowledge>(
     editing ?? { kind: "term", name: "", text: "" },
   );
   const picker = useRef<HTMLInputElement>(null);
+  const nameField = useRef<HTMLInputElement>(null);
   const { busy, problem, run } = useAction();
   const [nameIsTaken, setNameIsTaken] = useState(false);
   const wording = KINDS[kind];
@@ -30,12 +33,18 @@ export function KnowledgeForm({ editing, entries, onDone }: Props) {
       entry.name.toLowerCase() === name.trim().toLowerCase(),
   );
 
+  useLayoutEffect(() => {
+    if (followsEdit) nameField.current?.focus();
+  }, [followsEdit]);
+
   function change(part: Partial<NewKnowledge>) {
     setEntry((entry) => ({ ...entry, ...part }));
     setNameIsTaken(false);
   }
 
   async function save(replace: boolean) {
+    // The pressed button is disabled meanwhile, which would drop the focus.
+    nameField.current?.focus();
     try {
       await server.saveKnowledge({ kind, name: name.trim(), text }, replace, editing?.id);
     } catch (error) {
@@ -70,6 +79,7 @@ export function KnowledgeForm({ editing, entries, onDone }: Props) {
       <label class="field">
         {wording.name}
         <input
+          ref={nameField}
           required
           placeholder={wording.example}
           value={name}
