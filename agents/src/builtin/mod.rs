@@ -19,7 +19,7 @@ mod write_up;
 pub(crate) use analyst::{explain, explain_again};
 pub(crate) use dashboard::asks_for_a_dashboard;
 pub(crate) use plain_words::{explain as in_plain_words, finding, leaves_groups_out};
-pub(crate) use source::fetch_from_form;
+pub(crate) use source::{fetch_from_form, show_fetched};
 pub(crate) use sql::QueryFailed;
 pub(crate) use statistics_words::{OWN_FIGURES, explain as in_statistics_words};
 pub(crate) use vega_lite::change_chart;

@@ -3,13 +3,14 @@
 use super::{execute::Outcome, report, rounds::Limit, step::CheckedStep, workspace::Workspace};
 use crate::{
     builtin,
+    context::SOURCE,
     feed::{Exchange, Item, Lineage, ResultRecord, StepRole, StepStatus, TurnStatus},
     markdown::escape,
     plan::{Role, StepArguments},
     turn::Turn,
 };
 use anyhow::bail;
-use candela_engine::text;
+use candela_engine::{Source, Table, text};
 
 /// Why a turn ends before its planner has finished.
 pub(super) enum Unfinished {
@@ -18,11 +19,15 @@ pub(super) enum Unfinished {
 }
 
 /// A query that fails beside others that worked leaves an answer in part. Any other failure fails the turn.
-pub(super) fn status_after(
+pub(super) async fn status_after(
     workspace: &mut Workspace,
     steps: &[CheckedStep],
     outcomes: Vec<Outcome>,
 ) -> anyhow::Result<TurnStatus> {
+    let speaker = workspace.turn.speaking_as(Role::Fetch.agent_name(), None);
+    for table in only_fetched(steps, &outcomes) {
+        builtin::show_fetched(&speaker, table).await?;
+    }
     let mut failures = Vec::new();
     for (step, outcome) in steps.iter().zip(outcomes) {
         if let Outcome::Failed(error) = outcome {
@@ -44,6 +49,21 @@ pub(super) fn status_after(
         report(&workspace.turn, &error);
     }
     Err(last)
+}
+
+/// The tables of a plan that only fetches. No other step shows anything of them.
+fn only_fetched(steps: &[CheckedStep], outcomes: &[Outcome]) -> Vec<Table> {
+    let mut tables = Vec::new();
+    if !steps.iter().all(|step| step.agent.is(Role::Fetch)) {
+        return tables;
+    }
+    for outcome in outcomes {
+        let Outcome::Done(finished) = outcome else { continue };
+        for source in finished.writes.gather::<Source>(SOURCE) {
+            tables.extend(source.tables().iter().map(|table| Table::clone(table)));
+        }
+    }
+    tables
 }
 
 fn this_exchange<T: Default>(turn: &Turn, look: impl FnOnce(&Exchange) -> T) -> T {

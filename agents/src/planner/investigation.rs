@@ -93,7 +93,7 @@ impl Investigation<'_> {
             self.workspace.unmended.clear();
         }
         match self.rounds.observe(observed, self.spent()) {
-            Next::Finish => RoundEnd::Finished(conclusion::status_after(self.workspace, &steps, outcomes)),
+            Next::Finish => RoundEnd::Finished(conclusion::status_after(self.workspace, &steps, outcomes).await),
             Next::GiveUp(limit) => RoundEnd::Unfinished(Unfinished::Spent(limit)),
             Next::Plan => {
                 self.findings.add_round(&self.rounds, &plan, &steps, &outcomes, &self.workspace.turn.gate());

@@ -147,7 +147,7 @@ async fn answer_in(workspace: &mut Workspace) -> anyhow::Result<TurnStatus> {
     let steps = workspace.check(&plan).await?;
     let round = turn.step_with_role("Plan", StepRole::Round);
     let outcomes = execute::run(workspace, &steps, &round, OnBlank::Explain).await;
-    conclusion::status_after(workspace, &steps, outcomes)
+    conclusion::status_after(workspace, &steps, outcomes).await
 }
 
 /// The model plans a report on a topic, and one that a library user's agent may be there to write.

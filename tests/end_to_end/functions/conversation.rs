@@ -72,6 +72,14 @@ async fn a_town_finds_its_country_while_another_functions_lookup_hangs() {
 }
 
 #[tokio::test]
+async fn a_plan_that_only_fetches_shows_its_table() {
+    let model = model_that_calls(&[json!({"town_id": "Lima"})]).await;
+    let answer = place().with_model(&model).json(&["ask", "Get the people of Lima", "spec.yaml"]).await;
+    assert_has(&answer["text"], "is ready, with 1 row");
+    assert_has(&answer["rows"], "lim");
+}
+
+#[tokio::test]
 async fn the_model_is_told_for_which_country_the_towns_hold() {
     let replies = [json!({"town_id": "Oslo", "country": "PE"}), json!({"town_id": "Oslo", "country": "NO"})];
     let model = model_that_calls(&replies).await;

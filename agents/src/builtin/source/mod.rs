@@ -105,6 +105,11 @@ async fn fetch(turn: &Turn, function: &str, args: &Values, fresh: bool) -> anyho
 pub(crate) async fn fetch_from_form(turn: &Turn, function: &str, args: &Values, fresh: bool) -> anyhow::Result<()> {
     let turn = turn.speaking_as(Role::Fetch.agent_name(), None);
     let table = fetch(&turn, function, args, fresh).await?;
+    show_fetched(&turn, table).await
+}
+
+/// Shows the table's rows, says that it is ready, and suggests questions about it.
+pub(crate) async fn show_fetched(turn: &Turn, table: Table) -> anyhow::Result<()> {
     let gate = turn.gate();
     let tables = vec![TableRead::of(&table, gate.version_of(&table))];
     if let Some(data) = &table.data {
