@@ -194,6 +194,42 @@ def from_arrow():
 }
 
 #[tokio::test]
+async fn an_unnamed_index_is_kept_where_it_labels_the_rows() {
+    let source = r#"
+import pandas
+def counted(): return pandas.Series([0, 0, 1]).value_counts()
+def by_size(): return pandas.Series({38: 5, 42: 6})
+def by_year(): return pandas.DataFrame({"a": {2023: 1}, "b": {2023: 2}})
+def filtered(): return pandas.DataFrame({"a": [1, 2], "b": [3, 4]}).query("a > 1")
+def ordered(): return pandas.Series([9, 8]).sort_values()
+"#;
+    let place = with_file(source).with("CANDELA_PYTHON", &python_with_frames());
+    for (function, rows) in [
+        ("counted", json!([[0, 2], [1, 1]])),
+        ("by_size", json!([[38, 5], [42, 6]])),
+        ("by_year", json!([[2023, 1, 2]])),
+        ("filtered", json!([[2, 4]])),
+        ("ordered", json!([[8], [9]])),
+    ] {
+        assert_eq!(place.json(&call(function, &[])).await["rows"], rows, "{function}");
+    }
+}
+
+#[tokio::test]
+async fn a_cursor_gives_its_columns_their_names() {
+    let source = "import sqlite3\ndef f(): return sqlite3.connect(':memory:').execute('SELECT 1 AS id, 2.5 AS price')";
+    let fetched = with_file(source).json(&call("f", &[])).await;
+    assert_eq!(types(&fetched), json!([["id", "integer"], ["price", "number"]]));
+}
+
+#[tokio::test]
+async fn a_wrong_time_names_its_parameter_and_how_to_write_it() {
+    let place = with_file("import datetime\ndef f(since: datetime.datetime): return [since]");
+    let failure = place.failure(&call("f", &["since=yesterday"])).await;
+    assert_has(&failure, r#""since" must be written like 2024-01-31 09:30, not "yesterday"."#);
+}
+
+#[tokio::test]
 async fn a_traceback_shows_the_users_code_and_no_secret() {
     let source = "import os\ndef _ask():\n    raise KeyError(os.environ['API_KEY'])\ndef f():\n    return _ask()\n";
     let failure = with_file(source).with("API_KEY", "hunter22").failure(&call("f", &[])).await;

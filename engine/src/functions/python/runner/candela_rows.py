@@ -16,6 +16,7 @@ from typing import Any
 
 ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 MOST_DIGITS = 38
+YEARS = range(1800, 2201)
 
 
 class NotATableError(Exception):
@@ -60,6 +61,8 @@ def columns_of(result: Any) -> list[tuple[str, list[Any]]]:
         return pandas_columns(result)
     if is_from("numpy", result, "ndarray") and result.dtype.names:
         return [(name, list(result[name])) for name in result.dtype.names]
+    if hasattr(result, "fetchall") and getattr(result, "description", None):
+        return cursor_columns(result)
     if isinstance(result, Mapping) and result and all(is_sequence(values) for values in result.values()):
         columns = [(str(name), list(values)) for name, values in result.items()]
         if len({len(values) for _, values in columns}) > 1:
@@ -77,6 +80,15 @@ def is_sequence(value: Any) -> bool:
     return isinstance(value, Iterable) and not isinstance(value, (str, bytes, Mapping))
 
 
+def cursor_columns(cursor: Any) -> list[tuple[str, list[Any]]]:
+    """A database's cursor keeps its columns' names apart from its rows."""
+    names = [str(column[0]) for column in cursor.description]
+    rows = cursor.fetchall()
+    if rows and as_record(rows[0]) is not None:
+        return record_columns(rows)
+    return [(name, [row[position] for row in rows]) for position, name in enumerate(names)]
+
+
 def pandas_columns(frame: Any) -> list[tuple[str, list[Any]]]:
     if frame.ndim == 1:
         frame = frame.to_frame("value" if frame.name is None else frame.name)
@@ -87,16 +99,27 @@ def pandas_columns(frame: Any) -> list[tuple[str, list[Any]]]:
         series = frame.iloc[:, position]
         # `tolist` would turn a float32's 0.1 into 0.10000000149.
         columns.append((name, list(series.to_numpy()) if series.dtype == "float32" else series.tolist()))
-    # An index that only numbers the rows is no data.
     labels = []
     for level, name in enumerate(frame.index.names):
         values = frame.index.get_level_values(level)
         is_a_column_too = name is not None and any(
             str(name) == known and cells == values.tolist() for known, cells in columns
         )
-        if (name is not None or values.dtype.kind not in "iu") and not is_a_column_too:
+        if (name is not None or not only_numbers_rows(values, frame)) and not is_a_column_too:
             labels.append(("index" if name is None else str(name), values.tolist()))
     return labels + columns
+
+
+def only_numbers_rows(labels: Any, frame: Any) -> bool:
+    """Filtering and sorting leave row numbers in any order, so they look like years or like counted values."""
+    if labels.dtype.kind not in "iu":
+        return False
+    if list(frame.columns) in (["count"], ["proportion"]):
+        return False
+    if set(labels) == set(range(labels.nunique())):
+        return True
+    is_the_only_label = len(frame.columns) == 1
+    return not is_the_only_label and not all(label in YEARS for label in labels.tolist())
 
 
 def as_record(value: Any) -> Mapping[Any, Any] | None:

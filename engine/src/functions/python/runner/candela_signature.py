@@ -30,6 +30,7 @@ PLAIN_TYPES: list[tuple[type, str, Callable[[Any], Any]]] = [
     (pathlib.PurePath, "text", pathlib.Path),
     (str, "text", str),
 ]
+EXAMPLES: dict[type, str] = {datetime.datetime: "2024-01-31 09:30", datetime.time: "09:30"}
 # What a hint that is only text may name without importing it. Before Python 3.9, `list[int]` is an error.
 USUAL_NAMES = {**vars(typing), "list": typing.List, "set": typing.Set, "tuple": typing.Tuple, "date": datetime.date}
 SECTION = re.compile(
@@ -40,6 +41,10 @@ SECTION = re.compile(
 
 class UnsupportedHintError(Exception):
     """No form can give a value of this type."""
+
+
+class BadArgumentError(Exception):
+    """A form's value cannot be turned into what the function takes."""
 
 
 @dataclasses.dataclass
@@ -53,6 +58,8 @@ class Shape:
     container: type | None = None
     nullable: bool = False
     help: str = ""
+    # How to write a value that the form takes as text.
+    example: str = ""
     minimum: Any = None
     maximum: Any = None
 
@@ -83,7 +90,7 @@ def shape_of(hint: Any) -> Shape:
             return one_of(list(hint), False)
         for plain_type, kind, convert in PLAIN_TYPES:
             if issubclass(hint, plain_type):
-                return Shape(kind, convert)
+                return Shape(kind, convert, example=EXAMPLES.get(plain_type, ""))
     raise UnsupportedHintError(inspect.formatannotation(hint))
 
 
@@ -233,12 +240,13 @@ def describe(function: Callable[..., Any], names: dict[str, Any]) -> dict[str, A
         has_default = parameter.default is not parameter.empty
         nullable = shape.nullable or parameter.default is None
         options = [{"value": value, "label": label} for value, label, _ in shape.choices or []]
+        hint = f"Such as {shape.example}." if shape.example else ""
         fields.append(
             {
                 "name": parameter.name,
                 "kind": shape.kind,
                 "is_list": shape.container is not None,
-                "help": shape.help or helps.get(parameter.name, ""),
+                "help": shape.help or helps.get(parameter.name, hint),
                 "required": not has_default and not nullable,
                 "nullable": nullable,
                 "default": form_value(parameter.default) if has_default else None,
@@ -248,6 +256,14 @@ def describe(function: Callable[..., Any], names: dict[str, Any]) -> dict[str, A
             }
         )
     return {"description": description, "parameters": fields}
+
+
+def converted(value: Any, name: str, shape: Shape) -> Any:
+    try:
+        return shape.convert(value)
+    except ValueError as error:
+        wanted = f"written like {shape.example}" if shape.example else "of its hinted type"
+        raise BadArgumentError(f'"{name}" must be {wanted}, not "{value}".') from error
 
 
 def call_with(function: Callable[..., Any], names: dict[str, Any], given: dict[str, Any]) -> Any:
@@ -262,9 +278,9 @@ def call_with(function: Callable[..., Any], names: dict[str, Any], given: dict[s
         elif value is None:
             arguments[parameter.name] = None
         elif shape.container:
-            arguments[parameter.name] = shape.container(shape.convert(item) for item in value)
+            arguments[parameter.name] = shape.container(converted(item, parameter.name, shape) for item in value)
         else:
-            arguments[parameter.name] = shape.convert(value)
+            arguments[parameter.name] = converted(value, parameter.name, shape)
     positional = []
     for parameter in inspect.signature(function).parameters.values():
         if parameter.kind is parameter.POSITIONAL_ONLY:

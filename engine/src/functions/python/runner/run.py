@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any, Callable
 
 from candela_rows import NotATableError, write_table
-from candela_signature import call_with, describe
+from candela_signature import BadArgumentError, call_with, describe
 
 MOST_FRAMES = 20
 
@@ -72,7 +72,7 @@ def call(module: types.ModuleType, name: str, arguments: dict[str, Any], out: Pa
 
 def explain(error: BaseException, folder: Path) -> str:
     """The exception, an empty line, and the traceback through the user's code."""
-    if isinstance(error, NotATableError):
+    if isinstance(error, (NotATableError, BadArgumentError)):
         return str(error)
     if isinstance(error, SystemExit):
         return error.code if isinstance(error.code, str) else f"it called sys.exit({error.code})."
