@@ -55,6 +55,31 @@ async fn a_client_lists_describes_queries_asks_and_fetches() {
 }
 
 #[tokio::test]
+async fn a_tool_tells_what_its_options_mean_and_what_they_depend_on() {
+    let place = Place::new();
+    let functions = r#"
+import enum
+class Country(enum.IntEnum):
+    NORWAY = 47
+def towns(country: int): return [{"name": "Oslo"}]
+def weather(country: Country, town: str): return [town]
+"#;
+    place.write("mine.py", functions);
+    let spec = r#"
+functions:
+  towns: {python: mine.py, hidden: true}
+  weather:
+    python: mine.py
+    params: {town: {options: {function: towns, args: {country: "{country}"}, value: name}}}
+"#;
+    place.write("spec.yaml", spec);
+    let tools = Client::start(&place, &["spec.yaml"]).await.service.list_all_tools().await.unwrap();
+    let properties = &tools[4].input_schema["properties"];
+    assert_eq!(properties["country"]["description"], "47 is Norway.");
+    assert_has(&properties["town"]["description"], "It depends on country");
+}
+
+#[tokio::test]
 async fn every_tool_is_marked_as_read_only() {
     let place = Place::new();
     place.write("spec.yaml", "functions:\n  echo: {command: [cat]}\n");

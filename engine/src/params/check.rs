@@ -110,8 +110,12 @@ impl Field {
 
     /// The value in the field's type, as the option that it names spells it.
     fn offered(&self, value: &Value) -> Result<Value, String> {
-        let value = self.convert(value)?;
-        let Some(options) = &self.options else { return Ok(value) };
+        let Some(options) = &self.options else { return self.convert(value) };
+        // The label of a numbered option is no number.
+        let value = match self.convert(value) {
+            Err(_) if value.is_string() => value.clone(),
+            converted => converted?,
+        };
         let written = text::clip(&value_text(&value), 40);
         match &options_named(options, &value)[..] {
             [choice] => Ok(self.convert(&choice.value).unwrap_or(value)),

@@ -48,6 +48,15 @@ async fn null_means_the_default_of_any_other_field() {
 }
 
 #[tokio::test]
+async fn a_numbered_option_is_found_by_its_label() {
+    let options = Some(vec![Choice::new(47, "Oslo"), Choice::new(51, "Lima")]);
+    let params = Params::new(vec![Field { options, ..Field::new("town", FieldType::Integer) }]);
+    assert_eq!(params.validate(&values(json!({"town": "oslo"}))).await.unwrap()["town"], 47);
+    let error = params.validate(&values(json!({"town": "Rome"}))).await.unwrap_err();
+    assert_eq!(error.message, "\"town\" must be one of 47, 51, not \"Rome\".");
+}
+
+#[tokio::test]
 async fn a_required_box_starts_as_no() {
     let params = Params::new(vec![Field { required: true, ..Field::new("exact", FieldType::Boolean) }]);
     let form = params.settle(&Values::new()).await.unwrap();

@@ -38,7 +38,7 @@ const test = base.extend<Fixtures>({
         const towns = TOWNS[request.url?.slice(1) ?? ""] ?? [];
         sendJson(
           response,
-          towns.map((name) => ({ name })),
+          towns.map((name, index) => ({ name, code: `t${index}` })),
         );
       });
       defer(close);
@@ -226,6 +226,16 @@ test("a question selects nothing, and takes its answer from the message box", as
   await chat.send("bergen");
   await ended(turn);
   expect(api.calls).toEqual([{ country: "NO", town: "Bergen" }]);
+});
+
+test("a wrong answer is told the options by their labels", async ({ open, chat, page }) => {
+  const town = {
+    options: { function: "towns", args: { country: "NO" }, value: "code", label: "name" },
+  };
+  await open({ country: COUNTRY, town }, modelThatLeavesOutTheTown());
+  await expect(button(await chat.send("Report on Norway"), "Submit")).toBeVisible();
+  await chat.send("Olso");
+  await expect(page.locator(".toast")).toContainText("Town must be one of Oslo, Bergen.");
 });
 
 test("another question in the message box closes the open one", async ({ open, chat }) => {

@@ -3,7 +3,7 @@
 use candela_engine::{
     Values,
     functions::Functions,
-    params::{Field, FieldType, Shape},
+    params::{Field, FieldType, Shape, value_text},
 };
 use rmcp::model::{Tool, ToolAnnotations};
 use serde_json::{Value, json};
@@ -72,11 +72,28 @@ fn field_schema(field: &Field) -> Value {
     if field.shape != Shape::One {
         schema = json!({ "type": "array", "items": schema });
     }
-    schema["description"] = json!(field.help);
+    schema["description"] = json!(field_description(field));
     if !field.value.is_null() {
         schema["default"] = field.value.clone();
     }
     schema
+}
+
+/// The help, and what a schema cannot say.
+fn field_description(field: &Field) -> String {
+    let mut sentences = vec![field.help.clone()];
+    if field.depends_on.is_empty() {
+        for choice in field.options.iter().flatten() {
+            let value = value_text(&choice.value);
+            if !value.eq_ignore_ascii_case(&choice.label) {
+                sentences.push(format!("{value} is {}.", choice.label));
+            }
+        }
+    } else {
+        let inputs = field.depends_on.join(" and ");
+        sentences.push(format!("It depends on {inputs}, so give the {inputs} that it belongs to."));
+    }
+    sentences.join(" ").trim().to_string()
 }
 
 /// The schema of one value, of which a field may take several.
