@@ -127,7 +127,10 @@ pub(super) fn chosen_tables(mut tables: Vec<Table>, chosen: Option<&[String]>) -
 
 /// The address as it is stored: a database's or a bucket's, and never that of a file in the state folder.
 pub(super) fn checked_address(written: &str, state_folder: &Path) -> Result<String, Failure> {
+    // One that is copied from a shell or a file of settings often comes in quotes.
     let written = written.trim();
+    let unquoted = ['"', '\''].into_iter().find_map(|quote| written.strip_prefix(quote)?.strip_suffix(quote));
+    let written = unquoted.unwrap_or(written);
     let (scheme, rest) = match written.split_once("://") {
         Some((scheme, rest)) => (scheme.to_lowercase(), rest),
         None => (scheme_of_file(written)?.into(), written),
@@ -141,6 +144,9 @@ pub(super) fn checked_address(written: &str, state_folder: &Path) -> Result<Stri
     }
     if !text::listed("sqlite duckdb", system) {
         return Err(Failure::invalid("Give the path of the database's file, such as /data/shop.duckdb."));
+    }
+    if system == "duckdb" && written.contains("://") && rest.contains('?') {
+        return Err(Failure::invalid("A DuckDB file takes no options here. Give such an address on the command line."));
     }
     let path = database_file(rest, written.contains("://"))?;
     if state_folder.canonicalize().is_ok_and(|state_folder| path.starts_with(state_folder)) {

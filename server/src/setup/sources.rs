@@ -6,7 +6,7 @@ use super::{
     stored::{Place, StoredSetup, StoredSource},
 };
 use crate::failure::Failure;
-use candela_engine::{BucketAccess, Catalog, Source, lock, text, without_secrets};
+use candela_engine::{BucketAccess, Catalog, Source, is_bucket_address, lock, text, without_secrets};
 use futures::future::join_all;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
@@ -109,8 +109,13 @@ impl PageSetup {
     /// The name that the address suggests, with a number if a source has it already.
     async fn free_name(&self, connection: &Connection, served: &Catalog) -> String {
         let sources = connection.current_sources().await;
-        let wanted = sources.first().map_or("source", Source::name);
-        let mut name = wanted.to_string();
+        let address = &connection.place.address;
+        let wanted = match address.split('/').nth(2) {
+            // Each of a bucket's files and folders is a source, and none stands for the rest.
+            Some(bucket) if is_bucket_address(address) && sources.len() > 1 => text::table_name(bucket),
+            _ => sources.first().map_or("source", Source::name).to_string(),
+        };
+        let mut name = wanted.clone();
         let mut number = 1;
         while self.is_taken(&name, served) {
             number += 1;

@@ -1,3 +1,5 @@
+import { copyFile, rm } from "node:fs/promises";
+import { join } from "node:path";
 import type { Page } from "@playwright/test";
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
 import { example, PENGUINS } from "../support/candela";
@@ -115,6 +117,36 @@ test("a database is added with chosen tables, and removed again", async ({
     .getByRole("button", { name: "Remove" })
     .click();
   await expect(sources(otherTab)).not.toContainText("orders");
+});
+
+test("a source that is down is named under Sources until it is back", async ({
+  page,
+  serve,
+  folder,
+}) => {
+  const file = join(folder, "shop.sqlite");
+  await copyFile(SHOP, file);
+  await serve([]);
+  await button(page, "Connect a database").click();
+  await page.getByLabel("Address").fill(file);
+  await page.keyboard.press("Enter");
+  await button(page, "Add").click();
+  await expect(sources(page)).toContainText("orders");
+
+  await rm(file);
+  await button(page, "Databases and buckets").click();
+  await button(page, "Refresh").click();
+  await expect(page.getByRole("dialog")).toContainText("Not connected");
+  await page.reload();
+  await expect(sources(page)).toContainText("shop is not connected");
+  await expectAccessible(page);
+
+  await copyFile(SHOP, file);
+  await button(page, "See why").click();
+  await button(page, "Refresh").click();
+  await expect(sources(page)).toContainText("orders");
+  await page.keyboard.press("Escape");
+  await expect(sources(page)).not.toContainText("not connected");
 });
 
 test("a database's address in the field for URLs opens the set-up", async ({ page, serve }) => {

@@ -119,6 +119,17 @@ async fn a_bucket_is_added_on_the_page_with_its_own_key() {
 }
 
 #[tokio::test]
+async fn a_bucket_of_several_tables_is_named_after_itself() {
+    let bucket = Seaweed::start().await;
+    bucket.put("open/events/first.csv", "n\n5\n").await;
+    bucket.put("open/prices.csv", "item,price\nx,1\n").await;
+    let place = bucket.place();
+    let server = place.serve(&[]).await;
+    let source = json!({ "address": "s3://open", "endpoint": bucket.endpoint() });
+    assert_eq!(server.call("POST api/setup/source-test", source).await["name"], "open");
+}
+
+#[tokio::test]
 async fn the_environments_key_is_not_sent_to_an_endpoint_from_the_page() {
     let (endpoint, heard) = listener().await;
     let place = Place::new().with("AWS_ENDPOINT_URL", &endpoint);

@@ -50,6 +50,8 @@ async fn a_failed_test_names_its_cause() {
         (format!("postgres://bob:wrong-word@{host}/shop"), "password"),
         (format!("postgres://bob:pw-of-bob@{host}/shop?sslmode=require"), "TLS"),
         (format!("postgres://bob:pw-of-bob@{host}/closed"), "permission"),
+        (format!("'postgres://bob:pw-of-bob@{host}/closed'"), "permission"),
+        ("duckdb:///shop.duckdb?threads=1".into(), "takes no options"),
         ("shop".into(), "postgres://USER:PASSWORD@HOST/DATABASE"),
     ] {
         let message = refusal(&server, "POST api/setup/source-test", json!({ "address": address })).await;

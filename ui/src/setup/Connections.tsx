@@ -86,7 +86,10 @@ function SourceCard({ source }: { source: SourceSetup }) {
         <h3>{source.name}</h3>
         <span class="hint">{refreshing.busy ? "Connecting…" : tableCount(source)}</span>
       </div>
-      <p class="hint">{source.address}</p>
+      <p class="hint">
+        {source.address}
+        {source.endpoint && ` at ${source.endpoint}`}
+      </p>
       <Failure message={source.error ?? refreshing.problem?.error} />
       {source.skipped.length > 0 && <Notice tone="warning">{source.skipped.join(" ")}</Notice>}
       {editing === "tables" && <ChooseTables source={source} onDone={stopEditing} />}
