@@ -143,15 +143,27 @@ impl Evaluator {
     async fn tables_of(&self, layout: &LayoutDef) -> Result<Vec<Table>> {
         let model = &self.spec.model;
         let mut tables = IndexMap::new();
-        for view in &layout.views {
-            let name = text::table_name(&model.stages[view.layout_stage].label);
-            if model.source_of(view.layout_stage).is_none() || tables.contains_key(&name) {
+        let mut stages: Vec<usize> = layout.views.iter().map(|view| view.layout_stage).collect();
+        let mut joining_stages = Vec::new();
+        for view in layout.views.iter().filter(|view| view.limits.offers_joined_tables) {
+            for entry in model.stages[view.view_stage].transforms.iter().flat_map(|query| query.entries_of("with")) {
+                let Some(&joined) = entry.node.text().and_then(|name| model.pipelines.get(&name)) else { continue };
+                stages.push(joined);
+                joining_stages.extend([joined, view.layout_stage]);
+            }
+        }
+        for stage in stages {
+            let name = text::table_name(&model.stages[stage].label);
+            if model.source_of(stage).is_none() || tables.contains_key(&name) {
                 continue;
             }
-            let mut table = Table::in_memory(&name, &self.rows_of_layout(layout, view.layout_stage).await?)?;
+            let mut table = Table::in_memory(&name, &self.rows_of_layout(layout, stage).await?)?;
             table.source = "dashboard".into();
             let note = "These are a dashboard's rows, as they were filtered when the question was asked.";
             table.notes.push(Note::new(note));
+            if joining_stages.contains(&stage) && !self.flow(stage, &Focus::default()).await?.choices.is_empty() {
+                table.notes.push(Note::new("Other tables may still refer to rows that its filters removed."));
+            }
             tables.insert(name, table);
         }
         Ok(tables.into_values().collect())

@@ -3,7 +3,7 @@
 use super::{
     Evaluator,
     controls::Control,
-    flow::{Flow, Focus, OpenFacet, Placement},
+    flow::{Choice, Flow, Focus, OpenFacet, Placement},
 };
 use crate::{
     model::{FilterDef, FilterKind, Stage},
@@ -67,6 +67,8 @@ impl Evaluator {
         for widget in deferred.widgets {
             let placement = columns.placement(&widget.column);
             if let Some(filter) = self.add_control(&widget, flow, placement)? {
+                let column = widget.column.name.clone();
+                flow.choices.push(Choice { key: widget.key.clone(), column, filter: filter.clone() });
                 deferred.visitors_filters.push(PlacedFilter { filter, placement });
             }
             flow.mark_reached(&widget.key);

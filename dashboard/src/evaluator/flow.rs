@@ -48,6 +48,14 @@ pub(super) struct OpenFacet {
     pub rows: Pipeline,
 }
 
+/// What the visitor chose in a widget.
+#[derive(Clone)]
+pub(super) struct Choice {
+    pub key: String,
+    pub column: String,
+    pub filter: Filter,
+}
+
 /// A table with the filters and transforms that have been applied so far.
 #[derive(Clone)]
 pub(super) struct Flow {
@@ -64,7 +72,11 @@ pub(super) struct Flow {
     pub unreached_filters: Vec<String>,
     /// What else to know about their filters.
     pub notes: Vec<String>,
+    pub choices: Vec<Choice>,
     source: Arc<OpenSource>,
+    unfiltered: KeyedRows,
+    /// Those that lead from `unfiltered` to `untransformed`.
+    first_filters: Vec<Filter>,
     /// The rows before the first transform.
     untransformed: KeyedRows,
     /// The first transform, and every step after it.
@@ -81,11 +93,20 @@ impl Step {
     fn new(description: Value, apply: impl Fn(&Pipeline) -> Pipeline + Send + Sync + 'static) -> Arc<Self> {
         Arc::new(Self { description, apply: Box::new(apply) })
     }
+
+    fn filtering(filter: Filter) -> Arc<Self> {
+        Self::new(json!({ "filter": filter.to_json() }), move |rows| rows.filter(filter.clone()))
+    }
 }
 
 impl Flow {
     pub fn mark_reached(&mut self, key: &str) {
         Arc::make_mut(&mut self.reached).insert(key.into());
+    }
+
+    /// The choices that a query over these rows could apply itself. After a transform there are none.
+    pub fn movable_choices(&self) -> &[Choice] {
+        if self.later_steps.is_empty() { &self.choices } else { &[] }
     }
 
     /// The rows that a filter reads at this place.
@@ -120,7 +141,10 @@ impl Evaluator {
         let fresh = Pipeline::over(&self.spec.engine, &catalog, &table.name)?;
         let pipeline = source.steps.get_or_make(&key, || fresh);
         Ok(Flow {
+            unfiltered: KeyedRows { pipeline: pipeline.clone(), key: key.clone() },
             untransformed: KeyedRows { pipeline: pipeline.clone(), key: key.clone() },
+            first_filters: Vec::new(),
+            choices: Vec::new(),
             index: source.indexes.get(&table.name).cloned().unwrap_or_default(),
             pipeline,
             key,
@@ -186,11 +210,12 @@ impl Evaluator {
 
     /// If the filter goes before the transforms, these are taken again.
     pub(super) fn filter(&self, flow: &mut Flow, filter: Filter, placement: Placement) {
-        let step = Step::new(json!({ "filter": filter.to_json() }), move |rows| rows.filter(filter.clone()));
+        let step = Step::filtering(filter.clone());
         if placement == Placement::AtEnd && !flow.later_steps.is_empty() {
             self.add_step(flow, step);
             return;
         }
+        flow.first_filters.push(filter);
         flow.pipeline = flow.untransformed.pipeline.clone();
         flow.key = flow.untransformed.key.clone();
         self.advance(flow, &step);
@@ -200,6 +225,30 @@ impl Evaluator {
         }
     }
 
+    /// The rows of a flow without transforms, under all of its filters but the choices with these keys.
+    pub(super) fn rows_before_choices(&self, flow: &Flow, keys: &[String]) -> KeyedRows {
+        let mut filters = flow.first_filters.clone();
+        for choice in flow.choices.iter().filter(|choice| keys.contains(&choice.key)) {
+            if let Some(position) = filters.iter().position(|filter| *filter == choice.filter) {
+                filters.remove(position);
+            }
+        }
+        let mut wider = flow.clone();
+        wider.pipeline = flow.unfiltered.pipeline.clone();
+        wider.key = flow.unfiltered.key.clone();
+        for filter in filters {
+            self.advance(&mut wider, &Step::filtering(filter));
+        }
+        wider.rows_at(Placement::AtEnd)
+    }
+
+    /// Lets a later query read these rows under this name.
+    pub(super) fn add_table(&self, flow: &mut Flow, name: &str, table: KeyedRows) {
+        let name = name.to_string();
+        let description = json!({ "with": [name, table.key] });
+        self.add_step(flow, Step::new(description, move |rows| rows.with_table(&name, &table.pipeline)));
+    }
+
     pub(super) fn select_columns(&self, flow: &mut Flow, columns: Vec<String>) {
         let description = json!({ "select": columns });
         self.add_step(flow, Step::new(description, move |rows| rows.transform(Transform::columns(&columns))));
@@ -207,20 +256,28 @@ impl Evaluator {
 
     pub(super) async fn apply_transform(&self, node: &Node, flow: &mut Flow, focus: &Focus<'_>) -> Result<()> {
         let mut options = self.filled(node, self.spec.schemas.of(Family::Transform)).await?;
-        let description = json!({ "transform": options });
+        let mut description = json!({ "transform": options });
         if let Some(function) = registered(&self.spec.registry.transforms, node).cloned() {
             let change = move |frame| function(options.clone(), frame);
             self.add_step(flow, Step::new(description, move |rows| rows.apply(change.clone())));
             return Ok(());
         }
+        let input = if options["filter_joins"] == true { Some(flow.clone()) } else { None };
         self.add_joined_tables(node, flow, focus).await?;
         if let Some(members) = options.as_object_mut() {
             members.shift_remove("with");
+            members.shift_remove("filter_joins");
         }
         let mut transform: Transform = self.parsed(node, options)?;
         match &mut transform {
             Transform::Aggregate { by: keys, .. } | Transform::Pivot { index: keys, .. } => flow.index = keys.clone(),
             Transform::Columns { columns } => *columns = flow.with_table_index(columns).await?,
+            Transform::Sql { query } => {
+                if let Some(input) = input {
+                    *query = self.filter_outer_joins(node, query, input, flow, focus).boxed().await?;
+                    description["filtered_query"] = json!(query.to_sql(&[])?);
+                }
+            }
             _ => {}
         }
         self.add_step(flow, Step::new(description, move |rows| rows.transform(transform.clone())));
@@ -240,9 +297,7 @@ impl Evaluator {
             for control in reached.iter() {
                 flow.mark_reached(control);
             }
-            let name = entry.key.clone();
-            let description = json!({ "with": [name, key] });
-            self.add_step(flow, Step::new(description, move |rows| rows.with_table(&name, &pipeline)));
+            self.add_table(flow, &entry.key, KeyedRows { pipeline, key });
         }
         Ok(())
     }

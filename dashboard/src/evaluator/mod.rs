@@ -22,6 +22,7 @@ mod json_source;
 mod live;
 mod locations;
 mod map_plot;
+mod outer_joins;
 pub(crate) mod pandas_options;
 mod pipeline_rows;
 mod plot;

@@ -170,6 +170,8 @@ pub(crate) struct ViewLimits {
     pub refusal: Option<String>,
     /// Why the reader of a shared link does not get it.
     pub link_refusal: Option<String>,
+    /// Whether a question also gets the pipelines that its query joins. A written spec may hold those back.
+    pub offers_joined_tables: bool,
 }
 
 impl VariableKind {

@@ -59,7 +59,11 @@ impl Pinboard {
     }
 
     /// Tells each tile which of its tables are copies, and what has become of the others in `served`.
+    ///
+    /// It also puts the controls in the order in which the filters were added.
     pub fn add_table_facts(&self, board: &mut Board, served: &Catalog) {
+        // A spec lists controls as its views meet them, so moving a tile would move them.
+        board.controls.sort_by_key(|control| self.filters.iter().position(|filter| filter.id == control.name));
         let cards = board.sections.iter_mut().flat_map(|section| &mut section.cards);
         for tile in cards.flat_map(|card| card.rows.iter_mut().flatten()) {
             let Some(pin) = self.find_pin(&tile.id) else { continue };

@@ -9,7 +9,7 @@ use candela_engine::{
     Engine, Result, Source, Values,
     chart::Chart,
     read::{FileOrigin, ReadOptions},
-    sql::defines_name,
+    sql::{defines_name, has_outer_join},
     text,
 };
 use indexmap::{IndexMap, IndexSet};
@@ -62,7 +62,7 @@ impl Pinboard {
     }
 
     fn limits_of(&self, pin: &Pin, grants: &Grants) -> ViewLimits {
-        let mut limits = ViewLimits { refusal: grants.refusal(pin), ..ViewLimits::default() };
+        let mut limits = ViewLimits { refusal: grants.refusal(pin), link_refusal: None, offers_joined_tables: true };
         if let Look::Custom(spec) = &pin.look
             && matches!(vega_lite::rows_needed(spec), vega_lite::RowsNeeded::MoreThanDrawn)
         {
@@ -160,6 +160,9 @@ impl Pinboard {
 
     fn sql_transform(&self, pin: &Pin, sql: &str) -> Result<Value> {
         let mut transform = json!({ "type": "sql", "query": sql });
+        if has_outer_join(sql) {
+            transform["filter_joins"] = json!(true);
+        }
         for (position, (label, key)) in pin.reads.iter().enumerate() {
             let has_plain_name = self.tables.get(key).is_some_and(|table| table.name == *label);
             // The view's own rows go by their table's name already, unless the query defines that name for itself.

@@ -53,7 +53,13 @@ impl Family {
                     add_widget_filter_keys(type_schema);
                 }
                 (Self::Filter, name) if name != Some("param") => require_field(type_schema),
-                (Self::Transform, Some("sql")) => type_schema["properties"]["with"] = joined_pipelines(),
+                (Self::Transform, Some("sql")) => {
+                    type_schema["properties"]["with"] = joined_pipelines();
+                    type_schema["properties"]["filter_joins"] = json!({
+                        "type": "boolean",
+                        "description": "Whether widgets on an outer join's optional table filter the joined rows.",
+                    });
+                }
                 (Self::View, name) if name != Some("markdown") => {
                     let mut schema = schema_of::<parts::ViewFormats>();
                     type_schema["properties"]["formats"] = schema["properties"]["formats"].take();

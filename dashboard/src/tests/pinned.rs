@@ -56,6 +56,56 @@ async fn a_filter_applies_under_a_pinned_query_to_any_table_that_it_joins() {
     }
 }
 
+/// The rows and the notes of a pinned query under one choice. The shop `east` has a sale, and no row in `shops`.
+async fn under_choice(sql: &str, state: Value) -> (String, String) {
+    let folder = SpecFolder::new();
+    let (mut pins, server, engine) = pinned(&folder, sql, Origin::Upload).await;
+    pins.set_filters(&["item".into(), "town".into(), "shop".into()]).unwrap();
+    let spec = folder.load(&pins.yaml(&pins.grants(&engine, &server)).unwrap()).await;
+    let notes = board(&spec, state.clone()).await.sections[0].cards[0].rows[0][0].notes.join(" ");
+    (shown(&spec, choosing(state), "0-0").await, notes)
+}
+
+#[tokio::test]
+async fn a_filter_on_the_optional_table_of_an_outer_join_chooses_among_the_joined_rows() {
+    for from in [
+        "sales LEFT JOIN shops USING (shop)",
+        "sales s LEFT OUTER JOIN shops AS t ON s.shop = t.shop WHERE price > 9 OR price < 9",
+        "shops RIGHT JOIN sales USING (shop)",
+        "(sales FULL JOIN shops USING (shop))",
+        "(SELECT town, price FROM books.sales LEFT JOIN mine.shops USING (shop)) AS joined",
+    ] {
+        let sql = format!("SELECT town, sum(price) FROM {from} GROUP BY 1 ORDER BY 1");
+        for (state, rows) in [
+            (json!({}), "Oslo,7 Rome,3 ,1"),
+            (json!({"town": "Oslo"}), "Oslo,7"),
+            (json!({"town": ["Rome", null]}), "Rome,3 ,1"),
+            (json!({"town": "Oslo", "item": "tea"}), "Oslo,2"),
+            (json!({"shop": ["east", "south"]}), "Rome,3 ,1"),
+        ] {
+            assert_eq!(under_choice(&sql, state.clone()).await, (rows.into(), String::new()), "{sql} {state}");
+        }
+    }
+}
+
+#[tokio::test]
+async fn totals_of_the_optional_table_keep_their_empty_groups() {
+    let sql = "SELECT town, count(price) FROM shops LEFT JOIN sales USING (shop) GROUP BY 1 ORDER BY 1";
+    assert_eq!(under_choice(sql, json!({"item": "cake"})).await, ("Oslo,1 Rome,0".into(), String::new()));
+}
+
+#[tokio::test]
+async fn a_filter_that_stays_before_an_outer_join_says_so() {
+    let unmatched = "SELECT town FROM shops LEFT JOIN sales USING (shop) WHERE price IS NULL";
+    let nested = "WITH sold AS (SELECT shop, sum(price) AS total FROM sales GROUP BY 1) \
+        SELECT town, total FROM shops LEFT JOIN sold USING (shop) ORDER BY 1";
+    for (sql, expected) in [(unmatched, "Rome"), (nested, "Oslo,5 Rome,")] {
+        let (rows, notes) = under_choice(sql, json!({"item": "cake"})).await;
+        assert_eq!(rows, expected);
+        assert!(notes.contains("The filter Item applies to sales before an outer join."), "{notes}");
+    }
+}
+
 #[tokio::test]
 async fn a_database_is_read_through_the_server_and_its_url_is_left_to_the_environment() {
     let folder = SpecFolder::new();

@@ -69,7 +69,9 @@ impl Filter {
         }
     }
 
-    pub(super) fn condition(&self, columns: &[Column]) -> Result<String> {
+    /// As SQL over these columns.
+    #[doc(hidden)]
+    pub fn condition(&self, columns: &[Column]) -> Result<String> {
         match &self.0 {
             Test::OneOf { field, values } => membership_condition(Column::find(columns, field)?, values),
             Test::Between { field, low, high } => range_condition(Column::find(columns, field)?, low, high),

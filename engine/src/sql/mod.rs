@@ -21,6 +21,7 @@ mod inline;
 mod large;
 mod narrowing;
 mod origins;
+mod outer_joins;
 mod outline;
 mod parse;
 mod resolve;
@@ -48,6 +49,10 @@ pub use conditions::conditions_in_words;
 pub use drill::{PickedCell, RowsBehind};
 pub(crate) use facts::{Facts, JoinSide, Joined, Measure};
 pub use guide::{dialect_guide, dialect_guide_for};
+#[doc(hidden)]
+pub use outer_joins::{
+    FilterOfTable, FilteredJoins, FilteredTable, StandIn, TableFilter, filter_after_outer_joins, has_outer_join,
+};
 pub use outline::unqualified_table_names;
 pub(crate) use parse::parse;
 pub use select_list::is_computed_alike;

@@ -71,6 +71,16 @@ async fn a_filter_on_a_joined_table_leaves_no_nameless_group() {
 }
 
 #[tokio::test]
+async fn a_breakdown_will_keep_rows_that_have_no_match() {
+    let place = Place::new();
+    let server = place.serve(&[EXAMPLE_SHOP]).await;
+    let id = built_id(&server.chat().await.ask(BUILD).await);
+    let tiles = server.get(&format!("api/dashboards/{id}")).await["pins"]["tiles"].to_string();
+    assert_has(&tiles, "LEFT JOIN");
+    assert_eq!(tiles.matches("JOIN").count(), tiles.matches("LEFT JOIN").count(), "{tiles}");
+}
+
+#[tokio::test]
 async fn words_that_were_not_understood_are_owned_up_to() {
     let place = Place::new();
     let server = place.serve(&[PENGUINS]).await;

@@ -137,3 +137,30 @@ async fn a_filter_whose_column_left_the_file_spares_the_tiles_and_can_be_removed
     add_filters(&server, &id, &["store"]).await;
     assert_eq!(notes(&server, &id).await, json!([[]]));
 }
+
+#[tokio::test]
+async fn a_question_gets_every_table_that_a_tile_joins_and_its_pin_follows_their_filters() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let chat = server.chat().await;
+    chat.upload("sales.csv", SALES).await;
+    chat.upload("towns.csv", "shop,town\nnorth,Oslo\nsouth,Rome\n").await;
+    let id = pin_query(&chat, "SELECT sum(price) AS total FROM sales LEFT JOIN towns USING (shop)").await;
+    add_filters(&server, &id, &["town"]).await;
+    let question = json!({ "text": "SELECT count(*) AS towns FROM towns", "state": { "town": ["Oslo"] } });
+    let asked = server.open(&id_of(&server.call(&format!("POST api/dashboards/{id}/ask"), question).await));
+    pin_to(&asked, asked.ended(1).await.last("result"), &id).await;
+    assert_eq!(values(&server, &id, json!({})).await, json!(["10", "2"]));
+    assert_eq!(values(&server, &id, json!({ "town": ["Rome"] })).await, json!(["3", "1"]));
+}
+
+#[tokio::test]
+async fn filters_keep_their_order_when_a_tile_moves() {
+    let place = Place::new();
+    let server = place.serve(&[]).await;
+    let id = two_tables(&server).await;
+    add_filters(&server, &id, &["price", "staff"]).await;
+    edit(&server, &id, json!({ "action": "move_tile", "tile": "0-1", "tab": "0", "before": "0-0" })).await;
+    let board = board(&server, &id, &json!({})).await;
+    assert_eq!(list(&board["controls"]).iter().map(|control| &control["name"]).collect::<Vec<_>>(), ["price", "staff"]);
+}

@@ -44,13 +44,10 @@ pub(super) async fn build(turn: &Turn) -> anyhow::Result<Built> {
 
     let outline = Outline::of(view);
     let mut tiles = Vec::new();
-    for (mut planned, frame) in outline.tiles() {
-        if let Some(inner_joins) = without_outer_joins(turn, &frame).await {
-            planned.sql = planned.sql.replace(&frame.from(), &inner_joins);
-        }
+    for (planned, notes) in outline.tiles() {
         match run_tile(turn, &planned).await {
             Ok(mut tile) => {
-                tile.result.warnings.extend(frame.notes);
+                tile.result.warnings.extend(notes);
                 tiles.push(tile);
             }
             Err(error) => {
@@ -90,27 +87,8 @@ fn table_meant(turn: &Turn, understanding: &Understanding, subject: &str) -> Opt
     named.or(of_last_answer).or(upload).or_else(main)
 }
 
-/// The frame's `FROM` with plain joins, if those lose no row.
-///
-/// Under an outer join, a filter on the joined table would keep the other rows, as a group without a name.
-async fn without_outer_joins(turn: &Turn, frame: &Frame<'_>) -> Option<String> {
-    if frame.table_count() == 1 {
-        return None;
-    }
-    let gate = turn.gate();
-    let outer_joins = frame.from();
-    let inner_joins = outer_joins.replace("\nLEFT JOIN ", "\nJOIN ");
-    let mut counts = Vec::new();
-    for from in [&outer_joins, &inner_joins] {
-        let sql = format!("SELECT COUNT(*) {from}");
-        let answer = turn.engine().query(gate.visible_tables(), &sql).await.ok()?;
-        counts.push(answer.data.texts().ok()?);
-    }
-    if counts[0] == counts[1] { Some(inner_joins) } else { None }
-}
-
-/// A tile, and the part of the view that its query reads.
-type OutlinedTile<'a> = (PlannedTile, Frame<'a>);
+/// A tile, and what the formulas in its query must say.
+type OutlinedTile = (PlannedTile, Vec<String>);
 
 struct Outline<'a> {
     view: &'a View,
@@ -126,18 +104,17 @@ impl<'a> Outline<'a> {
         Self { view, amounts, dimensions: view.dimensions(MOST_VALUES) }
     }
 
-    fn tiles(&self) -> Vec<OutlinedTile<'a>> {
+    fn tiles(&self) -> Vec<OutlinedTile> {
         let main = self.amounts.first().copied();
-        let mut tiles: Vec<OutlinedTile<'a>> = self.amounts.iter().map(|amount| self.figure(Some(*amount))).collect();
+        let mut tiles: Vec<OutlinedTile> = self.amounts.iter().map(|amount| self.figure(Some(*amount))).collect();
         tiles.push(self.figure(None));
         let figure_count = tiles.len();
         tiles.extend(self.trend(main));
         tiles.extend(self.dimensions.iter().take(MOST_BREAKDOWNS).map(|dimension| self.breakdown(main, *dimension)));
         if tiles.len() == figure_count {
-            let frame = Frame::of(self.view, &[]);
-            let sql = format!("SELECT * {}", frame.from());
+            let sql = format!("SELECT * {}", Frame::of(self.view, &[]).from());
             let title = text::title(&self.view.table().name);
-            tiles.push((PlannedTile { title, kind: TileKind::Table, sql, chart: None }, frame));
+            tiles.push((PlannedTile { title, kind: TileKind::Table, sql, chart: None }, Vec::new()));
         }
         tiles
     }
@@ -153,14 +130,14 @@ impl<'a> Outline<'a> {
         (format!("{aggregate} AS {}", sql_name(&name)), name)
     }
 
-    fn figure(&self, amount: Option<FieldId>) -> OutlinedTile<'a> {
+    fn figure(&self, amount: Option<FieldId>) -> OutlinedTile {
         let frame = Frame::of(self.view, amount.as_slice());
         let (measure, name) = self.measure(&frame, amount);
         let sql = format!("SELECT {measure}\n{}", frame.from());
-        (PlannedTile { title: text::title(&name), kind: TileKind::Figure, sql, chart: None }, frame)
+        (PlannedTile { title: text::title(&name), kind: TileKind::Figure, sql, chart: None }, frame.notes)
     }
 
-    fn trend(&self, amount: Option<FieldId>) -> Option<OutlinedTile<'a>> {
+    fn trend(&self, amount: Option<FieldId>) -> Option<OutlinedTile> {
         let (clock, grain, _) = timeline(self.view)?;
         let fields: Vec<FieldId> = amount.into_iter().chain([clock]).collect();
         let frame = Frame::of(self.view, &fields);
@@ -176,10 +153,10 @@ impl<'a> Outline<'a> {
         );
         let chart = Some(Chart::new(Mark::Line, Some(period), Some(&name)));
         let title = format!("{} by {period}", text::title(&name));
-        Some((PlannedTile { title, kind: TileKind::Chart, sql, chart }, frame))
+        Some((PlannedTile { title, kind: TileKind::Chart, sql, chart }, frame.notes))
     }
 
-    fn breakdown(&self, amount: Option<FieldId>, dimension: FieldId) -> OutlinedTile<'a> {
+    fn breakdown(&self, amount: Option<FieldId>, dimension: FieldId) -> OutlinedTile {
         let view = self.view;
         // Two customers of one name are still two.
         let entity_id = view.entity_of(dimension).map(|entity| view.entities[entity].id).filter(|id| *id != dimension);
@@ -204,10 +181,10 @@ impl<'a> Outline<'a> {
         let mut chart = Chart::new(Mark::Bar, Some(&label), Some(&name));
         chart.horizontal = true;
         chart.sort = Some(Sort::Descending);
-        (PlannedTile { title, kind: TileKind::Chart, sql, chart: Some(chart) }, frame)
+        (PlannedTile { title, kind: TileKind::Chart, sql, chart: Some(chart) }, frame.notes)
     }
 
-    /// Only the table's own columns: a filter on a table that it is joined to would leave its rows in.
+    /// Only the table's own columns: a filter on a table that it is joined to would miss the figures.
     fn filters(&self) -> Vec<String> {
         let view = self.view;
         let is_own = |id: &FieldId| view.depth(*id) == 0 && view.summary(*id).is_some();
