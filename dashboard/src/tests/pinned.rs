@@ -92,11 +92,14 @@ async fn a_filter_on_the_optional_table_of_an_outer_join_chooses_among_the_joine
 async fn totals_of_the_optional_table_keep_their_empty_groups() {
     let sql = "SELECT town, count(price) FROM shops LEFT JOIN sales USING (shop) GROUP BY 1 ORDER BY 1";
     assert_eq!(under_choice(sql, json!({"item": "cake"})).await, ("Oslo,1 Rome,0".into(), String::new()));
+    let idle = "SELECT town FROM shops LEFT JOIN sales USING (shop) GROUP BY 1 HAVING count(price) = 0";
+    assert_eq!(under_choice(idle, json!({"item": "cake"})).await, ("Rome".into(), String::new()));
 }
 
 #[tokio::test]
 async fn a_filter_that_stays_before_an_outer_join_says_so() {
-    let unmatched = "SELECT town FROM shops LEFT JOIN sales USING (shop) WHERE price IS NULL";
+    let unmatched =
+        "SELECT town FROM (SELECT town, price FROM shops LEFT JOIN sales USING (shop)) j WHERE price IS NULL";
     let nested = "WITH sold AS (SELECT shop, sum(price) AS total FROM sales GROUP BY 1) \
         SELECT town, total FROM shops LEFT JOIN sold USING (shop) ORDER BY 1";
     for (sql, expected) in [(unmatched, "Rome"), (nested, "Oslo,5 Rome,")] {

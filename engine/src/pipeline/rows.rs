@@ -87,7 +87,15 @@ impl Rows {
             self.clone()
         };
         let added = Table { name: name.into(), source: source.unwrap_or(&table.source).into(), ..table.clone() };
-        let kept = rows.catalog.tables().iter().filter(|other| !is_replaced(other)).cloned();
+        // A database's table also answers to its schema's name. It gives that up, and keeps its own.
+        let outranked = |other: &Arc<Table>| {
+            if source.is_some() && other.is_called(source, name) {
+                Arc::new(Table { rank: table.rank.saturating_add(1), ..Table::clone(other) })
+            } else {
+                other.clone()
+            }
+        };
+        let kept = rows.catalog.tables().iter().filter(|other| !is_replaced(other)).map(outranked);
         Ok(Self { catalog: Catalog::of(kept.chain([Arc::new(added)])), ..rows })
     }
 

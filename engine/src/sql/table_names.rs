@@ -1,9 +1,11 @@
 //! How a query names its tables, for a caller that puts other rows in their place.
 
-use super::{outline::Outline, parse, resolve};
+use super::{build, outline::Outline, parse, resolve};
 use crate::{Catalog, Engine, Result, Table, table::is_same_name};
-use sqlparser::ast::{Ident, ObjectName, visit_relations_mut};
-use std::{ops::ControlFlow, sync::Arc};
+use sqlparser::ast::{
+    Expr, Ident, ObjectName, TableFactor, VisitMut, VisitorMut, visit_expressions, visit_relations_mut,
+};
+use std::{convert::Infallible, ops::ControlFlow, sync::Arc};
 
 /// A query that names each table as plainly as it can.
 #[derive(Debug)]
@@ -46,8 +48,18 @@ fn name_plainly(catalog: &Catalog, sql: String) -> Result<PlainlyNamed> {
         namesakes.count() == 1 && !with_names.iter().any(|defined| is_same_name(&defined.value, name))
     };
 
+    let mut remover = SchemaRemover { catalog, is_clear_alone: &is_clear_alone, has_changed: false };
+    // An alias has no schema, so `crm.clients.name` would no longer be found.
+    let long_column_name = visit_expressions(&query, |part| match part {
+        Expr::CompoundIdentifier(parts) if parts.len() > 2 => ControlFlow::Break(()),
+        _ => ControlFlow::Continue(()),
+    });
+    if long_column_name.is_continue() {
+        let ControlFlow::Continue(()) = query.visit(&mut remover);
+    }
+
     let mut tables = Vec::new();
-    let mut is_rewritten = false;
+    let mut is_rewritten = remover.has_changed;
     let _ = visit_relations_mut(&mut query, |written: &mut ObjectName| {
         if let Some((qualifier, name)) = qualified_parts(written)
             && let Ok(table) = catalog.find(Some(&qualifier), &name)
@@ -68,6 +80,32 @@ fn name_plainly(catalog: &Catalog, sql: String) -> Result<PlainlyNamed> {
     }
     let sql = if is_rewritten { query.to_string() } else { sql };
     Ok(PlainlyNamed { sql, tables })
+}
+
+/// Writes a database's `crm.clients` as `crm_clients AS clients`, by the name that the table has here.
+struct SchemaRemover<'a> {
+    catalog: &'a Catalog,
+    is_clear_alone: &'a dyn Fn(&str) -> bool,
+    has_changed: bool,
+}
+
+impl VisitorMut for SchemaRemover<'_> {
+    type Break = Infallible;
+
+    fn pre_visit_table_factor(&mut self, factor: &mut TableFactor) -> ControlFlow<Infallible> {
+        if let TableFactor::Table { name: written, alias, args: None, .. } = factor
+            && let Some((qualifier, name)) = qualified_parts(written)
+            && let Ok(table) = self.catalog.find(Some(&qualifier), &name)
+            && table.remote.is_some()
+            && !is_same_name(&table.name, &name)
+            && (self.is_clear_alone)(&table.name)
+        {
+            *written = vec![build::quoted(&table.name)].into();
+            alias.get_or_insert_with(|| build::alias(&name, &[]));
+            self.has_changed = true;
+        }
+        ControlFlow::Continue(())
+    }
 }
 
 /// The last two parts of a name that has several.

@@ -260,7 +260,7 @@ impl Table {
     }
 
     /// `qualifier` is a source, or a schema of a database, which may have its catalog and a dot before it.
-    fn is_called(&self, qualifier: Option<&str>, name: &str) -> bool {
+    pub(crate) fn is_called(&self, qualifier: Option<&str>, name: &str) -> bool {
         let Some(qualifier) = qualifier else { return is_same_name(&self.name, name) };
         if let Some(remote) = &self.remote
             && let [qualifiers @ .., schema, name_in_schema] = &remote.path[..]

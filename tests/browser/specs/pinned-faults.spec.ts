@@ -90,6 +90,17 @@ test("one filter drives the same column in two tables", async ({ page, serve, ch
   await expectAccessible(page);
 });
 
+test("a filter on a left-joined table filters the total", async ({ page, serve, chat, write }) => {
+  const towns = await write("towns.csv", "shop,town\nnorth,Oslo\nsouth,Rome\n");
+  await serve([await write("sales.csv", `${SALES}east,1\n`), towns]);
+  await pinQueries(page, chat, [`${TOTAL} LEFT JOIN towns USING (shop)`]);
+  await openDashboard(page);
+  await changeFilters(page, "town");
+  await expectRows(page, [["11"]]);
+  await filters(page).getByRole("checkbox", { name: "Oslo" }).check();
+  await expectRows(page, [["7"]]);
+});
+
 test("a filter reaches the pins of two versions of an upload", async ({
   page,
   serve,

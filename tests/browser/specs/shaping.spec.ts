@@ -61,6 +61,37 @@ test("a tile is moved by dragging, and stays there", async ({ page, board: _ }) 
   await expectTitles(page, ["C", "A", "B"]);
 });
 
+test("a tile is moved by touch on a phone", async ({ page, board: _ }) => {
+  await page.setViewportSize({ width: 390, height: 900 });
+  await settled(page);
+  const grip = await boxOf(button(tile(page, "A"), "Move"));
+  const { bottom } = await boxOf(tile(page, "B"));
+  const device = await page.context().newCDPSession(page);
+  const x = grip.left + grip.width / 2;
+  const touch = (type: "touchStart" | "touchMove", y: number) =>
+    device.send("Input.dispatchTouchEvent", { type, touchPoints: [{ x, y }] });
+  await touch("touchStart", grip.top + grip.height / 2);
+  await touch("touchMove", bottom - 40);
+  await touch("touchMove", bottom - 10);
+  await device.send("Input.dispatchTouchEvent", { type: "touchEnd", touchPoints: [] });
+  await expectTitles(page, ["B", "A", "C"]);
+});
+
+test("a tile is dropped on a tab, which shows through it", async ({ page, board: _ }) => {
+  await choose(page, "Add", "Tab");
+  await field(page, "Title").fill("Mass");
+  await save(page);
+  await tab(page, "Pinned").click();
+  await button(tile(page, "B"), "Move").hover();
+  await page.mouse.down();
+  const { left, top } = await boxOf(tab(page, "Mass"));
+  await page.mouse.move(left + 10, top + 10, { steps: 4 });
+  await expect(tile(page, "B")).toHaveCSS("opacity", "0.25");
+  await page.mouse.up();
+  await expect(tab(page, "Mass")).toHaveAttribute("aria-selected", "true");
+  await expectTitles(page, ["B"]);
+});
+
 test("a tile is moved by keys in quick succession, and each move is undone", async ({
   page,
   board: _,

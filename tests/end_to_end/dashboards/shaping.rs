@@ -216,6 +216,32 @@ async fn a_downloaded_spec_reads_a_renamed_database_table() {
 }
 
 #[tokio::test]
+async fn pins_of_another_schemas_table_are_filtered_here_and_in_the_downloaded_spec() {
+    let database = crate::databases::servers::Postgres::start(
+        "CREATE SCHEMA crm; CREATE TABLE crm.sales AS VALUES (1, 'Oslo'), (2, 'Rome');
+         ALTER TABLE crm.sales RENAME column1 TO id; ALTER TABLE crm.sales RENAME column2 TO town;
+         CREATE TABLE sales (id int, price int); INSERT INTO sales VALUES (1, 2), (2, 3), (9, 5)",
+    )
+    .await;
+    let place = Place::new();
+    let server = place.serve(&[&database.url()]).await;
+    let queries = [
+        "SELECT count(sales.town) AS towns FROM crm.sales",
+        "SELECT count(crm.sales.town) AS towns FROM crm.sales",
+        "SELECT sum(price) AS total FROM public.sales s LEFT JOIN crm.sales c USING (id)",
+    ];
+    let id = pin_queries(&server.chat().await, &queries).await;
+    add_filters(&server, &id, &["town"]).await;
+    let elsewhere = Place::new().with("SHOP_URL", &database.url());
+    elsewhere.write("mine.yaml", server.download(&format!("api/dashboards/{id}/spec")).await);
+    let alone = elsewhere.serve(&["mine.yaml"]).await;
+    for (server, id) in [(&server, id.as_str()), (&alone, "main")] {
+        let shown = tiles(server, id, json!({ "town": ["Rome"] })).await;
+        assert_eq!(shown.iter().map(|tile| &tile["page"]["rows"][0][0]).collect::<Vec<_>>(), ["1", "1", "3"]);
+    }
+}
+
+#[tokio::test]
 async fn refresh_reads_a_database_again() {
     let database =
         crate::databases::sqlite::Sqlite::create("CREATE TABLE t (n INTEGER); INSERT INTO t VALUES (1)").await;

@@ -73,7 +73,12 @@ pub fn has_outer_join(sql: &str) -> bool {
 pub fn filter_after_outer_joins(sql: &str, tables: &[FilteredTable]) -> Result<FilteredJoins> {
     let rewrite = || {
         let mut query = parse(sql)?;
-        let mut mover = Mover { names: Names::of(&query, tables), renamed: Vec::new(), done: FilteredJoins::default() };
+        let mut mover = Mover {
+            names: Names::of(&query, tables),
+            tested_for_null: uses::names_tested_for_null(&query),
+            renamed: Vec::new(),
+            done: FilteredJoins::default(),
+        };
         if let ControlFlow::Break(error) = VisitMut::visit(&mut query, &mut mover) {
             return Err(error);
         }
@@ -178,6 +183,7 @@ fn names_read(part: &impl Visit) -> Vec<ObjectName> {
 
 struct Mover<'a> {
     names: Names<'a>,
+    tested_for_null: Vec<String>,
     /// Where a table's name is to give way to a stand-in's.
     renamed: Vec<(Span, String)>,
     done: FilteredJoins,
@@ -204,7 +210,8 @@ impl Mover<'_> {
         if columns.are_all_that_is_summarized(select) {
             return Ok(Vec::new());
         }
-        let asks_for_unmatched_rows = columns.are_tested_for_null(select);
+        let is_tested = |name: &String| self.tested_for_null.iter().any(|tested| is_same_name(tested, name));
+        let asks_for_unmatched_rows = columns.names.iter().any(is_tested);
         let mut conditions = Vec::new();
         let mut moved_keys = Vec::new();
         for filter in &tables[table].filters {

@@ -2,7 +2,7 @@
 
 use crate::{syntax::function_name, table::is_same_name};
 use datafusion::functions_aggregate::all_default_aggregate_functions;
-use sqlparser::ast::{Expr, Select, Visit, visit_expressions};
+use sqlparser::ast::{Expr, Query, Select, SelectItem, Visit, visit_expressions};
 use std::{convert::Infallible, ops::ControlFlow};
 
 pub(super) struct Columns<'a> {
@@ -11,10 +11,12 @@ pub(super) struct Columns<'a> {
 }
 
 impl Columns<'_> {
-    /// Whether the output has these columns only in aggregates, and no aggregate of anything else.
+    /// Whether the output and `HAVING` have these columns only in aggregates, and no aggregate of anything else.
     pub fn are_all_that_is_summarized(&self, select: &Select) -> bool {
+        let items = select.projection.iter().cloned();
+        let output: Vec<SelectItem> = items.chain(select.having.clone().map(SelectItem::UnnamedExpr)).collect();
         let mut aggregates = Vec::new();
-        let ControlFlow::Continue(()) = visit_expressions(&select.projection, |part| {
+        let ControlFlow::Continue(()) = visit_expressions(&output, |part| {
             if is_aggregate(part) {
                 aggregates.push(part.clone());
             }
@@ -26,17 +28,7 @@ impl Columns<'_> {
             own_count > 0 && own_count == count_parts(aggregate, is_column)
         };
         let summarized: usize = aggregates.iter().map(|aggregate| count_parts(aggregate, is_own)).sum();
-        summarized > 0
-            && aggregates.iter().all(is_of_these_alone)
-            && summarized == count_parts(&select.projection, is_own)
-    }
-
-    /// As in `WHERE orders.id IS NULL`, which asks for the rows that have no match.
-    pub fn are_tested_for_null(&self, select: &Select) -> bool {
-        let is_test = |part: &Expr| matches!(part, Expr::IsNull(tested) if self.include(tested));
-        has_part(&select.selection, is_test)
-            || has_part(&select.having, is_test)
-            || has_part(&select.projection, is_test)
+        summarized > 0 && aggregates.iter().all(is_of_these_alone) && summarized == count_parts(&output, is_own)
     }
 
     fn include(&self, part: &Expr) -> bool {
@@ -48,6 +40,24 @@ impl Columns<'_> {
             _ => false,
         }
     }
+}
+
+/// The columns in tests like `orders.id IS NULL`, which may ask for the rows that have no match.
+///
+/// They are taken from the whole query, as the join may be in one `SELECT` and the test in the next.
+pub(super) fn names_tested_for_null(query: &Query) -> Vec<String> {
+    let mut names = Vec::new();
+    let ControlFlow::Continue(()) = visit_expressions(query, |part| {
+        if let Expr::IsNull(tested) = part {
+            match &**tested {
+                Expr::Identifier(name) => names.push(name.value.clone()),
+                Expr::CompoundIdentifier(parts) => names.extend(parts.last().map(|name| name.value.clone())),
+                _ => {}
+            }
+        }
+        ControlFlow::<Infallible>::Continue(())
+    });
+    names
 }
 
 fn is_column(part: &Expr) -> bool {
