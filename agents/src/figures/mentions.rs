@@ -26,6 +26,8 @@ const MONTHS: [&str; 12] = [
 /// Labels that a sentence may hold without meaning their rows.
 const EVERYDAY_WORDS: &str = "a i an the in on at to or and of by is it as no not yes true false none null all any \
     other total overall average mean high low medium large small new old up down more less first last one two three";
+/// Words that follow a name, and never an article.
+const AFTER_A_NAME: &str = "has had is was and with at leads led sold made earned reached";
 
 /// A way to group rows by one column. A date groups them both by year and by month.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -156,7 +158,7 @@ fn label_mentions(prose: &Prose<'_>, column: &LabelColumn, terms: &[String]) -> 
     let mut labels_by_stem: HashMap<String, HashSet<&str>> = HashMap::new();
     for (label, rows) in &rows_by_label {
         for span in prose.find(label) {
-            let certain = is_certain(label, prose.written(&span), terms);
+            let certain = is_certain(label, prose.written(&span), terms) || names_row_a(label, prose, &span);
             mentions.push(RowMention { span, certain, grouping, rows: rows.clone() });
         }
         for stem in prose::stems(label) {
@@ -178,6 +180,16 @@ fn label_mentions(prose: &Prose<'_>, column: &LabelColumn, terms: &[String]) -> 
         .retain(|mention| !certain_spans.iter().any(|span| *span != mention.span && is_within(&mention.span, span)));
     mentions.sort_by_key(|mention| mention.span.start);
     mentions
+}
+
+/// Whether an "A" is the label, as in "B beat A" and "A has the most", and not the article.
+fn names_row_a(label: &str, prose: &Prose<'_>, span: &Span) -> bool {
+    if label != "A" || prose.written(span) != "A" {
+        return false;
+    }
+    let is_inside_a_sentence = span.start > 0 && prose.gap_before(span.start) == " ";
+    let stands_apart = span.end == prose.words.len() || prose.gap_before(span.end).contains(['(', ':', ',']);
+    is_inside_a_sentence || stands_apart || prose.is_any(span.end, AFTER_A_NAME)
 }
 
 /// Whether these words can only mean the label.

@@ -28,6 +28,7 @@ use std::sync::Arc;
 const MOST_FIGURES: usize = 500;
 /// How many of a paragraph's other figures, the nearest first, a figure may be computed from.
 const MOST_OPERANDS: usize = 4;
+const CURRENCY_SIGNS: [char; 5] = ['$', '€', '£', '¥', '₹'];
 const ENGLISH_WORDS: &str = "the what which how why and with has have are were by";
 
 /// A result that an explanation may speak of.
@@ -68,6 +69,9 @@ pub(crate) fn check(text: &str, question: &str, subjects: &[Subject]) -> anyhow:
         if facts[index].is_none() {
             facts[index] = checker.across_results(statement, nearby_facts(index, &statements, &facts));
         }
+    }
+    for (number, fact) in numbers.iter().zip(&mut facts) {
+        fact.take_if(|fact| has_another_currency(text, number, fact, subjects));
     }
     Ok(numbers.iter().zip(facts).map(|(number, fact)| figure(text, number, fact)).collect())
 }
@@ -214,6 +218,17 @@ impl<'a> Checker<'a> {
         }
         across::support(self.prose, &discussed, &totals, written, statement)
     }
+}
+
+/// Whether the text has "$820" for a cell that is shown as €820.
+fn has_another_currency(text: &str, number: &WrittenNumber, fact: &Fact, subjects: &[Subject]) -> bool {
+    let before = text[..number.bytes.start].trim_end_matches('*').chars().next_back();
+    let Some(sign) = before.filter(|sign| CURRENCY_SIGNS.contains(sign)) else { return false };
+    let Some(cell) = fact.cells.first() else { return false };
+    let Some(subject) = subjects.iter().find(|subject| fact.result.as_ref() == Some(&subject.id)) else { return false };
+    let columns = subject.data.columns();
+    let symbol = columns.get(cell.column).and_then(|column| column.format.as_ref()?.symbol.as_deref());
+    symbol.is_some_and(|symbol| symbol.contains(CURRENCY_SIGNS) && !symbol.contains(sign))
 }
 
 /// The amounts behind the supported figures nearest to this one in its paragraph.

@@ -10,20 +10,31 @@ const LONGEST_HEADING: usize = 110;
 const MOST_NAMED_COLUMNS: usize = 6;
 const QUESTION_WORDS: &str = "why how which what who when where is are do does did";
 const AGGREGATE_WORDS: &str = "total sum average avg mean median min max value count number of n";
-const CHART: &str =
-    r"(?:(?:horizontal|stacked|grouped|bar|line|area|pie|scatter|box) )*(?:chart|plot|graph|heatmap|map|histogram)";
+const CHART_KINDS: &str =
+    r"(?:(?:100 ?%|horizontal|stacked|grouped|bar|column|line|area|pie|donut|scatter|box|waterfall|funnel) )*";
+const CHART_NOUNS: &str = "chart|plot|graph|heatmap|map|histogram";
+/// What is asked of a chart, at the end of a question.
+const CHART_OPTIONS: &str = concat!(
+    r"(?:,? (?:with|and) (?:(?:value |data )?labels|an? (?:target|average|reference) line(?: at \S+)?|a log scale)",
+    r"|,? on a (?:map|log scale))+[.?]?$",
+);
 
 /// How a question asks, as opposed to what it asks for.
 static PHRASING: LazyLock<Option<Regex>> = LazyLock::new(|| {
     let polite = r"(?:(?:please|can you|could you|now) )*";
     let verb = r"(?:(?:show|give|tell)(?: me)?|plot|chart|graph|draw|list|what(?: is|'s| are| was| were)) ";
-    Regex::new(&format!(r"(?i)^{polite}(?:(?:{verb})?(?:an? )?{CHART} of |{verb})(?:the )?|,? (?:as|in) an? {CHART}"))
-        .ok()
+    let chart = format!("{CHART_KINDS}(?:{CHART_NOUNS}|waterfall|funnel|pie|big number)");
+    let opening = format!(r"^{polite}(?:(?:{verb})?(?:an? )?{chart} of |{verb})(?:the )?");
+    let closing = format!(r",? (?:as an? {chart}|in an? {CHART_KINDS}(?:{CHART_NOUNS}))\b");
+    Regex::new(&format!("(?i){opening}|{closing}|{CHART_OPTIONS}")).ok()
 });
 
 /// What was asked of a result, or else what its columns hold.
 pub fn heading_of(log: &Log, record: &ResultRecord) -> String {
-    let Some(question) = question_of(log, record) else { return of_columns(record) };
+    question_of(log, record).map_or_else(|| of_columns(record), |question| of_question(&question))
+}
+
+pub(super) fn of_question(question: &str) -> String {
     let question = question.split_whitespace().collect::<Vec<_>>().join(" ");
     let subject = PHRASING.as_ref().map_or(question.clone(), |phrasing| phrasing.replace_all(&question, "").into());
     let opening = text::words(&subject).into_iter().next().unwrap_or_default();

@@ -5,23 +5,37 @@ use super::{
     series::{Point, Series},
 };
 use crate::{
-    builtin::{in_plain_words, in_statistics_words, leaves_groups_out},
+    builtin::{finding as plain_finding, in_plain_words, in_statistics_words, leaves_groups_out},
     markdown::escape,
 };
 use candela_engine::{Column, Format, FormatStyle, text};
 
 /// From this size on, a sentence leaves an amount's decimals to the table.
 const LARGE_AMOUNT: f64 = 10_000.0;
+const MOST_AMOUNTS_IN_A_LINE: usize = 4;
+/// A result with more columns is a list of records, and the range of its first amount says nothing of it.
+const MOST_DESCRIBED_COLUMNS: usize = 6;
+/// With one of these, a name is of one amount whatever its last word: "average units", "number of orders".
+const SINGULAR_WORDS: &str = "avg average mean median min max minimum maximum count number num of per share";
 
-/// The finding of each result, after its heading if there are several.
+/// The finding of each result that has one, after its heading if there are several.
 pub fn summary_text(results: &[(&str, &Evidence)]) -> anyhow::Result<String> {
     if let [(_, only)] = results {
         return finding(only);
     }
-    let mut lines = Vec::new();
+    let mut telling = Vec::new();
     for (heading, evidence) in results {
+        if has_a_finding(evidence)? {
+            telling.push((*heading, *evidence));
+        }
+    }
+    if telling.is_empty() {
+        telling = results.to_vec();
+    }
+    let mut lines = Vec::new();
+    for (heading, evidence) in telling {
         let stop = if heading.ends_with(['?', '.', '!', '…']) { "" } else { ":" };
-        let finding = match only_amount(evidence)? {
+        let finding = match amounts_of_only_row(evidence)? {
             Some(amount) => amount,
             None => finding(evidence)?.replace("**", ""),
         };
@@ -36,6 +50,9 @@ pub fn section_text(evidence: &Evidence) -> anyhow::Result<String> {
         return Ok(change);
     }
     if evidence.data().rows() == 1 && in_statistics_words(evidence.data())?.is_none() {
+        return Ok(String::new());
+    }
+    if evidence.data().columns().len() > MOST_DESCRIBED_COLUMNS && !has_a_finding(evidence)? {
         return Ok(String::new());
     }
     let sentences: Vec<String> = series_of(evidence)?.iter().filter_map(details).collect();
@@ -56,11 +73,44 @@ fn first_amount(evidence: &Evidence, name: &str) -> anyhow::Result<Option<String
     Ok(cell.map(|cell| in_a_sentence(&cell, &columns[index])))
 }
 
-fn only_amount(evidence: &Evidence) -> anyhow::Result<Option<String>> {
-    match &evidence.data().columns()[..] {
-        [only] if only.is_measure() && evidence.data().rows() == 1 => first_amount(evidence, &only.name),
-        _ => Ok(None),
+/// `None` unless the result is one row of a few amounts.
+fn amounts_of_only_row(evidence: &Evidence) -> anyhow::Result<Option<String>> {
+    let columns = evidence.data().columns();
+    let are_few_amounts = columns.len() <= MOST_AMOUNTS_IN_A_LINE && columns.iter().all(Column::is_measure);
+    if evidence.data().rows() != 1 || !are_few_amounts || in_statistics_words(evidence.data())?.is_some() {
+        return Ok(None);
     }
+    if let [only] = &columns[..] {
+        return first_amount(evidence, &only.name);
+    }
+    let mut parts = Vec::new();
+    for column in &columns {
+        let Some(amount) = first_amount(evidence, &column.name)? else { return Ok(None) };
+        parts.push(format!("{} {amount}", escape(&text::title(&column.name))));
+    }
+    Ok(Some(format!("{}.", parts.join("; "))))
+}
+
+/// Whether there is more to say of a result than its size and its range.
+fn has_a_finding(evidence: &Evidence) -> anyhow::Result<bool> {
+    let data = evidence.data();
+    Ok(data.rows() <= 1
+        || explains_a_change(&data.columns())
+        || plain_finding(data, None).is_some()
+        || series_of(evidence)?.first().and_then(finding_of_series).is_some())
+}
+
+/// Whether a measure is named as "orders" is.
+fn is_plural(measure: &Column) -> bool {
+    let words = text::words(&measure.name);
+    let ends_as_a_plural = |word: &String| {
+        word.len() > 3 && word.ends_with('s') && !["ss", "us", "is"].iter().any(|end| word.ends_with(end))
+    };
+    words.last().is_some_and(ends_as_a_plural) && !words.iter().any(|word| text::listed(SINGULAR_WORDS, word))
+}
+
+fn past_verb(series: &Series) -> &'static str {
+    if is_plural(&series.measure) { "were" } else { "was" }
 }
 
 fn overall_change(evidence: &Evidence) -> anyhow::Result<Option<String>> {
@@ -106,8 +156,9 @@ fn finding_of_series(series: &Series) -> Option<String> {
     if series.is_over_time {
         let [first, .., last] = &series.points[..] else { return None };
         return Some(format!(
-            "{} was {} in {} and **{}** in {}, the latest period{}.",
+            "{} {} {} in {} and **{}** in {}, the latest period{}.",
             escape(&text::title(&series.measure.name)),
+            past_verb(series),
             amount(series, first),
             label(series, first),
             amount(series, last),
@@ -144,14 +195,14 @@ fn details(series: &Series) -> Option<String> {
     };
     if series.is_over_time {
         let low = if has_one_lowest { format!(" and lowest in {}", with_amount(lowest)) } else { String::new() };
-        return Some(format!("{name} was highest in {leader}{low}."));
+        return Some(format!("{name} {} highest in {leader}{low}.", past_verb(series)));
     }
     let followers: Vec<String> = ranked.iter().skip(1).take(2).map(with_amount).collect();
-    let mut sentences = format!("{name} is highest for {leader}, followed by {}.", followers.join(" and "));
+    let verb = if is_plural(&series.measure) { "are" } else { "is" };
+    let mut sentences = format!("{name} {verb} highest for {leader}, followed by {}.", followers.join(" and "));
     if ranked.len() > 3 && has_one_lowest {
         // The result may be the top of a longer list.
-        let opening = if series.may_lack_the_highest { "It" } else { "Of those listed, it" };
-        sentences += &format!(" {opening} is lowest for {}.", with_amount(lowest));
+        sentences += &format!(" The lowest of those listed is {}.", with_amount(lowest));
     }
     Some(sentences)
 }

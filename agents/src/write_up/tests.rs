@@ -89,3 +89,24 @@ fn a_new_period_breaks_a_text_about_the_latest() {
     let broken = changes("March is the latest month.", &by_month(&[1, 2, 3]), &by_month(&[1, 2, 3, 4]));
     assert_eq!(broken, ["The data now ends in another period."]);
 }
+
+#[test]
+fn a_heading_says_what_is_shown_and_not_how() {
+    for question in [
+        "100% stacked bar chart of revenue by month with labels",
+        "waterfall of revenue by month",
+        "Show me a funnel chart of revenue by month",
+        "revenue by month as a pie",
+        "Revenue by month with a target line at 4,000 and labels",
+        "revenue by month on a map",
+    ] {
+        assert_eq!(super::headings::of_question(question), "Revenue by month", "{question}");
+    }
+}
+
+#[test]
+fn a_heading_keeps_chart_words_that_are_about_the_data() {
+    for question in ["Orders in a funnel stage", "Products with labels by month", "Sales in a chartered flight"] {
+        assert_eq!(super::headings::of_question(question), question);
+    }
+}

@@ -12,7 +12,7 @@ use serde_json::Value;
 use ts_rs::TS;
 
 /// A table of up to so many rows is shown whole.
-const SMALL_TABLE: usize = 25;
+pub(super) const SMALL_TABLE: usize = 25;
 const FIRST_ROWS: usize = 10;
 /// More do not fit on a sheet of paper.
 pub(super) const MOST_COLUMNS: usize = 10;

@@ -3,7 +3,7 @@
 use super::{
     caveats,
     checking::Checker,
-    content::{Block, BlockKind, Caveat, Content, ReportResult, SharedTable},
+    content::{Block, BlockKind, Caveat, Content, ReportResult, SMALL_TABLE, SharedTable},
     inputs::{Copier, Input},
     stored::StoredReport,
 };
@@ -17,7 +17,10 @@ use candela_agents::{
     write_up::{Draft, Evidence, Section, explains_a_change, heading_of},
 };
 use candela_dashboard::TableName;
-use candela_engine::{Catalog, Column, Data, Table, chart::Chart};
+use candela_engine::{
+    Catalog, Column, Data, Table,
+    chart::{Chart, Mark},
+};
 use serde_json::Value;
 use std::sync::Arc;
 
@@ -95,7 +98,7 @@ impl Creator<'_> {
             let unused_caption = std::mem::take(&mut caption);
             self.add_block(BlockKind::Chart, &chart_title.unwrap_or(unused_caption), key);
         }
-        if !has_chart || section.data.rows() <= MOST_ROWS_UNDER_A_CHART {
+        if !has_chart || table_adds_to_chart(&result, &section.data)? {
             self.add_block(BlockKind::Table, &caption, key);
         }
         let columns = section.data.columns();
@@ -219,6 +222,28 @@ impl Creator<'_> {
         }
         caveats
     }
+}
+
+/// The first rows of a long result add to a chart that draws each row only if they are the top or the bottom ones.
+fn table_adds_to_chart(result: &ReportResult, data: &Data) -> anyhow::Result<bool> {
+    if data.rows() > MOST_ROWS_UNDER_A_CHART {
+        return Ok(false);
+    }
+    let draws_each_row = |chart: &Chart| matches!(chart.mark, Mark::Bar | Mark::Line | Mark::Area | Mark::Heatmap);
+    let columns = data.columns();
+    let is_drawn_whole = result.custom.is_null()
+        && columns.len() <= MOST_CHARTED_COLUMNS
+        && result.chart.as_ref().is_some_and(draws_each_row);
+    if data.rows() <= SMALL_TABLE || !is_drawn_whole {
+        return Ok(true);
+    }
+    for (index, _) in columns.iter().enumerate().filter(|(_, column)| column.is_measure()) {
+        let amounts: Vec<f64> = data.numbers(index)?.into_iter().flatten().collect();
+        if amounts.is_sorted() || amounts.iter().rev().is_sorted() {
+            return Ok(true);
+        }
+    }
+    Ok(false)
 }
 
 /// The result's newest chart in the conversation, or else one that suits it.

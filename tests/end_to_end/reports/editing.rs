@@ -108,3 +108,13 @@ async fn deleting_a_report_leaves_no_file() {
     assert_eq!(std::fs::read_dir(owners_folder.path()).unwrap().count(), 0);
     assert_eq!(server.get("api/reports").await, json!([]));
 }
+
+#[tokio::test]
+async fn a_figure_in_another_currency_is_not_supported() {
+    let place = Place::new();
+    place.write("sales.csv", "region,amount\nNorth,€1234\nSouth,€820\nWest,€315\n");
+    let server = place.serve(&["sales.csv"]).await;
+    let report = Report::of(&server.chat().await, &[BY_REGION]).await;
+    report.edit("text", "North sold €1,234. South sold $820. West sold 315.").await;
+    assert_eq!(support(&report.block("text").await), [true, false, true]);
+}

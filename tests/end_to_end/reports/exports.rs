@@ -56,3 +56,15 @@ async fn text_from_people_and_data_stays_text() {
     let file = server.download(&format!("{}/export?format=docx", report.path)).await;
     assert_lacks_all(part_of(&file, "word/document.xml"), &["<script", "<img", "\u{1}"]);
 }
+
+#[tokio::test]
+async fn a_picture_says_when_no_font_has_its_letters() {
+    let place = sales_place();
+    place.write("tablets.csv", "sign,n\n\u{10000},1\nplain,2\n");
+    let server = place.serve(&["sales.csv", "tablets.csv"]).await;
+    let chat = server.chat().await;
+    let report = Report::of(&chat, &["SELECT sign, n FROM tablets"]).await;
+    assert_has(report.export("markdown").await, "no font for some");
+    assert_lacks(report.export("html").await, "no font for some");
+    assert_lacks(Report::of(&chat, &[BY_REGION]).await.export("markdown").await, "no font for some");
+}

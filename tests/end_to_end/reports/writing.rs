@@ -109,3 +109,34 @@ async fn a_report_counts_towards_its_owners_disk() {
     assert_eq!(chat.try_call("POST /reports", json!({ "results": [result] })).await.0, 507);
     assert_eq!(ada.get("api/reports").await, json!([]));
 }
+
+#[tokio::test]
+async fn the_summary_holds_findings_only() {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let totals = "SELECT count(*) AS birds, count(DISTINCT island) AS islands FROM penguins";
+    let report = Report::of(&server.chat().await, &[totals, "SELECT * FROM penguins"]).await;
+    let summary = report.block("summary").await;
+    assert_eq!(summary["text"], "- **Birds and islands:** Birds 344; Islands 3.");
+    assert_eq!(support(&summary), [true, true]);
+    assert_lacks(report.view().await, "runs from");
+}
+
+#[tokio::test]
+async fn a_plural_measure_gets_a_plural_verb() {
+    let place = sales_place();
+    let server = place.serve(&["sales.csv"]).await;
+    let report = Report::of(&server.chat().await, &["SELECT region, count(*) AS orders FROM sales GROUP BY 1"]).await;
+    assert_has(&report.block("text").await["text"], "Orders are highest for **North** (2)");
+}
+
+#[tokio::test]
+async fn a_long_result_gets_its_first_rows_under_a_chart_only_if_they_are_ranked() {
+    let place = Place::new();
+    let rows: Vec<String> = (0..30).map(|number| format!("shop{number:02},{}", number * 7 % 30)).collect();
+    place.write("shops.csv", format!("shop,sold\n{}\n", rows.join("\n")));
+    let server = place.serve(&["shops.csv"]).await;
+    let chat = server.chat().await;
+    assert_lacks(Report::of(&chat, &["SELECT * FROM shops ORDER BY shop"]).await.kinds().await, "table");
+    assert_has(Report::of(&chat, &["SELECT * FROM shops ORDER BY sold DESC"]).await.kinds().await, "chart table");
+}

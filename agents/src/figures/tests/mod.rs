@@ -256,3 +256,10 @@ async fn the_last_rows_of_a_long_result_are_linked() {
 fn without_results_only_the_question_supports_a_figure() {
     assert_flagged(&[], &[("In 2014 there were 77.", &["77"])]);
 }
+
+#[tokio::test]
+async fn a_row_named_a_is_told_from_the_article() {
+    let variants = [subject("variants", df!("variant" => ["A", "B", "C"], "sold" => [210, 340, 95]).unwrap()).await];
+    assert_supported(&variants, &["A sold 210.", "A variant sold 340.", "It is highest for B (340), then A (210)."]);
+    assert_flagged(&variants, &[("A has the most, at 340.", &["340"]), ("It is highest for **A** (340).", &["340"])]);
+}

@@ -23,7 +23,7 @@ impl TypeDecision<'_> {
         self.note_decimal_mark();
         match numbers.units.first() {
             Some(&"%") => self.note("the % sign was removed, so 12% is 12."),
-            Some(currency) => self.note(format!("the currency {currency} was removed.")),
+            Some(currency) => self.note(format!("the currency is {currency}.")),
             None => {}
         }
         if is_too_long && numbers.long_integer {

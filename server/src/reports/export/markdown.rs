@@ -26,7 +26,7 @@ pub(super) fn render(document: &Document) -> anyhow::Result<String> {
         if let Some(chart) = document.charts.get(&block.id) {
             parts.push(format!("![{}][chart-{}]", line(&chart.description), block.id));
             parts.extend(chart.note.as_deref().map(line));
-            images.push(format!("[chart-{}]: {}", block.id, chart.picture.png_url()?));
+            images.push(format!("[chart-{}]: {}", block.id, chart.png()?.url()));
         }
         if let Some(table) = &block.table {
             parts.push(table_of(table));

@@ -1,5 +1,6 @@
 //! A report as one file that needs no server: HTML, Word or Markdown.
 
+mod fonts;
 mod html;
 mod markdown;
 mod pictures;
@@ -13,8 +14,9 @@ use super::{
     view::{BlockView, CaveatView, OpenReport, ReportView},
 };
 use crate::{app::App, failure::Failure};
-use candela_engine::error_text;
-use pictures::{Painter, Picture};
+use anyhow::Context as _;
+use candela_engine::{chart::Drawing, error_text};
+use pictures::{Painter, Picture, Png};
 use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
@@ -23,6 +25,8 @@ use std::collections::HashMap;
 /// Fits between the margins of A4 and of Letter.
 const CHART_WIDTH: u32 = 640;
 const NO_QUERY: &str = "These rows were made by a program, and have no query.";
+const LACKS_LETTERS: &str =
+    "The server has no font for some of this chart's letters, so they show as boxes. The HTML export has them.";
 
 #[derive(Clone, Copy, PartialEq, Deserialize, JsonSchema, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -74,6 +78,8 @@ struct Document {
 
 struct DrawnChart {
     picture: Picture,
+    /// `None` for HTML.
+    png: Option<Png>,
     /// For those who cannot see it.
     description: String,
     note: Option<String>,
@@ -106,10 +112,9 @@ pub(crate) async fn export(
         let mut charts = HashMap::new();
         for block in &mut view.blocks {
             let Some(drawing) = drawings.remove(&block.id) else { continue };
-            match painter.draw(&drawing.spec, CHART_WIDTH, "light") {
-                Ok(picture) => {
-                    let description = drawing.spec["description"].as_str().unwrap_or("A chart").into();
-                    charts.insert(block.id, DrawnChart { picture, description, note: drawing.note });
+            match DrawnChart::new(&mut painter, drawing, format) {
+                Ok(chart) => {
+                    charts.insert(block.id, chart);
                 }
                 Err(error) => block.problem = Some(not_drawn(&error)),
             }
@@ -156,6 +161,23 @@ fn dateline(app: &App, view: &ReportView) -> String {
     let zone = app.engine().time_zone().and_then(|zone| zone.name().parse().ok()).unwrap_or(chrono_tz::Tz::UTC);
     let written = view.data_as_of.map(|at| at.with_timezone(&zone).format("Data as of %-d %B %Y, %H:%M %Z"));
     written.map(|written| written.to_string()).unwrap_or_default()
+}
+
+impl DrawnChart {
+    fn new(painter: &mut Painter, drawing: Drawing, format: ExportFormat) -> anyhow::Result<Self> {
+        let picture = painter.draw(&drawing.spec, CHART_WIDTH, "light")?;
+        let png = if format == ExportFormat::Html { None } else { Some(picture.png()?) };
+        let description = drawing.spec["description"].as_str().unwrap_or("A chart").into();
+        let mut note = drawing.note;
+        if png.as_ref().is_some_and(|png| png.lacks_letters) {
+            note = Some(format!("{} {LACKS_LETTERS}", note.unwrap_or_default()).trim_start().into());
+        }
+        Ok(Self { picture, png, description, note })
+    }
+
+    fn png(&self) -> anyhow::Result<&Png> {
+        self.png.as_ref().context("The chart was not drawn for this format.")
+    }
 }
 
 impl BlockView {

@@ -1,5 +1,6 @@
 //! Draws charts without a browser: Vega runs in QuickJS, which can reach neither files nor the network.
 
+use super::fonts::{self, Fonts};
 use crate::routes::page;
 use anyhow::{Context as _, anyhow, bail};
 use base64::{Engine as _, engine::general_purpose::STANDARD};
@@ -21,8 +22,6 @@ const TIME_FOR_A_CHART: Duration = Duration::from_secs(60);
 /// Sharp in print.
 const PIXELS_PER_POINT: f32 = 2.5;
 const LONGEST_SIDE: f32 = 4000.0;
-const REGULAR: usvg::FontKey = usvg::FontKey(0);
-const BOLD: usvg::FontKey = usvg::FontKey(1);
 
 #[derive(Deserialize)]
 pub(super) struct Picture {
@@ -92,32 +91,28 @@ fn script_error(scope: &Ctx<'_>, error: rquickjs::Error) -> anyhow::Error {
     }
 }
 
-/// The fonts that are built in, so that a picture is the same on every machine.
-struct BuiltInFonts;
+/// A picture for Word and Markdown, which cannot rely on SVG.
+pub(super) struct Png {
+    pub bytes: Vec<u8>,
+    /// Whether no font had some of its letters.
+    pub lacks_letters: bool,
+}
 
-impl usvg::FontResolver for BuiltInFonts {
-    fn select_font(&self, font: &usvg::Font) -> Option<usvg::FontKey> {
-        Some(if font.weight() >= 600 { BOLD } else { REGULAR })
-    }
-
-    fn select_fallback(&self, _: char, _: &usvg::Font, _: &[usvg::FontKey]) -> Option<usvg::FontKey> {
-        Some(REGULAR)
-    }
-
-    fn load(&self, key: usvg::FontKey) -> Option<usvg::FontData> {
-        let file = if key == BOLD { dejavu::sans_condensed::bold() } else { dejavu::sans_condensed::regular() };
-        Some(usvg::FontData::new(file, 0))
+impl Png {
+    pub fn url(&self) -> String {
+        format!("data:image/png;base64,{}", STANDARD.encode(&self.bytes))
     }
 }
 
 impl Picture {
-    pub fn png(&self) -> anyhow::Result<Vec<u8>> {
+    pub fn png(&self) -> anyhow::Result<Png> {
         // The library's own resolver would read any file that an image names.
         let image_href = usvg::ImageHrefResolver {
             resolve_data: Box::new(|_, _, _, _| None),
             resolve_string: Box::new(|_, _, _| None),
         };
-        let resolvers = usvg::Resolvers { image_href, font: &BuiltInFonts };
+        let fonts = Fonts::default();
+        let resolvers = usvg::Resolvers { image_href, font: &fonts };
         let tree = usvg::Tree::from_str(&self.svg, &usvg::Options::default(), &resolvers)?;
         let size = tree.size();
         let scale = PIXELS_PER_POINT.min(LONGEST_SIDE / size.width().max(size.height()));
@@ -126,11 +121,7 @@ impl Picture {
             tiny_skia::Pixmap::new(pixels(size.width()), pixels(size.height())).context("The chart has no size.")?;
         pixmap.fill(tiny_skia::Color::WHITE);
         resvg::render(&tree, tiny_skia::Transform::from_scale(scale, scale), &mut pixmap.as_mut());
-        Ok(pixmap.encode_png()?)
-    }
-
-    pub fn png_url(&self) -> anyhow::Result<String> {
-        Ok(format!("data:image/png;base64,{}", STANDARD.encode(self.png()?)))
+        Ok(Png { bytes: pixmap.encode_png()?, lacks_letters: fonts::lacks_letters(tree.root()) })
     }
 
     /// As an image, an SVG can neither run nor load anything.

@@ -19,7 +19,7 @@ const TALLEST_PICTURE: f32 = 760.0;
 /// A text up to this long stays on the page of the chart under it.
 const LONGEST_LEAD_IN: usize = 500;
 /// A table up to this long stays on one page.
-const MOST_ROWS_TOGETHER: usize = 8;
+const MOST_ROWS_TOGETHER: usize = 12;
 /// The library cannot repeat a row on every page, so a header row is found again by this height.
 const HEADER_HEIGHT: u16 = 301;
 /// What the library writes for every picture.
@@ -91,7 +91,7 @@ fn add_chart(file: Docx, chart: &DrawnChart, paper: Paper) -> anyhow::Result<Doc
     let picture = &chart.picture;
     let widest = paper.text_width() as f32 / TWIPS_PER_PIXEL;
     let scale = (widest / picture.width).min(TALLEST_PICTURE / picture.height).min(1.0) * UNITS_PER_PIXEL;
-    let image = Pic::new_with_dimensions(picture.png()?, 1, 1);
+    let image = Pic::new_with_dimensions(chart.png()?.bytes.clone(), 1, 1);
     let image = image.size((picture.width * scale) as u32, (picture.height * scale) as u32);
     let file = file.add_paragraph(Paragraph::new().style("Picture").add_run(Run::new().add_image(image)));
     Ok(match &chart.note {
