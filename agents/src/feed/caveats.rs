@@ -27,7 +27,8 @@ pub(crate) fn keep_new_caveats(caveats: &mut Vec<String>, said: &mut Vec<String>
 }
 
 /// Whether a file's note on a column's plainly missing values only repeats a note on the rows that were skipped.
-pub(crate) fn repeats_skipped_rows(note: &str, said: &[String]) -> bool {
+#[doc(hidden)]
+pub fn repeats_skipped_rows(note: &str, said: &[String]) -> bool {
     let Some(captures) = READ_AS_MISSING.as_ref().and_then(|pattern| pattern.captures(note)) else { return false };
     let start = format!("Skipped {} of ", &captures["count"]);
     let end = format!("in which {} is missing.", &captures["column"]);

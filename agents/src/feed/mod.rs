@@ -6,8 +6,8 @@ mod lineage;
 mod results;
 mod transcript;
 
-pub use caveats::{is_same_caveat, with_each_caveat_once};
-pub(crate) use caveats::{keep_new_caveats, repeats_skipped_rows};
+pub(crate) use caveats::keep_new_caveats;
+pub use caveats::{is_same_caveat, repeats_skipped_rows, with_each_caveat_once};
 pub use events::*;
 pub use lineage::{ColumnRead, Lineage, Quotation, TableRead};
 pub use results::ResultRecord;

@@ -114,7 +114,7 @@ async fn pivot_of_stored_rates(sql: &str, query: PivotQuery) -> Pivot {
 #[tokio::test]
 async fn a_tables_own_rates_are_averaged_but_not_summed() {
     let pivot = pivot_of_stored_rates("SELECT * FROM margins", crossing(Some(1), None)).await;
-    assert_eq!(lines(&pivot)[2], "West 15 60 30");
+    assert_eq!(lines(&pivot)[2], "West 15.0 60.0 30.0");
     assert!(!pivot.layout.methods.contains(&PivotMethod::Sum));
 }
 

@@ -74,6 +74,9 @@ pub(super) async fn of_answer(engine: &Engine, answer: &Answer) -> Vec<Caveat> {
     }
     caveats.extend(review.notes.iter().map(Caveat::plain));
     for text in answer.relevant_notes().into_iter().filter(|note| is_for_readers(note)) {
+        if candela_agents::feed::repeats_skipped_rows(&text, &review.notes) {
+            continue;
+        }
         let is_of_a_table = answer.tables.iter().flat_map(|table| &table.notes).any(|note| text.ends_with(&note.text));
         caveats.push(if is_of_a_table { Caveat::quoting_note(text) } else { Caveat::plain(text) });
     }

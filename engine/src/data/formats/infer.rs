@@ -154,7 +154,7 @@ fn decimals(column: &Column, style: FormatStyle, rounded_to: Option<u8>, numbers
         COORDINATE_DECIMALS
     } else {
         let for_digits = sensible_decimals(typical, (numbers.high - numbers.low) * scale, is_percent);
-        for_digits.max(decimals_short_of_whole(numbers.high * scale, is_percent))
+        for_digits.max(decimals_short_of_whole(numbers.high * scale))
     };
     let Some(exact) = numbers.exact_decimals.map(|exact| exact.saturating_sub(shift)) else { return sensible };
     let is_money = style == FormatStyle::Currency || (style == FormatStyle::Number && has_word(&column.name, MONEY));
@@ -179,8 +179,9 @@ fn sensible_decimals(typical: f64, spread: f64, is_percent: bool) -> u8 {
 }
 
 /// Enough that a share just under the whole, such as an uptime of 99.996%, is not shown as all of it.
-fn decimals_short_of_whole(highest: f64, is_percent: bool) -> u8 {
-    let whole = if is_percent { 100.0 } else { 1.0 };
+fn decimals_short_of_whole(highest: f64) -> u8 {
+    // Plain numbers may be shares too, of 1 or of 100.
+    let whole = if highest <= 1.0 { 1.0 } else { 100.0 };
     let gap = whole - highest;
     let is_told_apart = |decimals: &i32| gap > 0.5 / 10_f64.powi(*decimals);
     (0..=MOST_SENSIBLE_DECIMALS).find(is_told_apart).unwrap_or(0) as u8

@@ -192,9 +192,10 @@ fn a_sentence_has_the_decimals_of_its_table_unless_all_are_zeros() {
 #[tokio::test]
 async fn what_is_nearly_all_is_not_shown_as_all() {
     assert_written(&[
-        ("100.0 * x / 30001 AS uptime_pct", "30000", "99.997%"),
+        ("100.0 * x / (x + 1) AS uptime_pct", "30000", "99.997%"),
+        ("100.0 * x / 30001 AS uptime", "30000", "99.997"),
         ("x::float / 30001", "30000, 15000", "0.99997 | 0.49998"),
-        ("x::float / 3", "3, 1", "1.000 | 0.333"),
+        ("x::float / 3", "3, 1", "1.00 | 0.33"),
     ])
     .await;
 }
