@@ -83,6 +83,7 @@ test("a shared conversation is read live, cannot be changed, and ends when revok
       "Export",
       "Filter rows",
       "Navigation",
+      "Pivot",
     ]);
   expect(refused, "the page asks for nothing that a reader may not have").toEqual([]);
   await expectAccessible(reader);
