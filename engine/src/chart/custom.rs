@@ -9,7 +9,11 @@ use super::{
     validate::check_view,
 };
 use crate::{Column, Data, Engine, Result, refuse, text};
-use serde_json::{Value, json};
+use serde_json::{Map, Value, json};
+use std::collections::HashSet;
+
+/// The channels by which Vega-Lite tells one stack from another.
+const STACK_CHANNELS: [&str; 7] = ["x", "y", "xOffset", "yOffset", "row", "column", "facet"];
 
 /// The description that a spec was compiled from, if its rows were made for it. An edited spec goes on drawing those.
 #[doc(hidden)]
@@ -61,6 +65,7 @@ impl Engine {
             outcome => outcome?,
         }
         warn_of_aggregates(&spec, &rows, &columns, &mut notes);
+        warn_of_stacks(&spec, &Map::new(), &rows, &mut notes);
         if spec.get("width").is_none() && (spec.get("mark").is_some() || spec.get("layer").is_some()) {
             spec["width"] = json!("container");
         }
@@ -146,4 +151,46 @@ fn warn_of_aggregates(part: &Value, rows: &Data, columns: &[Column], notes: &mut
     for member in members.chain(part.as_array().into_iter().flatten()) {
         warn_of_aggregates(member, rows, columns, notes);
     }
+}
+
+/// Vega-Lite stacks the bars, areas or slices that fall on one place, without being asked to.
+fn warn_of_stacks(view: &Value, inherited: &Map<String, Value>, rows: &Data, notes: &mut Vec<String>) {
+    if view.get("transform").is_some() || view.get("data").is_some() {
+        return;
+    }
+    let mut channels = inherited.clone();
+    channels.extend(view["facet"].as_object().cloned().unwrap_or_default());
+    channels.insert("facet".into(), view.get("facet").or(inherited.get("facet")).cloned().unwrap_or_default());
+    channels.extend(view["encoding"].as_object().cloned().unwrap_or_default());
+    for inner in view["layer"].as_array().into_iter().flatten().chain(view.get("spec")) {
+        warn_of_stacks(inner, &channels, rows, notes);
+    }
+    let is_stacking = matches!(view["mark"].as_str().or(view["mark"]["type"].as_str()), Some("bar" | "area" | "arc"));
+    if is_stacking && let Some(note) = note_on_stack(&channels, rows).filter(|note| !notes.contains(note)) {
+        notes.push(note);
+    }
+}
+
+fn note_on_stack(channels: &Map<String, Value>, rows: &Data) -> Option<String> {
+    let columns = rows.columns();
+    let position_on = |name: &str| {
+        let field = channels.get(name)?["field"].as_str()?;
+        columns.iter().position(|column| escape_field(&column.name) == field)
+    };
+    let is_stacked = |name: &&str| {
+        let Some(channel) = channels.get(*name) else { return false };
+        let is_turned_off = matches!(channel.get("stack"), Some(Value::Null | Value::Bool(false)));
+        let is_summarized = channel.get("aggregate").is_some() || channel.get("bin").is_some();
+        let is_range = channels.contains_key(&format!("{name}2"));
+        channel["type"] == "quantitative" && !is_turned_off && !is_summarized && !is_range
+    };
+    let measure = position_on(["theta", "y", "x"].into_iter().find(is_stacked)?)?;
+    let keys: Vec<usize> = STACK_CHANNELS.into_iter().filter_map(position_on).filter(|key| *key != measure).collect();
+    let cells: Vec<Vec<Option<String>>> = keys.iter().filter_map(|key| rows.column_texts(*key).ok()).collect();
+    let stacks: HashSet<Vec<_>> = (0..rows.rows()).map(|row| cells.iter().map(|key| key.get(row)).collect()).collect();
+    if stacks.len() == rows.rows() || rows.rollup(measure).adds_up(&keys) {
+        return None;
+    }
+    let reason = format!("{} is {}", text::title(&columns[measure].name), rows.rollup(measure).noun());
+    Some(format!("{reason}, and this Vega-Lite stacks its rows, which may mislead."))
 }

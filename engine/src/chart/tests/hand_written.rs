@@ -40,3 +40,13 @@ async fn a_sum_of_averages_is_warned_of() {
     let spec = json!({"mark": "bar", "encoding": {"x": {"field": "region"}, "y": {"field": "v", "aggregate": "sum"}}});
     assert!(engine.draw_custom(&data, &spec).await.unwrap().note.unwrap().starts_with("V is an average"));
 }
+
+#[tokio::test]
+async fn averages_that_vega_lite_stacks_unasked_are_warned_of() {
+    let (engine, data) = rows(&sales("region, year", "avg(amount) AS v")).await;
+    let encoding = json!({"x": {"field": "region", "type": "nominal"}, "y": {"field": "v", "type": "quantitative"}});
+    let mut spec = json!({"mark": "bar", "encoding": encoding});
+    assert!(engine.draw_custom(&data, &spec).await.unwrap().note.unwrap().contains("stacks its rows"));
+    spec["encoding"]["xOffset"] = json!({"field": "year"});
+    assert_eq!(engine.draw_custom(&data, &spec).await.unwrap().note, None);
+}

@@ -201,11 +201,19 @@ fn scaled(mut figure: Figure, factor: f64) -> Figure {
     figure
 }
 
+/// A copied price times each row's own quantity is no copy.
+fn may_repeat_together(left: &Figure, right: &Figure) -> bool {
+    let is_copied_total = |figure: &Figure| figure.may_repeat && !figure.nature.is_plain();
+    let is_same_in_copies = |figure: &Figure| figure.may_repeat || figure.nature.is_constant();
+    let are_both_copied = (left.may_repeat || right.may_repeat) && is_same_in_copies(left) && is_same_in_copies(right);
+    is_copied_total(left) || is_copied_total(right) || are_both_copied
+}
+
 fn arithmetic(left: Figure, operator: Operator, right: Figure) -> Figure {
     use Nature::{Constant, Never, Overall, Ratio, Share, Sum, Values};
     use Operator::{Divide, Minus, Multiply, Plus};
     let mut result = Figure::new(Values, identity((left.signature(), operator, right.signature())));
-    result.may_repeat = left.may_repeat || right.may_repeat;
+    result.may_repeat = may_repeat_together(&left, &right);
     result.nature = match (&left.nature, operator, &right.nature) {
         (_, Multiply, &Constant(Some(factor))) => return scaled(left, factor),
         (&Constant(Some(factor)), Multiply, _) => return scaled(right, factor),
@@ -220,7 +228,8 @@ fn arithmetic(left: Figure, operator: Operator, right: Figure) -> Figure {
         (Sum | Values, Plus | Minus, Sum | Values) | (Sum, Multiply, Values) | (Values, Multiply, Sum) => Sum,
         (Nature::Mean { .. }, Multiply, Sum) | (Sum, Multiply, Nature::Mean { .. }) => Sum,
         // An amount at a rate is an amount.
-        (Values, Multiply, Never(Statistic::Ratio)) | (Never(Statistic::Ratio), Multiply, Values) => Values,
+        (Values, Multiply, Never(Statistic::Ratio | Statistic::Repeated))
+        | (Never(Statistic::Ratio | Statistic::Repeated), Multiply, Values) => Values,
         (first, _, second) => first.mixed_with(second),
     };
     result

@@ -35,7 +35,8 @@ pub(super) struct Traced {
 /// The plan must not be optimized yet. `tables` are those that it numbers.
 pub(super) fn trace(plan: &LogicalPlan, tables: &[Arc<Table>]) -> Traced {
     let uniqueness = Uniqueness { tables, shared_queries: HashMap::new() };
-    let mut tracer = Tracer { uniqueness, shared_figures: HashMap::new(), steps: 0, has_summary: false };
+    let mut tracer =
+        Tracer { uniqueness, shared_figures: HashMap::new(), steps: 0, has_summary: false, groupings_above: 0 };
     let figures = tracer.figures(plan);
     Traced { figures, has_summary: tracer.has_summary }
 }
@@ -47,8 +48,13 @@ impl Traced {
             return data;
         }
         let quantities: Vec<Identity> = self.figures.iter().map(|figure| figure.quantity).collect();
+        let columns = data.columns();
         for (index, figure) in self.figures.iter_mut().enumerate() {
-            let can_combine = !matches!(figure.nature, Nature::Never(_) | Nature::Least | Nature::Greatest);
+            let can_combine = match figure.nature {
+                Nature::Never(_) | Nature::Least | Nature::Greatest => false,
+                Nature::Values => columns[index].is_measure(),
+                _ => true,
+            };
             if figure.may_repeat
                 && can_combine
                 && has_repeats(&data, index)
@@ -92,6 +98,8 @@ struct Tracer<'a> {
     steps: Identity,
     /// Whether an aggregate or a window had a part in the rows, here or in an earlier result.
     has_summary: bool,
+    /// How many aggregates the present step's rows go through on their way to the result.
+    groupings_above: usize,
 }
 
 impl Tracer<'_> {
@@ -180,7 +188,9 @@ impl Tracer<'_> {
     fn aggregate(&mut self, aggregate: &Aggregate, step: Identity) -> Vec<Figure> {
         let keys = grouping_set_to_exprlist(&aggregate.group_expr).unwrap_or_default();
         let key_count = keys.len();
+        self.groupings_above += 1;
         let (_, mut figures) = self.computed(&aggregate.input, keys.into_iter().chain(&aggregate.aggr_expr), step);
+        self.groupings_above -= 1;
         if matches!(aggregate.group_expr[..], [Expr::GroupingSet(_)]) {
             for figure in &mut figures[key_count..] {
                 figure.nature = Nature::Never(Statistic::WithTotals);
@@ -218,6 +228,15 @@ impl Tracer<'_> {
         side: &LogicalPlan,
         other: &LogicalPlan,
     ) -> Vec<Figure> {
+        // A stored value is copied by a join from one row to many, such as an order's amount to each of its lines.
+        if self.groupings_above == 0
+            && self.uniqueness.matches_once(join, side)
+            && !self.uniqueness.matches_once(join, other)
+        {
+            for figure in figures.iter_mut().filter(|figure| figure.nature == Nature::Values) {
+                figure.may_repeat = true;
+            }
+        }
         let is_computed = |figure: &Figure| !matches!(figure.nature, Nature::Never(_)) && !figure.nature.is_plain();
         if !figures.iter().any(is_computed) || self.uniqueness.matches_once(join, other) {
             return figures;
@@ -252,5 +271,5 @@ impl Tracer<'_> {
 }
 
 fn copied(figure: Figure) -> Figure {
-    Figure { may_repeat: !figure.nature.is_plain(), ..figure }
+    Figure { may_repeat: figure.may_repeat || !figure.nature.is_plain(), ..figure }
 }

@@ -123,6 +123,37 @@ async fn a_total_that_a_join_copies_does_not_add_up() {
     assert_eq!(last_rollup(&copied), Rollup::Never(Statistic::Repeated));
 }
 
+/// Of a column of orders that are joined to their lines and to their shops.
+async fn rollup_over_lines(column: &str) -> Rollup {
+    let (engine, _folder) = Engine::scratch();
+    let mut tables = Vec::new();
+    for (name, rows) in [
+        ("orders", "(VALUES (1, 'a', 5.0), (2, 'a', 7.0)) v(id, shop, fee)"),
+        ("lines", "(VALUES (1, 2), (1, 2), (2, 3)) v(order_id, quantity)"),
+        ("shops", "(VALUES ('a', 'north')) v(shop, region)"),
+    ] {
+        let data = engine.query(&Catalog::default(), &format!("SELECT * FROM {rows}")).await.unwrap().data;
+        tables.push(Arc::new(Table::in_memory(name, &data).unwrap()));
+    }
+    let joins = "orders o JOIN shops s ON s.shop = o.shop JOIN lines l ON l.order_id = o.id";
+    let sql = format!("SELECT region, {column} AS v FROM {joins}");
+    last_rollup(&engine.query(&Catalog::of(tables), &sql).await.unwrap().data)
+}
+
+#[tokio::test]
+async fn a_stored_value_that_a_join_copies_does_not_add_up() {
+    for column in ["fee", "fee * 2 + 1"] {
+        assert_eq!(rollup_over_lines(column).await, Rollup::Never(Statistic::Repeated), "{column}");
+    }
+}
+
+#[tokio::test]
+async fn the_values_of_a_joins_many_side_add_up() {
+    for column in ["quantity", "fee * quantity"] {
+        assert_eq!(rollup_over_lines(column).await, Rollup::Values, "{column}");
+    }
+}
+
 #[tokio::test]
 async fn equal_counts_that_a_join_matches_once_add_up() {
     let sql = "WITH t AS (SELECT channel, count(*) AS v FROM sales GROUP BY 1), \

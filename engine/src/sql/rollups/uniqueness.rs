@@ -2,7 +2,8 @@
 
 use crate::{Table, syntax};
 use datafusion::logical_expr::{
-    Distinct, Expr, Join, LogicalPlan, MaterializedCteId, MaterializedCtePlan, Operator, utils::split_conjunction,
+    Distinct, Expr, Join, JoinType, LogicalPlan, MaterializedCteId, MaterializedCtePlan, Operator,
+    utils::split_conjunction,
 };
 use std::{
     collections::{HashMap, HashSet},
@@ -50,6 +51,7 @@ impl Uniqueness<'_> {
             LogicalPlan::MaterializedCte(MaterializedCtePlan::Scan(scan)) => {
                 self.shared_queries.get(&scan.id).is_some_and(|query| self.is_unique(query, keys))
             }
+            LogicalPlan::Join(join) => self.stays_unique(join, keys),
             LogicalPlan::EmptyRelation(_) => true,
             LogicalPlan::TableScan(scan) => {
                 let table = syntax::number_in_table_name(scan.table_name.table()).and_then(|at| self.tables.get(at));
@@ -57,6 +59,21 @@ impl Uniqueness<'_> {
             }
             _ => false,
         }
+    }
+
+    /// Whether the columns are a key of one side, whose rows the join does not copy.
+    fn stays_unique(&self, join: &Join, keys: &[usize]) -> bool {
+        let has_both_sides =
+            matches!(join.join_type, JoinType::Inner | JoinType::Left | JoinType::Right | JoinType::Full);
+        if keys.is_empty() || !has_both_sides {
+            return false;
+        }
+        let left_width = join.left.schema().fields().len();
+        if keys.iter().all(|key| *key < left_width) {
+            return self.is_unique(&join.left, keys) && self.matches_once(join, &join.right);
+        }
+        let right_keys: Vec<usize> = keys.iter().filter_map(|key| key.checked_sub(left_width)).collect();
+        self.is_unique(&join.right, &right_keys) && self.matches_once(join, &join.left)
     }
 }
 
