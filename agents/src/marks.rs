@@ -4,7 +4,7 @@ use crate::{feed::ResultRecord, query, turn::Turn};
 use anyhow::bail;
 use candela_engine::{
     Column, Data, Error, Kind,
-    chart::{Chart, Mark, is_same_cell},
+    chart::{Chart, ChartFilter, Mark, is_same_cell},
     data::Rollup,
     sql::{PickedCell, RowsBehind},
     text::{self, quote_text, sql_name},
@@ -43,7 +43,7 @@ pub struct MarkOffers {
 pub async fn offers(turn: &Turn, record: ResultRecord, chart: &Chart, mark: &PickedMark) -> anyhow::Result<MarkOffers> {
     let result = turn.load_result(record).await?;
     let data = result.data.with_unique_names()?;
-    let pick = Pick::find(&data, mark)?;
+    let pick = Pick::find(&data, chart, mark)?;
     let label: String = pick.words.join(", ").replace(char::is_control, " ");
     let sql = result.record.standalone_sql();
     let mut of_source = sql.and_then(|sql| RowsBehind::of(sql, &pick.cells, pick.rest_of_row.as_deref()));
@@ -79,7 +79,7 @@ struct Pick {
 }
 
 impl Pick {
-    fn find(data: &Data, mark: &PickedMark) -> Result<Self, Error> {
+    fn find(data: &Data, chart: &Chart, mark: &PickedMark) -> Result<Self, Error> {
         let columns = data.columns();
         let mut pick = Self { cells: Vec::new(), words: Vec::new(), rest_of_row: None };
         let mut rows: Vec<usize> = (0..data.rows()).collect();
@@ -92,13 +92,25 @@ impl Pick {
                 continue;
             }
             let cells = data.column_texts(position)?;
+            let area_names = value.as_deref().and_then(|name| chart.names_of_area(data, name)).unwrap_or_default();
+            if area_names.len() > 1 {
+                rows.retain(|row| cells[*row].as_ref().is_some_and(|cell| area_names.contains(cell)));
+                let tests = vec![among(column, &area_names)];
+                pick.cells.push(PickedCell { name: column.name.clone(), position: Some(position), tests });
+                pick.words.push(in_words(column, value.as_deref()));
+                continue;
+            }
             rows.retain(|row| is_same_cell(column.kind, cells[*row].as_deref(), value.as_deref()));
             let Some(row) = rows.first() else { break };
             let cell = cells[*row].as_deref();
             pick.cells.push(cell_at(column, position, cell));
             pick.words.push(in_words(column, cell));
         }
-        if rows.is_empty() || pick.cells.is_empty() {
+        let has_values = !pick.cells.is_empty();
+        for filter in &chart.filters {
+            pick.add_filter(data, filter, &mut rows)?;
+        }
+        if rows.is_empty() || !has_values {
             return Err(Error::new("This mark stands for no single value of the result."));
         }
         if let [row] = rows[..] {
@@ -107,6 +119,34 @@ impl Pick {
             pick.rest_of_row = Some(others.map(|(at, column)| cell_at(column, at, cells[at].as_deref())).collect());
         }
         Ok(pick)
+    }
+
+    /// The rows that the chart leaves out are no part of its marks.
+    fn add_filter(&mut self, data: &Data, filter: &ChartFilter, rows: &mut Vec<usize>) -> Result<(), Error> {
+        let columns = data.columns();
+        let Some(position) = columns.iter().position(|column| column.name == filter.column) else { return Ok(()) };
+        let column = &columns[position];
+        let cells = data.column_texts(position)?;
+        let is_kept = |cell: &Option<String>| {
+            let is_cell = |value: &Option<String>| is_same_cell(column.kind, cell.as_deref(), value.as_deref());
+            filter.values.iter().any(is_cell) != filter.exclude
+        };
+        let values: IndexSet<&Option<String>> = rows.iter().map(|row| &cells[*row]).collect();
+        let (kept, dropped): (Vec<_>, Vec<_>) = values.into_iter().partition(|cell| is_kept(cell));
+        rows.retain(|row| is_kept(&cells[*row]));
+        if dropped.is_empty() {
+            return Ok(());
+        }
+        let differs_from = |cell: &Option<String>| match cell {
+            Some(cell) => format!("IS DISTINCT FROM {}", literal(column, cell)),
+            None => "IS NOT NULL".into(),
+        };
+        let tests = match kept.into_iter().cloned().collect::<Option<Vec<String>>>() {
+            Some(kept) if !filter.exclude => vec![among(column, &kept)],
+            _ => dropped.into_iter().map(differs_from).collect(),
+        };
+        self.cells.push(PickedCell { name: column.name.clone(), position: None, tests });
+        Ok(())
     }
 
     /// The edges of a bin are products, whose last digits are noise.
@@ -128,26 +168,39 @@ fn in_words(column: &Column, cell: Option<&str>) -> String {
 }
 
 fn cell_at(column: &Column, position: usize, cell: Option<&str>) -> PickedCell {
-    let test = match (column.kind, cell) {
-        (_, None) => "IS NULL".into(),
-        (Kind::Date, Some(day)) => format!("= DATE {}", quote_text(day)),
-        (Kind::Timestamp, Some(time)) if time.ends_with('Z') => format!("= TIMESTAMPTZ {}", quote_text(time)),
-        (Kind::Timestamp, Some(time)) => format!("= TIMESTAMP {}", quote_text(&time.replace('T', " "))),
-        (Kind::Boolean, Some(truth)) => format!("= {truth}"),
-        (kind, Some(number)) if kind.is_numeric() && number.parse().is_ok_and(f64::is_finite) => format!("= {number}"),
-        (_, Some(words)) => format!("= {}", quote_text(words)),
-    };
+    let test = cell.map_or("IS NULL".into(), |cell| format!("= {}", literal(column, cell)));
     PickedCell { name: column.name.clone(), position: Some(position), tests: vec![test] }
+}
+
+fn among(column: &Column, cells: &[String]) -> String {
+    let literals: Vec<String> = cells.iter().map(|cell| literal(column, cell)).collect();
+    format!("IN ({})", literals.join(", "))
+}
+
+fn literal(column: &Column, cell: &str) -> String {
+    match column.kind {
+        Kind::Date => format!("DATE {}", quote_text(cell)),
+        Kind::Timestamp if cell.ends_with('Z') => format!("TIMESTAMPTZ {}", quote_text(cell)),
+        Kind::Timestamp => format!("TIMESTAMP {}", quote_text(&cell.replace('T', " "))),
+        Kind::Boolean => cell.into(),
+        kind if kind.is_numeric() && cell.parse().is_ok_and(f64::is_finite) => cell.into(),
+        _ => quote_text(cell),
+    }
 }
 
 /// What a chart computes from a column of stored values. The others count rows, or draw each.
 fn aggregate_of_values(chart: &Chart) -> Option<String> {
     let function = match chart.mark {
+        Mark::Heatmap => "avg",
         Mark::Line | Mark::Area if !chart.stacked => "avg",
         Mark::Bar | Mark::Area | Mark::Arc => "sum",
         _ => return None,
     };
-    Some(format!("{function}({})", sql_name(chart.y.as_ref()?)))
+    Some(format!("{function}({})", sql_name(measure_of(chart)?)))
+}
+
+fn measure_of(chart: &Chart) -> Option<&String> {
+    if chart.mark == Mark::Heatmap { chart.color.as_ref() } else { chart.y.as_ref() }
 }
 
 fn rows_of_result(turn: &Turn, record: &ResultRecord, data: &Data, chart: &Chart, cells: &[PickedCell]) -> RowsBehind {
@@ -163,7 +216,7 @@ fn rows_of_result(turn: &Turn, record: &ResultRecord, data: &Data, chart: &Chart
     let mut measures = Vec::new();
     for (index, column) in data.columns().iter().enumerate().filter(|(_, column)| column.is_measure()) {
         let aggregate = match data.rollup(index) {
-            Rollup::Values if Some(&column.name) == chart.y.as_ref() => aggregate_of_values(chart),
+            Rollup::Values if Some(&column.name) == measure_of(chart) => aggregate_of_values(chart),
             Rollup::Values => None,
             _ => data.combining_sql(index, &kept),
         };

@@ -136,3 +136,44 @@ async fn a_mark_is_broken_down_by_its_own_measure() {
     let page = chat.get(&format!("/results/{}", seen.result_id())).await;
     assert_eq!(page["rows"][0], json!(["Torgersen", "3856.25"]));
 }
+
+#[tokio::test]
+async fn a_marks_rows_are_those_that_the_charts_filter_keeps() {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let chat = server.chat().await;
+    let route = chart_route(&chat.ask("bar chart of count by species and island").await);
+    for (exclude, count) in [(false, 56), (true, 96)] {
+        let filters = json!([{ "column": "island", "values": ["Dream"], "exclude": exclude }]);
+        let chart = json!({ "mark": "bar", "x": "species", "filters": filters });
+        chat.call(&format!("PUT {route}"), json!({ "chart": chart })).await;
+        let mark_route = format!("POST {}", route.replace("chart", "mark"));
+        let offers = chat.call(&mark_route, json!({ "values": { "species": "Adelie" } })).await;
+        assert_eq!(chat.ask(offers["rows"].as_str().unwrap()).await.last("result")["rows"], count);
+    }
+}
+
+#[tokio::test]
+async fn a_form_that_cannot_be_drawn_leaves_the_chart_and_says_why() {
+    let place = Place::new();
+    let server = place.serve(&[PENGUINS]).await;
+    let chat = server.chat().await;
+    chat.ask("bar chart of average body mass by species and sex").await;
+    let drawing = chat.get(&chart_route(&chat.ask("funnel").await)).await;
+    assert_has(&drawing["spec"]["description"], "Bar chart");
+    assert_has(&drawing["note"], "cannot be combined");
+}
+
+#[tokio::test]
+async fn the_model_gets_all_fields_when_it_asks_for_them() {
+    let model = Model::start().await;
+    model.on("plan", [plan(&["SQL", "VegaLite"], "SELECT species, count(*) AS n FROM penguins GROUP BY 1")]);
+    let short = json!({ "mark": "bar", "x": "species", "y": "n", "needs_more_fields": true });
+    model.on("chart", [say(short), say(json!({ "mark": "bar", "x": "species", "y": "n", "form": "funnel" }))]);
+    let place = Place::new().with_model(&model);
+    let server = place.serve(&[PENGUINS]).await;
+    let answer = server.chat().await.ask("Die Arten als Trichter").await;
+    assert_eq!(answer.last("chart")["chart"]["form"], "funnel");
+    let offers_forms = |asked: &Asked| asked.body["response_format"].to_string().contains("funnel");
+    assert_eq!(model.asked("chart").iter().map(offers_forms).collect::<Vec<_>>(), [false, true]);
+}

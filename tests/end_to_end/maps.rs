@@ -161,3 +161,34 @@ async fn a_map_turns_back_into_bars() {
     let drawing = interpreted(&["Map of total staff by country", "bar chart"]).await;
     assert_has(&drawing["spec"]["description"], "Bar chart");
 }
+
+#[tokio::test]
+async fn a_follow_up_on_the_same_places_is_a_map_too() {
+    let spec = interpreted(&["Map of total staff by office", "only Norway"]).await["spec"].clone();
+    assert_eq!(spec["description"], "Map of Total staff");
+    assert_eq!(spec["data"]["values"].as_array().unwrap().len(), 2);
+}
+
+#[tokio::test]
+async fn bars_after_a_map_of_points_show_no_coordinates() {
+    let drawing = interpreted(&["Map the offices", "bar chart"]).await;
+    assert_has(&drawing["spec"]["description"], "Bar chart of Staff");
+}
+
+#[tokio::test]
+async fn points_that_cover_each_other_are_told_of() {
+    let sql = "SELECT * FROM (VALUES (59.9, 10.7, 1), (59.9, 10.7, 2), (41.9, 12.5, 3)) AS sales (lat, lon, amount)";
+    let chart = json!({ "mark": "scatter", "x": "lon", "y": "lat", "color": "amount", "map": { "kind": "points" } });
+    assert_has(&drawn(Place::new(), sql, chart).await["note"], "The 3 rows lie at 2 positions");
+}
+
+#[tokio::test]
+async fn a_countrys_rows_are_those_of_all_its_names() {
+    let place = Place::new();
+    let server =
+        place.write("sales.csv", "country,amount\nUK,1\nUnited Kingdom,2\nPeru,4\n").serve(&["sales.csv"]).await;
+    let chat = server.chat().await;
+    let route = format!("POST /items/{}/mark", chat.ask("Map of total amount by country").await.last("chart")["id"]);
+    let offers = chat.call(&route, json!({ "values": { "country": "UK" } })).await;
+    assert_eq!(chat.ask(offers["rows"].as_str().unwrap()).await.last("result")["rows"], 2);
+}

@@ -2,6 +2,7 @@
 
 mod analyst;
 mod change;
+mod chart_shapes;
 mod chat;
 mod checked_text;
 mod dashboard;

@@ -1,6 +1,9 @@
 //! Has the model describe a chart, checks it, and falls back to one chosen from the column types.
 
-use super::map_places;
+use super::{
+    chart_shapes::{self, Described},
+    map_places,
+};
 use crate::{
     agent::Agent,
     fitting::{as_data, room_after},
@@ -17,46 +20,13 @@ use candela_engine::{
     Data,
     chart::{Chart, Mark},
 };
-use serde_json::{Value, json};
-use std::sync::LazyLock;
+use serde_json::json;
 
 const TRIES: usize = 2;
 const SAMPLE_ROWS: usize = 3;
 const CHANGES_WITHOUT_MODEL: &str = "these work: a kind of chart (\"line chart\"), \"horizontal\", \"stacked\", \
     \"100% stacked\", \"log scale\", \"sort descending\", \"colour by COLUMN\", \"make it red\", \"add labels\", \
     \"in dollars\", \"add a line at 100\", \"add an average line\" and \"put COLUMN on a second axis\".";
-/// The parts of a description that the model is not asked for.
-const NOT_ASKED: [&str; 2] = ["filters", "end_labels"];
-
-static SHAPE: LazyLock<Shape> = LazyLock::new(|| {
-    let mut shape = Shape::of::<Chart>("chart");
-    if let Some(properties) = shape.schema["properties"].as_object_mut() {
-        properties.retain(|name, _| !NOT_ASKED.contains(&name.as_str()));
-    }
-    if let Some(required) = shape.schema["required"].as_array_mut() {
-        required.retain(|name| !NOT_ASKED.iter().any(|unasked| name == unasked));
-    }
-    remove_descriptions(&mut shape.schema);
-    shape
-});
-
-/// The prompt explains the fields in fewer tokens.
-fn remove_descriptions(schema: &mut Value) {
-    match schema {
-        Value::Object(members) => {
-            members.shift_remove("description");
-            for member in members.values_mut() {
-                remove_descriptions(member);
-            }
-        }
-        Value::Array(cases) => {
-            for case in cases {
-                remove_descriptions(case);
-            }
-        }
-        _ => {}
-    }
-}
 
 pub(super) struct VegaLite;
 
@@ -122,6 +92,13 @@ impl Agent for VegaLite {
                 Err(error) => problem = Some(error.message),
             }
         }
+        if let Err(error) = drawable(turn, &chart, &data).await
+            && chart.map.is_none()
+        {
+            let current = input.candela_result.as_ref().and_then(|result| result.chart.clone());
+            chart = current.unwrap_or_else(|| Chart::choose(&data, None));
+            problem = Some(error.message);
+        }
         chart.left_out = problem.or(chart.left_out);
         let mut data = data;
         if chart.map.is_some() {
@@ -138,7 +115,9 @@ async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) ->
     let shown = whole.map(|chart| turn.gate().chart(chart, result.record.lineage.as_ref()));
     let current = shown.as_ref().map(|chart| json!(chart).to_string()).unwrap_or_default();
     let mut problem = String::new();
-    for _ in 0..TRIES {
+    let mut has_all_fields = whole.is_some() || interpreter::names_a_look(&turn.question());
+    let mut failed_tries = 0;
+    while failed_tries < TRIES {
         let fill = |room: usize| {
             let question = fit(&turn.question(), room / 5);
             let instruction = fit(&as_data(turn.instruction()), room / 10);
@@ -150,10 +129,17 @@ async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) ->
                 "instruction": instruction,
                 "current": current,
                 "problem": problem,
+                "all_fields": has_all_fields,
                 "result": brief.render(room, RowsShown::Sample(SAMPLE_ROWS)),
             })
         };
-        let mut described: Chart = turn.ask(&SHAPE, &fill).await?;
+        let shape: &Shape = if has_all_fields { &chart_shapes::WHOLE } else { &chart_shapes::SHORT };
+        let reply: Described = turn.ask(shape, &fill).await?;
+        if reply.needs_more_fields && !has_all_fields {
+            has_all_fields = true;
+            continue;
+        }
+        let mut described = reply.chart;
         described.filters.clear();
         if let (Some(whole), Some(shown)) = (whole, &shown)
             && result.chart.is_some()
@@ -164,6 +150,7 @@ async fn describe(turn: &Turn, result: &NamedResult, current: Option<&Chart>) ->
             Ok(chart) => return Ok(chart),
             Err(error) => problem = error.message,
         }
+        failed_tries += 1;
     }
     bail!("The model's chart cannot be drawn. {problem}")
 }

@@ -28,7 +28,7 @@ mod unlisted;
 mod vocabulary;
 
 pub(crate) use comparison::Comparison;
-pub(crate) use restyle::{restyle, with_looks};
+pub(crate) use restyle::{names_a_look, restyle, with_looks};
 pub(crate) use spans::{Grain, Span};
 pub use suggest::suggestions;
 pub(crate) use suggest::{has_long_history, measure_in_words, timeline};
@@ -42,7 +42,7 @@ use crate::{
     view::as_words,
 };
 use candela_engine::{
-    chart::Chart,
+    chart::{Chart, Mark},
     text::{self, sql_name},
 };
 use meaning::{Analysis, Measure};
@@ -167,9 +167,14 @@ async fn plan_for(
     let mut steps = vec![PlanStep::with(Role::Query, query)];
     let is_one_row = question.ranking.is_some_and(|ranking| ranking.limit == Some(1)) && question.ranked_within == 0;
     let compares_groups = !question.keys.is_empty() && !question.measures.is_empty() && question.analysis.is_none();
-    if question.plot || reading.written.chart.is_some() || (compares_groups && !is_one_row) {
+    let follows_a_map = earlier_chart.as_ref().is_some_and(|chart| chart.map.is_some());
+    let keeps_groups = understanding.earlier.as_ref().is_some_and(|earlier| reading.keeps_groups_of(earlier));
+    if follows_a_map && keeps_groups && question.mark.is_none() && question.analysis.is_none() {
+        let arguments = StepArguments { look: Some("map".into()), mark: Some(Mark::Bar), ..Default::default() };
+        steps.push(PlanStep::with(Role::Draw, arguments));
+    } else if question.plot || reading.written.chart.is_some() || (compares_groups && !is_one_row) {
         let mut mark = question.mark;
-        if mark.is_none() && reading.is_follow_up && question.keys.len() == 1 {
+        if mark.is_none() && reading.is_follow_up && !follows_a_map && question.keys.len() == 1 {
             mark = earlier_chart.map(|chart| chart.mark);
         }
         let chart = reading.written.chart.clone();

@@ -40,6 +40,11 @@ impl Reading {
         &self.settled.question
     }
 
+    /// Whether it follows up on the earlier question, and groups the rows as that did.
+    pub fn keeps_groups_of(&self, earlier: &Earlier) -> bool {
+        self.is_follow_up && self.table == earlier.table && self.draft.keys == earlier.draft.keys
+    }
+
     pub fn as_earlier(&self) -> Earlier {
         Earlier { table: self.table, draft: self.draft.clone() }
     }

@@ -67,6 +67,11 @@ pub(super) fn without_looks(message: &str) -> Option<String> {
     })
 }
 
+/// Whether a question has words about its chart's look.
+pub(crate) fn names_a_look(message: &str) -> bool {
+    !take_looks(message).0.is_empty()
+}
+
 /// The chart with the looks that a question asks for.
 pub(crate) fn with_looks(message: &str, chart: Chart, data: &Data) -> Chart {
     apply_all(&take_looks(message).0, chart, data)

@@ -52,6 +52,13 @@ impl<'a> ColumnRoles<'a> {
         {
             roles.measures.push(last);
         }
+        if wanted != Some(Mark::Scatter)
+            && roles.measures.len() > 2
+            && let Some(map) = Chart::natural_map(&roles.sample)
+        {
+            // Nobody wants bars of latitudes.
+            roles.measures.retain(|measure| ![&map.x, &map.y].contains(&&Some(measure.name.clone())));
+        }
         if wanted != Some(Mark::Scatter) && roles.first_measure_is_a_key() {
             let key = roles.measures.remove(0);
             roles.keys.push(key);

@@ -1,5 +1,6 @@
+import type { Locator } from "@playwright/test";
 import { expectAccessible, expectNoSidewaysScroll } from "../support/accessibility";
-import { button } from "../support/locators";
+import { button, field } from "../support/locators";
 import { expect, test } from "../support/test";
 
 const SALES = "country,amount\nBrazil,10\nAustralia,30\nCanada,20\nAtlantis,5\n";
@@ -61,4 +62,52 @@ test("an uploaded GeoJSON file gives its areas, and does not fill the globe", as
   const west = await turn.getByLabel("west: 1").boundingBox();
   const east = await turn.getByLabel("east: 2").boundingBox();
   expect((west?.x ?? 0) + (west?.width ?? 0)).toBeCloseTo(east?.x ?? 0, -1);
+});
+
+const STORES =
+  "store,chain,country,lat,lon,visits\nOslo,Alpha,Norway,59.9,10.7,75000\n" +
+  "Rome,Beta,Italy,41.9,12.5,21000\nLyon,Gamma,France,45.8,4.8,58000\n";
+
+/** The texts of a chart that reach past its sides. */
+function cutTexts(scope: Locator): Promise<string[]> {
+  return scope.locator(".chart svg").evaluate((picture) => {
+    const frame = picture.getBoundingClientRect();
+    const isCut = (text: Element) => {
+      const { left, right } = text.getBoundingClientRect();
+      return left < frame.left || right > frame.right;
+    };
+    return [...picture.querySelectorAll("text")].filter(isCut).map((text) => text.textContent);
+  });
+}
+
+test("a legend's first label is whole", async ({ serve, chat, write }) => {
+  await serve([await write("sales.csv", "country,amount\nBrazil,95000\nCanada,590000\n")]);
+  const turn = await chat.ask(QUESTION);
+  await expect(turn.locator(".chart")).toContainText("600,000");
+  expect(await cutTexts(turn)).toEqual([]);
+});
+
+test("two legends fit a phone", async ({ page, serve, chat, write }) => {
+  await page.setViewportSize({ width: 390, height: 800 });
+  await serve([await write("stores.csv", STORES)]);
+  await chat.ask("Map the stores");
+  await chat.ask("colour by chain");
+  const turn = await chat.ask("size by visits");
+  await expect(turn.locator(".chart")).toContainText("60,000");
+  expect(await cutTexts(turn)).toEqual([]);
+});
+
+test("a point goes by its name", async ({ serve, chat, write }) => {
+  await serve([await write("stores.csv", STORES)]);
+  const turn = await chat.ask("Map the stores");
+  await button(turn, "Explore a mark").click();
+  await expect(field(turn, "Selected mark")).toContainText("Oslo");
+});
+
+test("the controls turn points into areas", async ({ serve, chat, write }) => {
+  await serve([await write("stores.csv", STORES)]);
+  const turn = await chat.ask("Map the stores");
+  await button(turn, "Edit chart").click();
+  await field(turn, "Mark").selectOption("Map of areas");
+  await expect(turn.locator(".chart").getByLabel("Norway")).toBeVisible();
 });

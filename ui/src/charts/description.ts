@@ -40,22 +40,29 @@ function partsOf(chart: Chart, columns: Column[]) {
   };
 }
 
-/** The server finds the columns of coordinates by their names. */
-function asMap(chart: Chart, kind: "point_map" | "area_map"): Chart {
+function likelyPlace(columns: Column[]): string | null {
+  const texts = columns.filter(({ type }) => type === "text");
+  const place = texts.find(({ name }) => /country|state|nation|iso|fips/i.test(name));
+  return (place ?? texts[0])?.name ?? null;
+}
+
+/** The server finds the columns of coordinates by their names, and prefers them if no place is named. */
+function asMap(chart: Chart, kind: "point_map" | "area_map", columns: Column[]): Chart {
   const isPoints = kind === "point_map";
   const keepsColumns = isPoints ? chart.mark === "scatter" : ["bar", "arc"].includes(chart.mark);
+  const place = !isPoints && chart.mark === "scatter" ? likelyPlace(columns) : null;
   return {
     ...chart,
     mark: isPoints ? "scatter" : "bar",
     map: { kind: isPoints ? "points" : "areas", outline: null },
-    ...(keepsColumns ? {} : { x: null, y: null }),
+    ...(keepsColumns ? {} : { x: place, y: null }),
     color: null,
   };
 }
 
 /** The chart as another kind, with each column moved to the channel that this kind has for it. */
 export function withKind(chart: Chart, kind: ChartKind, columns: Column[]): Chart {
-  if (kind === "point_map" || kind === "area_map") return asMap(chart, kind);
+  if (kind === "point_map" || kind === "area_map") return asMap(chart, kind, columns);
   const isForm = FORMS.includes(kind);
   const mark = isForm ? "bar" : (kind as Mark);
   const next: Chart = {

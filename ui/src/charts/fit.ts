@@ -197,8 +197,16 @@ function isCompiled(spec: Part): boolean {
   return typeof spec.description === "string" && /^\w+ chart of /.test(spec.description);
 }
 
+/** A narrow map has no room for two legends side by side. */
+function fittedMap(map: Part, width: number): JsonValue {
+  if (width <= 0 || width >= NARROW) return map as JsonValue;
+  const legend = { layout: { bottom: { direction: "vertical" } } };
+  return { ...map, config: { legend, ...part(map.config) } } as JsonValue;
+}
+
 /** The spec laid out for this width. It shares its rows with the given one. */
 export function fitted(original: JsonValue, width: number): JsonValue {
+  if (isObject(original) && original.projection) return fittedMap(original, width);
   if (!isObject(original) || !isCompiled(original) || width <= 0) return original;
   const { data, ...layout } = original;
   const spec: Part = JSON.parse(JSON.stringify(layout));

@@ -25,8 +25,19 @@ export function valueInWords(value: string | null, column: Column | undefined): 
   return value === null ? "(missing)" : formatCell(value, column).replace(/ UTC$/, "");
 }
 
+/** The column that names each point of a map, which says more than its coordinates. */
+function pointNames(spec: JsonValue, columns: Column[]): Column | undefined {
+  if (!isObject(spec) || !spec.projection || keysOf(spec).length !== 2) return undefined;
+  const rows = rowsOf(spec);
+  return columns.find(({ name, type }) => {
+    const names = rows.map((row) => row[name]).filter((cell) => typeof cell === "string");
+    return type === "text" && new Set(names).size === rows.length;
+  });
+}
+
 export function marksOf(spec: JsonValue, columns: Column[]): ChartMark[] {
   const keys = keysOf(spec);
+  const naming = pointNames(spec, columns);
   const marks = new Map<string, ChartMark>();
   for (const row of keys.length > 0 ? rowsOf(spec) : []) {
     const isOfForm = CELL in row && "figure" in row;
@@ -51,7 +62,8 @@ export function marksOf(spec: JsonValue, columns: Column[]): ChartMark[] {
       )}`;
     }
     const fields = isOfForm ? ["label"] : keys;
-    marks.set(JSON.stringify(cells), { label: words.join(", "), row, fields, picked });
+    const label = naming ? String(row[naming.name]) : words.join(", ");
+    marks.set(JSON.stringify(cells), { label, row, fields, picked });
   }
   return [...marks.values()];
 }

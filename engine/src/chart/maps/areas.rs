@@ -92,6 +92,13 @@ fn combined_columns(data: &Data, chart: &Chart, matches: &mut Matches) -> Result
     let kept = [position_of(data, place)];
     let Some(combined) = data.combining_sql(position, &kept) else {
         let noun = data.rollup(position).noun();
+        if let Some([first, second]) = two_names_of_one_area(&data.column_texts(kept[0])?, &matches.of_rows) {
+            refuse!(
+                Invalid,
+                "\"{first}\" and \"{second}\" are one place, and {measure} is {noun}, so they cannot be added up. \
+                 Give them one name in the query."
+            );
+        }
         refuse!(
             Invalid,
             "A {place} has several rows, and {measure} is {noun}, so they cannot be added up. \
@@ -102,6 +109,32 @@ fn combined_columns(data: &Data, chart: &Chart, matches: &mut Matches) -> Result
     matches.notes.push(format!("The rows of each {place} are {how}."));
     select_list.push(format!("{combined} AS {}", quote_name(measure)));
     Ok(select_list)
+}
+
+fn two_names_of_one_area(names: &[Option<String>], areas: &[Option<usize>]) -> Option<[String; 2]> {
+    let mut first_names = IndexMap::new();
+    for (name, area) in names.iter().zip(areas) {
+        let (Some(name), Some(area)) = (name, area) else { continue };
+        let first_name = *first_names.entry(area).or_insert(name);
+        if first_name != name {
+            return Some([text::clip(first_name, 40), text::clip(name, 40)]);
+        }
+    }
+    None
+}
+
+impl Chart {
+    /// All of a result's names for the country or state that its map draws under one of them.
+    #[doc(hidden)]
+    pub fn names_of_area(&self, data: &Data, name: &str) -> Option<Vec<String>> {
+        let map = self.map.as_ref().filter(|map| map.kind != MapKind::Points && map.outline.is_none())?;
+        let place = self.x.as_deref()?;
+        let names = data.column_texts(position_of(data, place)).ok()?;
+        let areas = in_atlas(place, &names, map.kind).ok()?.of_rows;
+        let area = areas[names.iter().position(|other| other.as_deref() == Some(name))?]?;
+        let of_area = names.into_iter().zip(areas).filter(|(_, other)| *other == Some(area));
+        Some(of_area.filter_map(|(name, _)| name).collect::<IndexSet<String>>().into_iter().collect())
+    }
 }
 
 fn notes_on_unmatched(names: &[Option<String>], areas: &[Option<usize>]) -> Vec<String> {
@@ -157,7 +190,7 @@ fn likelier_atlas(place: &str, names: &IndexSet<&str>, notes: &mut Vec<String>) 
         refuse!(
             Invalid,
             "Most values of {place} are neither countries nor US states. \
-             For other areas, upload a GeoJSON file that names them, and ask for the map again."
+             For other places, add a GeoJSON file or a table with their coordinates, and ask for the map in the chat."
         );
     }
     let is_states = if says_state == says_country { state_count > country_count } else { says_state };

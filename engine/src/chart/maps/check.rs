@@ -83,7 +83,11 @@ impl Chart {
         let longitude = name_of(x).or_else(|| coordinate_column(columns, LONGITUDE_WORDS));
         let latitude = name_of(y).or_else(|| coordinate_column(columns, LATITUDE_WORDS));
         if longitude.is_none() || latitude.is_none() || longitude == latitude {
-            refuse!(Invalid, "A map of points needs the longitude for x and the latitude for y.");
+            refuse!(
+                Invalid,
+                "A map of points needs the longitude for x and the latitude for y. \
+                 If another table has them, ask for the map in the chat."
+            );
         }
         let mut chart = Self::new(Mark::Scatter, longitude.as_deref(), latitude.as_deref());
         chart.color = name_of(resolved(self.color.as_deref(), columns)?);

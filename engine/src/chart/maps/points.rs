@@ -11,6 +11,7 @@ use crate::{
     refuse,
     text::{self, quote_name},
 };
+use std::collections::HashSet;
 
 /// A map of one point shows this many degrees around it.
 const SPAN_AROUND_ONE_POINT: f64 = 8.0;
@@ -45,6 +46,14 @@ pub(super) async fn layer(engine: &Engine, data: &Data, chart: &Chart, details: 
         {
             positions.push([longitude, latitude]);
         }
+    }
+    let spots: HashSet<[u64; 2]> = positions.iter().map(|position| position.map(f64::to_bits)).collect();
+    if spots.len() < positions.len() && (chart.color.is_some() || chart.size.is_some()) {
+        notes.push(format!(
+            "The {} lie at {}, so points cover each other. Each shows its own row, and no total.",
+            text::counted(positions.len(), "row"),
+            text::counted(spots.len(), "position"),
+        ));
     }
     let is_one_spot = positions.iter().all(|position| Some(position) == positions.first());
     let window = Window::showing(positions, if is_one_spot { SPAN_AROUND_ONE_POINT } else { 0.0 });

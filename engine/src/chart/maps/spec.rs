@@ -19,6 +19,7 @@ use serde_json::{Value, json};
 const GROUND: &str = "ground";
 const SHAPE: &str = "candela_shape";
 const HEIGHT: usize = 360;
+const LEGEND_STEPS: usize = 3;
 const MOST_DETAILS: usize = 6;
 /// In degrees. Closer in, the built-in coasts are so coarse that they would put points into the sea.
 const NARROWEST_WITH_GROUND: f64 = 1.5;
@@ -191,6 +192,12 @@ fn color(plot: &Plot, layer: &Layer) -> Option<Value> {
     if let Some(scale) = scale {
         channel["scale"] = scale;
     }
+    if is_measure(plot, name) {
+        // A label at an end of the legend is set flush with it, but one near an end would stick out of the picture.
+        channel["scale"]["nice"] = json!(LEGEND_STEPS);
+        channel["legend"]["tickCount"] = json!(LEGEND_STEPS);
+        channel["legend"]["labelSeparation"] = json!(6);
+    }
     Some(channel)
 }
 
@@ -231,7 +238,14 @@ fn point_marks(plot: &Plot, layer: &Layer) -> Value {
     }
     if let Some(size) = &chart.size {
         encoding["size"] = merge(channel_with_legend(plot, size), json!({ "scale": { "range": [8, 500] } }));
+        encoding["size"]["legend"]["symbolFillColor"] = json!(GREY);
     }
-    let size = if layer.rows.rows() > 500 { 14 } else { 50 };
-    json!({ "mark": { "type": "circle", "size": size, "opacity": 0.75 }, "encoding": encoding })
+    let size = match layer.rows.rows() {
+        0..=50 => 110,
+        51..=500 => 50,
+        _ => 14,
+    };
+    // Without a rim, the points with the least values would be lost in the ground.
+    let mark = json!({ "type": "circle", "size": size, "opacity": 0.85, "stroke": GREY, "strokeWidth": 0.6 });
+    json!({ "mark": mark, "encoding": encoding })
 }
