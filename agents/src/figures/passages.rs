@@ -5,6 +5,7 @@ use super::prose::{Prose, Span};
 /// These open a clause about something else.
 const CONTRASTS: &str = "from than vs versus against compared unlike while whereas but although though because \
     above below over under behind ahead followed";
+const RANKS: &str = "highest lowest most least largest smallest biggest fewest leads led";
 const ABBREVIATIONS: &str = "vs approx ca inc ltd co corp no st mr mrs ms dr";
 
 /// The passages around a figure.
@@ -112,6 +113,11 @@ fn ends_clause(prose: &Prose<'_>, roles: &[Role], clause: Span) -> bool {
         return true;
     }
     if !is_conjunction && !gap.contains([',', '，', '、']) {
+        return false;
+    }
+    // In "North has the most, at 340", the amount is North's.
+    let gives_an_amount = prose.is_any(next, "at with") && roles.get(next + 1).is_some_and(|role| role.is_amount);
+    if gives_an_amount && !has_amount && prose.has_any(&clause, RANKS) {
         return false;
     }
     if !roles[next - 1].ends_label {

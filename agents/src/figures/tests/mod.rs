@@ -263,3 +263,10 @@ async fn a_row_named_a_is_told_from_the_article() {
     assert_supported(&variants, &["A sold 210.", "A variant sold 340.", "It is highest for B (340), then A (210)."]);
     assert_flagged(&variants, &[("A has the most, at 340.", &["340"]), ("It is highest for **A** (340).", &["340"])]);
 }
+
+#[tokio::test]
+async fn the_amount_after_a_rank_is_that_of_the_named_row() {
+    let mass = [mass().await];
+    assert_supported(&mass, &["**Gentoo** has the highest mass, at 5,076.", "Adelie is lowest, with 3,701 g."]);
+    assert_flagged(&mass, &[("**Adelie** has the highest mass, at 5,076.", &["5,076"])]);
+}
