@@ -20,6 +20,8 @@
 //! ```
 
 #![warn(missing_docs)]
+// Proving that a turn is `Send` goes through every future that it awaits.
+#![recursion_limit = "256"]
 
 mod access;
 mod app;
