@@ -1,10 +1,7 @@
 //! A query that stands as a table. It runs each time that the table is read.
 
 use crate::{
-    Catalog, Column, Data, Engine, ErrorKind, Kind, Origin, Result, Table,
-    data::{Rollup, cast_batch},
-    lock, refuse,
-    sql::Answer,
+    Catalog, Column, Data, Engine, ErrorKind, Kind, Origin, Result, Table, data::cast_batch, lock, refuse, sql::Answer,
     text,
 };
 use async_trait::async_trait;
@@ -23,7 +20,6 @@ struct SavedQuery {
     name: String,
     sql: String,
     schema: SchemaRef,
-    rollups: Arc<[Rollup]>,
     last_answer: Mutex<Option<Answer>>,
 }
 
@@ -31,11 +27,6 @@ struct SavedQuery {
 pub(crate) fn last_answer_of(table: &Table) -> Option<Answer> {
     let query = table.provider.downcast_ref::<SavedQuery>()?;
     lock(&query.last_answer).clone()
-}
-
-/// How the columns of a saved query combined when it was saved. `None` for any other table.
-pub(crate) fn rollups_of(table: &Table) -> Option<&[Rollup]> {
-    Some(&table.provider.downcast_ref::<SavedQuery>()?.rollups)
 }
 
 impl Engine {
@@ -48,10 +39,9 @@ impl Engine {
             name: name.into(),
             sql: sql.into(),
             schema,
-            rollups: shape.rollups.clone(),
             last_answer: Mutex::default(),
         };
-        Ok(Table::over(name, Origin::Memory, Arc::new(query)))
+        Ok(Table { saved_rollups: Some(shape.rollups.clone()), ..Table::over(name, Origin::Memory, Arc::new(query)) })
     }
 }
 

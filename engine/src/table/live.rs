@@ -56,6 +56,7 @@ impl Table {
             findings: other.findings.clone(),
             is_unread: other.is_unread,
             provider: other.provider.clone(),
+            saved_rollups: other.saved_rollups.clone(),
             summary: other.summary.clone(),
             ..self.clone()
         }

@@ -20,7 +20,11 @@ pub(crate) use listing::Listing;
 pub(crate) use live::LiveRows;
 pub use outline::{OutlineRow, RowRole};
 
-use crate::{Column, Data, Result, Values, data::Unit, text};
+use crate::{
+    Column, Data, Result, Values,
+    data::{Rollup, Unit},
+    text,
+};
 use chrono::{DateTime, Utc};
 use datafusion::catalog::TableProvider;
 use indexmap::IndexMap;
@@ -138,6 +142,8 @@ pub struct Table {
     pub(crate) live: Option<Arc<dyn LiveRows>>,
     pub(crate) is_unread: bool,
     pub(crate) provider: Arc<dyn TableProvider>,
+    /// Set for a saved query: how its columns combined when it was saved.
+    pub(crate) saved_rollups: Option<Arc<[Rollup]>>,
     /// Set where the rows are in a database.
     pub(crate) remote: Option<RemoteOrigin>,
     /// Computed once, and shared by all clones.
@@ -207,6 +213,7 @@ impl Table {
             live: None,
             is_unread: false,
             provider,
+            saved_rollups: None,
             remote: None,
             summary: Arc::default(),
             result: None,

@@ -12,7 +12,7 @@ pub(super) use unplanned::of_query as without_plan;
 use crate::{
     Column, Data, Table,
     data::{Rollup, Statistic},
-    saved_query, syntax,
+    syntax,
 };
 use datafusion::logical_expr::{
     Aggregate, Distinct, Expr, Join, LogicalPlan, MaterializedCteId, MaterializedCtePlan, TableScan, Union,
@@ -172,7 +172,7 @@ impl Tracer<'_> {
     fn table(&mut self, scan: &TableScan, step: Identity) -> Vec<Figure> {
         let number = syntax::number_in_table_name(scan.table_name.table());
         let Some(table) = number.and_then(|number| self.uniqueness.tables.get(number)) else { return Vec::new() };
-        let known = table.data.as_ref().map(|data| &data.rollups[..]).or_else(|| saved_query::rollups_of(table));
+        let known = table.data.as_ref().map(|data| &data.rollups[..]).or(table.saved_rollups.as_deref());
         self.has_summary |= known.is_some_and(|known| known.iter().any(|rollup| *rollup != Rollup::Values));
         let mut figures = Vec::new();
         for (position, column) in table.columns().iter().enumerate() {
