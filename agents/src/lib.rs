@@ -28,14 +28,15 @@ mod planner;
 mod query;
 #[doc(hidden)]
 pub mod reformat;
+mod report_draft;
 mod result;
 mod turn;
 mod view;
 mod words;
-pub mod write_up;
 
 pub use agent::{Agent, AnyAgent, Tool};
 pub use budget::TurnBudget;
+pub use builtin::write_up;
 pub use calendar::Today;
 pub use candela_derive::Keys;
 pub use context::{Context, Keys};

@@ -15,7 +15,7 @@ mod sql;
 mod statistics_words;
 mod table_list;
 mod vega_lite;
-mod write_up;
+pub mod write_up;
 
 pub(crate) use analyst::{explain, explain_again};
 pub(crate) use dashboard::asks_for_a_dashboard;

@@ -8,8 +8,8 @@ use crate::{
     gate::TableAccess,
     knowledge::KnowledgeEntry,
     model::{ModelCall, Models},
+    report_draft::Draft,
     result::RowStore,
-    write_up::Draft,
 };
 use candela_engine::{Engine, Table, functions::Functions};
 use candela_prompts::Prompts;

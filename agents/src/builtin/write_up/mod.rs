@@ -1,5 +1,6 @@
 //! The words of a report: written from chosen results by the model or by templates, and checked against them.
 
+mod agent;
 mod by_model;
 mod checking;
 mod choosing;
@@ -11,6 +12,8 @@ mod templates;
 #[cfg(test)]
 mod tests;
 
+pub use crate::report_draft::{Draft, Section};
+pub(super) use agent::WriteUp;
 pub use checking::Evidence;
 pub(crate) use choosing::{latest_answers, on_topic};
 pub use headings::heading_of;
@@ -25,30 +28,8 @@ use crate::{
     result::NamedResult,
     turn::Turn,
 };
-use candela_engine::Data;
 
 pub const MOST_SECTIONS: usize = 20;
-
-/// A report's words, before it is stored.
-pub struct Draft {
-    pub title: String,
-    /// Markdown.
-    pub summary: String,
-    pub sections: Vec<Section>,
-    /// Words whose numbers the text may repeat.
-    pub given: String,
-    /// Why templates wrote what the model was meant to.
-    pub notice: Option<String>,
-}
-
-/// One result, and what is said of it.
-pub struct Section {
-    pub record: ResultRecord,
-    pub data: Data,
-    pub heading: String,
-    /// Markdown. Empty where the result speaks for itself.
-    pub text: String,
-}
 
 /// Writes a report on these results. `wishes` is what the person said of its readers and its purpose.
 pub async fn draft(turn: &Turn, records: Vec<ResultRecord>, wishes: &str) -> anyhow::Result<Draft> {

@@ -13,10 +13,10 @@ use anyhow::bail;
 use candela_derive::Keys;
 use candela_engine::text;
 
-pub(super) struct WriteUp;
+pub(in crate::builtin) struct WriteUp;
 
 #[derive(Keys)]
-pub(super) struct Input {
+pub(in crate::builtin) struct Input {
     /// Those that its step reads.
     #[keys(accumulate = "candela_results")]
     results: Vec<NamedResult>,
