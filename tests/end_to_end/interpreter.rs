@@ -170,3 +170,11 @@ async fn the_tables_are_listed_on_request() {
     let chat = server.chat().await;
     assert_has(chat.ask("What tables are there?").await.last("text"), "344 rows");
 }
+
+#[tokio::test]
+async fn a_currency_in_the_question_is_said_to_convert_nothing() {
+    let place = Place::new();
+    place.write("sales.csv", "revenue\n3\n4\n");
+    let answer = place.json(&["ask", "Total revenue in euros", "sales.csv"]).await;
+    assert_has(&answer["notes"], "No currency was converted.");
+}

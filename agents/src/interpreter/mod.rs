@@ -163,6 +163,9 @@ async fn plan_for(
     }
     let mut notes = reading.settled.assumptions.notes.clone();
     notes.extend(note_on_repeated_ids(turn, &writer).await?);
+    if tokens::split(&understanding.message).iter().any(|word| text::listed("dollars euros", word)) {
+        notes.push("The amounts are as the table has them. No currency was converted.".into());
+    }
     let query = StepArguments { sql: Some(reading.written.sql.clone()), notes, ..Default::default() };
     let mut steps = vec![PlanStep::with(Role::Query, query)];
     let is_one_row = question.ranking.is_some_and(|ranking| ranking.limit == Some(1)) && question.ranked_within == 0;
