@@ -68,7 +68,7 @@ async fn numbers_are_read_as_they_were_meant() {
             (b"b\n1,5\n2,25\n", "b:number / 1.5 / 2.25", "decimal comma"),
             (b"a,b\nx,\"1,234\"\n", "a:text,b:integer / x|1234", "two ways"),
             (b"a;b\n1.234;2,5\n", "a:integer,b:number / 1234|2.5", "two ways"),
-            (b"a\n\"$1,234.50\"\n($200.00)\n-$3\n", "a:number / 1234.5 / -200.0 / -3.0", "currency $"),
+            (b"a\n\"$1,234.50\"\n($200.00)\n-$3\n", "a:number / 1234.5 / -200.0 / -3.0", "currency is $"),
             ("a\n$1\n€2\n".as_bytes(), "a:text / $1 / €2", "mixes units"),
             (b"a\n12%\n1.5 %\n", "a:number / 12.0 / 1.5", "% sign"),
             (b"id\n123456789012345678901234\n", "id:decimal / 123456789012345678901234", ""),
