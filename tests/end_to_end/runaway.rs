@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 use std::time::Duration;
 
 const MEMORY_LIMIT_MB: u64 = 400;
+/// A step that has begun is finished. One step of planning a huge query takes about a second when not optimized.
+const LAST_STEP_SECONDS: f64 = 2.5;
 
 async fn limited_server(place: &Place, seconds: &str) -> Server {
     let memory = format!("{MEMORY_LIMIT_MB}MB");
@@ -36,7 +38,7 @@ async fn assert_comes_to_rest(server: &Server) {
         let before = cpu_seconds(server);
         tokio::time::sleep(Duration::from_millis(500)).await;
         let after = cpu_seconds(server);
-        assert!(after - at_the_end < 1.0, "it went on working");
+        assert!(after - at_the_end < LAST_STEP_SECONDS, "it went on working");
         if after - before < 0.015 {
             return;
         }
